@@ -1,0 +1,31 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+# A sourced ROS brings its own rclpy and NumPy. The wheels must not be installed over it.
+ifdef AMENT_PREFIX_PATH
+VENV_FLAGS := --system-site-packages
+PACKAGES := -e '.[px4,radio,test]' "numpy==$$($(PYTHON) -c 'import numpy; print(numpy.__version__)')"
+else
+PACKAGES := -e '.[ros,px4,radio,test]'
+endif
+export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST
+
+.PHONY: demo test bench
+
+demo: $(VENV)/installed
+	$(BIN)/u2g-secure demo --out out/demo --force
+
+test: $(VENV)/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest
+
+bench: $(VENV)/installed
+	$(BIN)/python -m benchmark $(PARTS)
+
+$(VENV)/installed: setup.py
+	@echo "Installing into $(VENV). This takes a minute or two, once."
+	$(PYTHON) -m venv $(VENV_FLAGS) $(VENV)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check $(PACKAGES)
+	touch $@

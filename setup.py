@@ -1,0 +1,52 @@
+"""Package metadata. It lives here because colcon cannot read a [project] table."""
+
+import re
+from glob import glob
+from pathlib import Path
+
+from setuptools import find_packages, setup
+
+NAME = "u2g_secure_ros"
+VERSION = re.findall(r'__version__ = "(.+)"', Path(__file__).with_name(NAME).joinpath("__init__.py").read_text())[0]
+SHARED = {"launch": "*.launch.py", "config": "*.*", "worlds": "*.*", "gnuradio": "*.grc"}
+ROS_WHEELS = [
+    "ros-rclpy[fastrtps]",
+    "ros-diagnostic-msgs",
+    "ros-geometry-msgs",
+    "ros-nav-msgs",
+    "ros-std-msgs",
+    "ros-std-srvs",
+    "ros-visualization-msgs",
+]
+
+setup(
+    name=NAME,
+    version=VERSION,
+    description="Secure UAV-to-ground MIMO for ROS 2: where to hover, and how to drive the antenna array",
+    license="Apache-2.0",
+    python_requires=">=3.10",
+    packages=find_packages(include=[NAME, f"{NAME}.*"]),
+    package_data={NAME: ["py.typed", "scenarios/*.yaml"]},
+    data_files=[
+        ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
+        (f"share/{NAME}", ["package.xml"]),
+        *((f"share/{NAME}/{folder}", sorted(glob(f"{folder}/{pattern}"))) for folder, pattern in SHARED.items()),
+    ],
+    install_requires=["numpy>=1.21", "scipy>=1.8", "cvxpy>=1.4", "PyYAML", "matplotlib", "tqdm", "rosbags>=0.10"],
+    extras_require={
+        "ros": ROS_WHEELS,
+        "px4": ["pymavlink"],
+        "radio": ["pyzmq"],
+        "test": ["pytest", "pytest-xdist", "mpmath", "ruff", "mypy", "types-PyYAML"],
+    },
+    entry_points={
+        "console_scripts": [
+            f"u2g-secure = {NAME}.cli.main:main",
+            f"secure_hover = {NAME}.ros.secure_hover:main",
+            f"hover_sim = {NAME}.ros.hover_sim:main",
+            f"px4_bridge = {NAME}.ros.px4_bridge:main",
+            f"radio_bridge = {NAME}.ros.radio_bridge:main",
+        ]
+    },
+    zip_safe=False,
+)

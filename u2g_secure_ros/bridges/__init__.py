@@ -1,0 +1,1 @@
+"""The PX4 and radio protocols, without ROS."""

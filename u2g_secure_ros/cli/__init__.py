@@ -1,0 +1,1 @@
+"""The u2g-secure command."""

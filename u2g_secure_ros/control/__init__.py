@@ -1,0 +1,1 @@
+"""The flight controller: tracks, state machine, setpoint shaping and tether."""

@@ -1,0 +1,1 @@
+"""Settings, antenna arrays, frames and the channel."""

@@ -1,0 +1,1 @@
+"""Closed-form rates, sampled rates and the check."""

@@ -1,0 +1,53 @@
+"""Starting and stopping a node's process."""
+
+import signal
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from u2g_secure_ros.model.errors import InputError
+from u2g_secure_ros.ros.arguments import normalised
+
+NO_ROS = "needs ROS 2. Source your ROS installation, or run pip install '.[ros]' in the checkout."
+
+
+def run_node(name: str, make_node: Callable[[], Any]) -> int:
+    """Spin the node until SIGINT or SIGTERM, and return the exit status.
+
+    ``destroy_node`` runs while ROS is still up, so a node can publish a last, safe message there.
+    Bad input ends the process with its message and status 2.
+    """
+    try:
+        import rclpy
+        from rclpy.executors import SingleThreadedExecutor
+        from rclpy.signals import SignalHandlerOptions
+    except ImportError as error:
+        print(f"{name} {NO_ROS} ({error})", file=sys.stderr)
+        return 2
+
+    stop: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda received, _frame: stop.append(received))
+    node = None
+    try:
+        with tempfile.TemporaryDirectory() as scratch:
+            arguments = normalised(sys.argv, name, Path(scratch))
+            try:
+                rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
+            except RuntimeError as error:
+                raise InputError(f"ROS refused the command line: {error}") from error
+        node = make_node()
+        executor = SingleThreadedExecutor()  # the multi-threaded one stalls timers
+        executor.add_node(node)
+        while not stop and rclpy.ok():
+            executor.spin_once(timeout_sec=0.1)
+    except InputError as error:
+        print(f"{name}: {error}", file=sys.stderr)
+        return 2
+    finally:
+        if node is not None:
+            node.destroy_node()
+        rclpy.try_shutdown()
+    return 0
