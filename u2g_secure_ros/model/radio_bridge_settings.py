@@ -7,4 +7,9 @@ from u2g_secure_ros.model.declaration import setting
 
 @dataclass(frozen=True)
 class RadioBridgeSettings:
-    matrix_endpoint: str = setting("tcp://127.0.0.1:5555", "", "ZeroMQ endpoint of the matrix.", fixed=True)
+    matrix_endpoint: str = setting(
+        "tcp://127.0.0.1:5555", "", "Where the matrix is published, as tcp://ADDRESS:PORT.", fixed=True
+    )
+    rates_endpoint: str = setting(
+        "tcp://127.0.0.1:5556", "", "Where the link and leak rate are published, as tcp://ADDRESS:PORT.", fixed=True
+    )

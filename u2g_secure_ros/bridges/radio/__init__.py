@@ -1,0 +1,1 @@
+"""From radio commands to a software radio, over ZeroMQ."""

@@ -1,0 +1,58 @@
+"""The radio bridge without ROS: commands in, matrices and rates out, and a status when one is due."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from u2g_secure_ros.bridges.radio.gate import RadioGate, RadioOutput
+from u2g_secure_ros.model.errors import InputError
+from u2g_secure_ros.model.settings import Scenario
+
+_REPORT_PERIOD_S = 1.0
+
+
+class RadioBridge:
+    """``clocks`` gives the time of the stamps and a steady time.
+
+    ``report`` gets the output and whether a radio listens, on each change of state and once a second.
+    """
+
+    def __init__(
+        self,
+        settings: Scenario,
+        clocks: Callable[[], tuple[float, float]],
+        report: Callable[[RadioOutput, bool], None],
+    ) -> None:
+        try:
+            from u2g_secure_ros.bridges.radio.link import RadioLink
+        except ImportError as error:
+            raise InputError(f"pyzmq is missing. Install python3-zmq, or pip install pyzmq. ({error})") from error
+        self._gate = RadioGate(settings)
+        self._link = RadioLink(settings.radio_bridge)
+        self._clocks = clocks
+        self._report = report
+        self._reported = ("", False)
+        self._reported_s = -math.inf
+
+    def configure(self, settings: Scenario) -> None:
+        self._gate.settings = settings
+
+    def receive(self, numbers: Sequence[float]) -> None:
+        self._gate.receive(numbers, *self._clocks())
+        self.tick()
+
+    def tick(self) -> None:
+        """Send what is valid now. The repeats feed the radio's watchdog, and serve a radio that starts late."""
+        now_s, steady_s = self._clocks()
+        output = self._gate.output(now_s, steady_s)
+        self._link.send(output)
+        listening = self._link.has_subscriber()
+        if (output.reason, listening) != self._reported or steady_s - self._reported_s >= _REPORT_PERIOD_S:
+            self._reported, self._reported_s = (output.reason, listening), steady_s
+            self._report(output, listening)
+
+    def close(self) -> None:
+        """Send zeros, and free the endpoints."""
+        output = self._gate.mute("the bridge is shutting down")
+        self._link.send(output)
+        self._link.close()
+        self._report(output, False)

@@ -1,0 +1,118 @@
+"""Decides what the radio may send now. Whatever is in doubt becomes zeros."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from u2g_secure_ros.control.command import RadioCommand
+from u2g_secure_ros.model.errors import InputError
+from u2g_secure_ros.model.settings import Scenario
+
+PERIOD_S = 0.02
+_POWER_LIMIT = 1.0 + 1e-6  # leaves room for rounding
+
+
+@dataclass(frozen=True, eq=False)
+class RadioOutput:
+    """``matrix`` is [F | A], K x 2K. While muted it is zero, and so is every number."""
+
+    matrix: np.ndarray
+    reason: str
+    fault: bool = False  # muted although the planner did not ask for it
+    link_rate: float = 0.0
+    leak_rate: float = 0.0
+    valid_for_s: float = 0.0
+
+    @property
+    def muted(self) -> bool:
+        return not self.matrix.any()
+
+
+class RadioGate:
+    """Holds the newest command for as long as two clocks agree that it is valid.
+
+    ``now_s`` is the clock of the stamps, which may pause or jump. ``steady_s`` does neither.
+    Call ``output`` every PERIOD_S: a command ends that much early, so that the zeros are not late.
+    """
+
+    def __init__(self, settings: Scenario) -> None:
+        self.settings = settings
+        self._command: RadioCommand | None = None
+        self._silence = self._zeros("no command yet; is secure_hover running in this namespace?")
+        self._newest_stamp_s = -math.inf
+        self._steady_end_s = -math.inf
+
+    def receive(self, numbers: Sequence[float], now_s: float, steady_s: float) -> None:
+        """Take the numbers of one ``radio_command``. A bad one also ends the command before it."""
+        self._notice_time_jump(now_s)
+        try:
+            command = RadioCommand.from_floats(numbers)
+            self._check_shape(command)
+            self._check_stamp(command, now_s)
+            _check_claim(command)
+        except InputError as error:
+            self.mute(str(error), fault=True)
+            return
+        if command.stamp_s > self._newest_stamp_s:  # repeating a stamp under a paused clock buys no time
+            self._newest_stamp_s = command.stamp_s
+            self._steady_end_s = steady_s + self._remaining_s(command, max(now_s, command.stamp_s))
+        self._command = command
+
+    def output(self, now_s: float, steady_s: float) -> RadioOutput:
+        self._notice_time_jump(now_s)
+        command = self._command
+        if command is None:
+            return self._silence
+        valid_for_s = min(self._remaining_s(command, now_s), self._steady_end_s - steady_s)
+        if valid_for_s <= PERIOD_S:
+            return self.mute("the command expired; the planner is late or dead, or the clocks differ", fault=True)
+        if command.muted:
+            return self._zeros("the planner asks for silence")
+        matrix = np.hstack([command.precoder, command.noise_precoder])
+        return RadioOutput(matrix, "following the planner", False, command.link_rate, command.leak_rate, valid_for_s)
+
+    def mute(self, reason: str, fault: bool = False) -> RadioOutput:
+        """Drop the command for good, and return the zeros that replace it."""
+        self._command = None
+        self._silence = self._zeros(reason, fault)
+        return self._silence
+
+    def _zeros(self, reason: str, fault: bool = False) -> RadioOutput:
+        antennas = self.settings.uav.array.elements
+        return RadioOutput(np.zeros((antennas, 2 * antennas), dtype=complex), reason, fault)
+
+    def _remaining_s(self, command: RadioCommand, now_s: float) -> float:
+        return command.stamp_s - now_s + min(command.validity_s, self.settings.flight.command_validity_s)
+
+    def _in_future(self, stamp_s: float, now_s: float) -> bool:
+        return stamp_s > now_s + self.settings.flight.future_tolerance_s
+
+    def _notice_time_jump(self, now_s: float) -> None:
+        if self._in_future(self._newest_stamp_s, now_s):
+            self._newest_stamp_s = -math.inf
+            self.mute("time jumped back", fault=True)
+
+    def _check_shape(self, command: RadioCommand) -> None:
+        given, expected = len(command.precoder), self.settings.uav.array.elements
+        if given != expected:
+            raise InputError(f"The radio command is for {given} antennas, but uav.array.elements is {expected}.")
+
+    def _check_stamp(self, command: RadioCommand, now_s: float) -> None:
+        if self._in_future(command.stamp_s, now_s):
+            raise InputError("The radio command is stamped in the future. Is use_sim_time the same on both nodes?")
+        if command.stamp_s < self._newest_stamp_s:
+            raise InputError("The radio command is older than the one before it. Are two planners running?")
+
+
+def _check_claim(command: RadioCommand) -> None:
+    """Only a command that keeps a secret, within the power budget, may transmit."""
+    if command.muted:
+        return
+    with np.errstate(over="ignore"):
+        power = np.sum(np.abs([command.precoder, command.noise_precoder]) ** 2)
+    if power > _POWER_LIMIT:
+        raise InputError("The radio command asks for a total power above 1.")
+    if not (0.0 <= command.leak_rate < command.link_rate and command.precoder.any()):
+        raise InputError("The radio command assures no secrecy: it needs a precoder, and 0 <= leak_rate < link_rate.")

@@ -1,0 +1,68 @@
+"""The ``radio_bridge`` executable: ``secure_hover/radio_command`` in, ZeroMQ and ``/diagnostics`` out."""
+
+import time
+from contextlib import ExitStack
+from typing import Any
+
+from u2g_secure_ros.bridges.radio.bridge import RadioBridge
+from u2g_secure_ros.bridges.radio.gate import PERIOD_S, RadioOutput
+from u2g_secure_ros.model.settings import Scenario
+from u2g_secure_ros.ros.runtime import run_node
+
+_NAME = "radio_bridge"
+_PARAMETERS = ("radio_bridge.", "uav.array.elements", "flight.command_validity_s", "flight.future_tolerance_s")
+
+
+def main() -> int:
+    return run_node(_NAME, _make_node)
+
+
+def _make_node() -> Any:
+    """ROS is imported here, so that ``run_node`` can explain its absence."""
+    from diagnostic_msgs.msg import DiagnosticArray
+    from rclpy.clock import Clock, ClockType
+    from rclpy.qos import QoSProfile, ReliabilityPolicy
+    from std_msgs.msg import Float64MultiArray
+
+    from u2g_secure_ros.ros.messages import ERROR, OK, WARN, diagnostics_message
+    from u2g_secure_ros.ros.parameters import SettingsNode
+
+    class RadioBridgeNode(SettingsNode):
+        def __init__(self) -> None:
+            self._closing = ExitStack()  # rclpy also destroys a node whose constructor raised
+            super().__init__(_NAME, _PARAMETERS)
+            self._bridge = RadioBridge(self.settings, lambda: (self.now_s(), time.monotonic()), self._report)
+            self._closing.callback(self._bridge.close)
+            self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
+            self._logged = ""
+            newest = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # hears any publisher
+            self.create_subscription(Float64MultiArray, "secure_hover/radio_command", self._on_command, newest)
+            self.create_timer(PERIOD_S, self._bridge.tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+        def on_settings(self, settings: Scenario) -> None:
+            self._bridge.configure(settings)
+
+        def destroy_node(self) -> None:
+            self._closing.close()
+            super().destroy_node()
+
+        def _on_command(self, message: Float64MultiArray) -> None:
+            self._bridge.receive(message.data)
+
+        def _report(self, output: RadioOutput, listening: bool) -> None:
+            text = _summary(output, listening)
+            level = ERROR if output.fault else OK if listening and not output.muted else WARN
+            values = {"link_rate": output.link_rate, "leak_rate": output.leak_rate, "radio_connected": listening}
+            name = self.get_fully_qualified_name()
+            self._diagnostics.publish(diagnostics_message(self.now_s(), name, level, text, values))
+            if text != self._logged:
+                self._logged = text
+                self.get_logger().info(text)
+
+    return RadioBridgeNode()
+
+
+def _summary(output: RadioOutput, listening: bool) -> str:
+    if output.muted:
+        return f"muted: {output.reason}"
+    return output.reason if listening else f"{output.reason}, but no radio is subscribed to the matrix"
