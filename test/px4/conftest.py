@@ -1,0 +1,18 @@
+import pytest
+
+
+@pytest.fixture
+def make_bench(request):
+    from px4.bench import Bench  # skips without pymavlink
+
+    def make(settings=None, **autopilot):
+        bench = Bench(settings, **autopilot)
+        request.addfinalizer(bench.close)
+        return bench
+
+    return make
+
+
+@pytest.fixture
+def flying(make_bench):
+    return make_bench().fly()

@@ -1,0 +1,163 @@
+"""The MAVLink transport."""
+
+import math
+from typing import Any
+
+from u2g_secure_ros.bridges.px4.channel import open_channel
+from u2g_secure_ros.bridges.px4.link import (
+    OFFBOARD,
+    Complaint,
+    Estimator,
+    Odometry,
+    Origin,
+    Report,
+    Request,
+    Status,
+    Target,
+    refusal,
+)
+from u2g_secure_ros.model.errors import InputError
+from u2g_secure_ros.model.px4_settings import Px4Settings
+
+_MAIN_MODES = {1: "Manual", 2: "Altitude", 3: "Position", 5: "Acro", 6: OFFBOARD, 7: "Stabilized", 10: "Termination"}
+_AUTO, _AUTO_MODES = 4, {2: "Takeoff", 3: "Hold", 4: "Mission", 5: "Return", 6: "Land"}
+_IGNORE_POSITION, _IGNORE_ACCELERATION_AND_YAW_RATE = 0b111, 0b1001_1100_0000
+_POLL_S = 0.2
+_RECENT_S = 3.0
+_MAX_READS = 2000  # more than a socket's buffer holds, yet a flood cannot starve the setpoints
+
+
+class MavlinkLink:
+    """Speaks as the vehicle's onboard computer, and listens to its autopilot only."""
+
+    def __init__(self, settings: Px4Settings) -> None:
+        try:
+            from pymavlink.dialects.v20 import common
+        except ImportError:
+            raise InputError("px4.transport is mavlink, which needs pymavlink: pip install pymavlink") from None
+        self._protocol = common
+        self._settings = settings
+        self._channel = open_channel(settings.connection)
+        self._mavlink = common.MAVLink(self._channel, settings.system_id, common.MAV_COMP_ID_ONBOARD_COMPUTER)
+        self._mavlink.robust_parsing = True
+        self._autopilot = (settings.system_id, common.MAV_COMP_ID_AUTOPILOT1)
+        self._heard_s: dict[str, float] = {}
+        self._stranger = ""
+        self._polled_s = self._greeted_s = -math.inf
+
+    def poll(self, now_s: float) -> list[Report]:
+        reports: list[Report] = []
+        for _ in range(_MAX_READS):
+            if not (data := self._channel.read()):
+                break
+            self._heard_s["bytes"] = now_s
+            for message in self._mavlink.parse_buffer(data) or ():
+                if self._is_ours(message, now_s):
+                    self._channel.keep_sender()
+                    self._heard_s[message.get_type()] = now_s
+                    reports += self._decode(message)
+        self._keep_asking(now_s)
+        return reports
+
+    def send_target(self, target: Target, in_offboard: bool) -> None:
+        """Outside Offboard, PX4 takes this as a sign of life and drops the numbers."""
+        mask = _IGNORE_ACCELERATION_AND_YAW_RATE | (0 if target.use_position else _IGNORE_POSITION)
+        self._mavlink.set_position_target_local_ned_send(
+            0, *self._autopilot, self._protocol.MAV_FRAME_LOCAL_NED, mask,
+            *target.position_ned_m, *target.velocity_ned_mps, 0.0, 0.0, 0.0, target.heading_rad, 0.0,
+        )  # fmt: skip
+
+    def request(self, request: Request) -> None:
+        self._command(*request.value)
+
+    def silence_cause(self, now_s: float) -> str:
+        where = self._settings.connection
+        if self._recent("HEARTBEAT", now_s) and self._recent("bytes", now_s, self._settings.link_timeout_s):
+            return "Its heartbeat comes, but no ODOMETRY. The link needs MAVLink 2, and PX4's estimator running."
+        if self._recent("stranger", now_s):
+            return self._stranger
+        if self._recent("ODOMETRY", now_s, self._settings.link_timeout_s):
+            return "Waiting for its heartbeat."
+        if self._recent("bytes", now_s, self._settings.link_timeout_s):
+            return f"Data comes on {where}, but no heartbeat from an autopilot. Is it MAVLink, at the right baud rate?"
+        return f"Nothing comes on {where}. {self._channel.hint}"
+
+    def close(self) -> None:
+        self._channel.close()
+
+    def _recent(self, what: str, now_s: float, within_s: float = _RECENT_S) -> bool:
+        return now_s - self._heard_s.get(what, -math.inf) <= within_s
+
+    def _is_ours(self, message: Any, now_s: float) -> bool:
+        ours = (message.get_srcSystem(), message.get_srcComponent()) == self._autopilot
+        if message.get_type() != "HEARTBEAT" or message.autopilot == self._protocol.MAV_AUTOPILOT_INVALID:
+            return ours and message.get_type() not in ("HEARTBEAT", "BAD_DATA")
+        if message.autopilot != self._protocol.MAV_AUTOPILOT_PX4:
+            self._stranger = "The autopilot on this link is not PX4."
+        elif not ours:
+            self._stranger = f"PX4 has MAV_SYS_ID {message.get_srcSystem()}, but px4.system_id is {self._autopilot[0]}."
+        else:
+            return True
+        self._heard_s["stranger"] = now_s
+        return False
+
+    def _decode(self, message: Any) -> list[Report]:
+        protocol = self._protocol
+        match message.get_type():
+            case "ODOMETRY":
+                return [_odometry(message, message.frame_id == message.child_frame_id == protocol.MAV_FRAME_LOCAL_NED)]
+            case "HEARTBEAT":
+                armed = bool(message.base_mode & protocol.MAV_MODE_FLAG_SAFETY_ARMED)
+                failsafe = message.system_status >= protocol.MAV_STATE_CRITICAL
+                return [Status(armed, _mode(message.custom_mode), failsafe)]
+            case "ESTIMATOR_STATUS":
+                return [Estimator(bool(message.flags & protocol.ESTIMATOR_POS_HORIZ_REL))]
+            case "GPS_GLOBAL_ORIGIN":
+                return [Origin(message.latitude / 1e7, message.longitude / 1e7, message.altitude / 1e3)]
+            case "COMMAND_ACK":
+                return refusal(message.command, message.result)
+            case "STATUSTEXT" if message.severity <= protocol.MAV_SEVERITY_WARNING:
+                return [Complaint(message.text.strip())]
+        return []
+
+    def _keep_asking(self, now_s: float) -> None:
+        """PX4 beats once a second and states its origin only when it changes. A takeover or a reset cannot wait."""
+        protocol = self._protocol
+        alive = self._recent("HEARTBEAT", now_s)
+        if now_s - self._greeted_s >= 1.0:
+            self._greeted_s = now_s
+            self._mavlink.heartbeat_send(
+                protocol.MAV_TYPE_ONBOARD_CONTROLLER, protocol.MAV_AUTOPILOT_INVALID, 0, 0, protocol.MAV_STATE_ACTIVE
+            )
+            for name, rate_hz in (("ODOMETRY", 30), ("ESTIMATOR_STATUS", 5)):
+                if alive and not self._recent(name, now_s):
+                    number = getattr(protocol, f"MAVLINK_MSG_ID_{name}")
+                    self._command(protocol.MAV_CMD_SET_MESSAGE_INTERVAL, number, 1e6 / rate_hz)
+        if alive and now_s - self._polled_s >= _POLL_S:
+            self._polled_s = now_s
+            for number in (protocol.MAVLINK_MSG_ID_HEARTBEAT, protocol.MAVLINK_MSG_ID_GPS_GLOBAL_ORIGIN):
+                self._command(protocol.MAV_CMD_REQUEST_MESSAGE, number)
+
+    def _command(self, command: int, first: float, second: float = 0.0, third: float = 0.0) -> None:
+        self._mavlink.command_long_send(*self._autopilot, command, 0, first, second, third, 0.0, 0.0, 0.0, 0.0)
+
+
+def _mode(custom_mode: int) -> str:
+    main, sub = custom_mode >> 16 & 0xFF, custom_mode >> 24
+    return (_AUTO_MODES.get(sub) if main == _AUTO else _MAIN_MODES.get(main)) or f"mode {main}.{sub}"
+
+
+def _odometry(message: Any, north_aligned: bool) -> Odometry:
+    """The covariances come as the upper triangle of a 6 by 6 matrix, by rows, with NaN off the diagonal."""
+    return Odometry(
+        time_s=message.time_usec / 1e6,
+        position_ned_m=(message.x, message.y, message.z),
+        attitude_wxyz=message.q,
+        velocity_ned_mps=(message.vx, message.vy, message.vz),
+        angular_velocity_frd_rps=(message.rollspeed, message.pitchspeed, message.yawspeed),
+        position_variance_ned=[message.pose_covariance[index] for index in (0, 6, 11)],
+        attitude_variance_frd=[message.pose_covariance[index] for index in (15, 18, 20)],
+        velocity_variance_ned=[message.velocity_covariance[index] for index in (0, 6, 11)],
+        reset_counter=message.reset_counter,
+        north_aligned=north_aligned,
+    )

@@ -1,0 +1,97 @@
+"""The PX4 bridge's node: ``secure_hover/setpoint`` in, ``uav/odometry`` and ``/diagnostics`` out."""
+
+import math
+import time
+from typing import Any
+
+import numpy as np
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PoseStamped, Vector3
+from nav_msgs.msg import Odometry
+from rclpy.clock import Clock, ClockType
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from std_srvs.srv import SetBool
+
+from u2g_secure_ros.bridges.px4.authority import State
+from u2g_secure_ros.bridges.px4.bridge import PERIOD_S, Px4Bridge
+from u2g_secure_ros.bridges.px4.follower import Setpoint
+from u2g_secure_ros.bridges.px4.link import Link
+from u2g_secure_ros.bridges.px4.mavlink import MavlinkLink
+from u2g_secure_ros.bridges.px4.telemetry import Vehicle
+from u2g_secure_ros.model.settings import Scenario
+from u2g_secure_ros.ros.messages import ERROR, OK, WARN, diagnostics_message, header, pose_message, stamp_s
+from u2g_secure_ros.ros.parameters import SettingsNode
+from u2g_secure_ros.ros.px4_dds import DdsLink
+
+_PARAMETERS = (
+    "px4.", "frame_id", "uav.start_m", "uav.d_max_m",
+    "flight.tether_margin_m", "flight.max_speed_mps", "flight.max_yaw_rate_dps", "flight.future_tolerance_s",
+)  # fmt: skip
+_DIAGNOSTICS_S = 1.0
+
+
+class Px4BridgeNode(SettingsNode):
+    """The bridge runs on the steady clock, since PX4's failsafes do not pause with ROS time."""
+
+    def __init__(self) -> None:
+        super().__init__("px4_bridge", _PARAMETERS)
+        px4 = self.settings.px4
+        link: Link = DdsLink(self, px4) if px4.transport == "dds" else MavlinkLink(px4)
+        self._bridge = Px4Bridge(self.settings, link)
+        self._odometry = self.create_publisher(Odometry, "uav/odometry", 10)
+        self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        self._reported_s, self._reported = -math.inf, ""
+        newest = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # hears any publisher
+        self.create_subscription(PoseStamped, "secure_hover/setpoint", self._on_setpoint, newest)
+        self.create_service(SetBool, "~/enable", self._on_enable)
+        self.create_timer(PERIOD_S, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    def on_settings(self, settings: Scenario) -> None:
+        self._bridge.configure(settings)
+
+    def destroy_node(self) -> None:
+        if hasattr(self, "_bridge"):  # rclpy also destroys a node whose settings were refused
+            self._bridge.close(time.monotonic())
+        super().destroy_node()
+
+    def _on_setpoint(self, message: PoseStamped) -> None:
+        point, turn, sent_s = message.pose.position, message.pose.orientation, stamp_s(message.header.stamp)
+        position_m, attitude = np.array([point.x, point.y, point.z]), (turn.x, turn.y, turn.z, turn.w)
+        setpoint = Setpoint(sent_s, self.now_s() - sent_s, message.header.frame_id, position_m, attitude)
+        self._bridge.offer(setpoint, time.monotonic())
+
+    def _on_enable(self, request: Any, response: Any) -> Any:
+        (self._bridge.enable if request.data else self._bridge.disable)(time.monotonic())
+        self._tick()
+        response.success, response.message = True, self._reported
+        return response
+
+    def _tick(self) -> None:
+        now_s, ros_now_s = time.monotonic(), self.now_s()
+        if vehicle := self._bridge.step(now_s):
+            self._odometry.publish(self._odometry_message(vehicle, max(0.0, ros_now_s - (now_s - vehicle.time_s))))
+        health = self._bridge.health(now_s)
+        text = f"{health.state.value}: {health.text}"
+        if text != self._reported:
+            self.get_logger().info(text)
+        elif now_s - self._reported_s < _DIAGNOSTICS_S:
+            return
+        self._reported_s, self._reported = now_s, text
+        level = ERROR if health.fault else OK if health.state is State.FLYING else WARN
+        name = self.get_fully_qualified_name()
+        self._diagnostics.publish(diagnostics_message(ros_now_s, name, level, text, health.values))
+
+    def _odometry_message(self, vehicle: Vehicle, time_s: float) -> Odometry:
+        message = Odometry(header=header(time_s, self.settings.frame_id))
+        message.child_frame_id = self.settings.px4.body_frame_id
+        message.pose.pose = pose_message(vehicle.position_m, vehicle.attitude)
+        message.pose.covariance = vehicle.pose_covariance.ravel()
+        message.twist.twist.linear = _vector(vehicle.velocity_flu_mps)
+        message.twist.twist.angular = _vector(vehicle.angular_velocity_flu_rps)
+        message.twist.covariance = np.pad(vehicle.velocity_covariance_flu, (0, 3)).ravel()
+        return message
+
+
+def _vector(values: np.ndarray) -> Vector3:
+    x, y, z = values.tolist()
+    return Vector3(x=x, y=y, z=z)
