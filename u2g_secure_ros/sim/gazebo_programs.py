@@ -8,6 +8,7 @@ from pathlib import Path
 
 from u2g_secure_ros.model.errors import InputError, suggest
 from u2g_secure_ros.model.settings import Scenario
+from u2g_secure_ros.sim.gazebo_settings import DDS_NAMESPACE
 from u2g_secure_ros.sim.gazebo_world import WORLD_NAME, spawn_pose, world_sdf
 
 SIMULATORS = ("auto", "classic", "modern")
@@ -34,7 +35,7 @@ def simulation_programs(scenario: Scenario, px4_dir: Path, simulator: str, gui: 
     if simulator not in SIMULATORS:
         raise InputError(f"simulator is {simulator!r}, which is no choice. {suggest(simulator, SIMULATORS)}")
     px4_dir = px4_dir.expanduser().resolve()
-    find_px4(px4_dir)
+    _find_px4(px4_dir)
     if simulator == "auto":
         if not (shutil.which("gzserver") or shutil.which("gz")):
             raise InputError(f"Gazebo is not installed: neither gzserver nor gz is on PATH. {_INSTALL_GAZEBO}")
@@ -43,7 +44,7 @@ def simulation_programs(scenario: Scenario, px4_dir: Path, simulator: str, gui: 
     return [*programs, agent_program()] if scenario.px4.transport == "dds" else programs
 
 
-def find_px4(px4_dir: Path) -> Path:
+def _find_px4(px4_dir: Path) -> Path:
     if not (px4_dir / "ROMFS").is_dir():
         raise InputError(
             f"{px4_dir} is no PX4 checkout. Run git clone --recursive https://github.com/PX4/PX4-Autopilot, "
@@ -56,7 +57,7 @@ def px4_program(px4_dir: Path, folder: Path, variables: Mapping[str, str], insta
     """PX4 with its parameters and logs in ``folder``, so that the checkout stays as it is."""
     (folder / "startup.sh").write_text(_STARTUP, encoding="utf-8")
     options = ["-d", "-i", str(instance), "-w", str(folder), "-s", "startup.sh"]
-    command = [str(find_px4(px4_dir)), *options, str(px4_dir / _BUILD / "etc")]
+    command = [str(_find_px4(px4_dir)), *options, str(px4_dir / _BUILD / "etc")]
     unsynchronised = {"PX4_PARAM_UXRCE_DDS_SYNCT": "0"}  # a simulated clock cannot keep pace with the agent's
     return Program("px4", command, {**_environment(), **unsynchronised, **variables})
 
@@ -78,7 +79,7 @@ def _classic(scenario: Scenario, px4_dir: Path, gui: bool, folder: Path) -> list
         Program(
             "gazebo", [server, "--verbose", _write_world(folder, world_sdf(scenario, "model://iris"))], environment
         ),
-        px4_program(px4_dir, folder, {"PX4_SIM_MODEL": "gazebo-classic_iris"}),
+        px4_program(px4_dir, folder, {"PX4_SIM_MODEL": "gazebo-classic_iris", "PX4_UXRCE_DDS_NS": DDS_NAMESPACE}),
     ]
     if gui:
         client = _program("gzclient", "Install Gazebo Classic's client, or pass gui:=false.")
@@ -96,6 +97,7 @@ def _modern(scenario: Scenario, px4_dir: Path, gui: bool, folder: Path) -> list[
     environment.update(GZ_SIM_SERVER_CONFIG_PATH=str(config), GZ_IP="127.0.0.1")
     variables = {
         "PX4_SIM_MODEL": "gz_x500",
+        "PX4_UXRCE_DDS_NS": DDS_NAMESPACE,
         "PX4_GZ_STANDALONE": "1",
         "PX4_GZ_WORLD": WORLD_NAME,
         "PX4_GZ_MODELS": str(models),
