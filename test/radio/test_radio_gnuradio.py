@@ -46,7 +46,7 @@ def start_radio(tmp_path, cleanup):
 
 @pytest.fixture
 def start_chain(graph, start_radio, cleanup):
-    """Starts the fixed planner, the bridge and a flowgraph, and returns the last two once they transmit."""
+    """Starts the fixed planner, the bridge and a flowgraph, and returns them once they transmit."""
 
     def start(script, antennas=4):
         source = Path(__file__).with_name("fixed_planner.py")
@@ -56,7 +56,7 @@ def start_chain(graph, start_radio, cleanup):
         bridge = graph.start("radio_bridge", {**endpoints, "uav.array.elements": antennas})
         radio = start_radio(script, endpoints["radio_bridge.matrix_endpoint"], antennas)
         radio.wait_until_sending()
-        return bridge, radio
+        return planner, bridge, radio
 
     return start
 
@@ -90,6 +90,7 @@ def assert_covariance(radio, matrix):
     error = np.linalg.norm(samples.T @ samples.conj() / len(samples) - expected) / np.linalg.norm(expected)
     print(f"\ncovariance error {error:.2%} over {len(samples)} samples of {len(matrix)} antennas")
     assert error < 0.02, radio.log.read_text()
+    assert np.linalg.norm(samples.T @ samples / len(samples)) < 0.02 * np.linalg.norm(expected), "not circular"
 
 
 def assert_mutes(radio, what, action):
@@ -111,19 +112,24 @@ print(json.dumps({**rates, "matrix": [row.view("f4").tolist() for row in rates["
 
 
 def test_the_output_covariance_is_the_commanded_one(shipped, start_chain):
-    _, radio = start_chain(shipped)
+    *_, radio = start_chain(shipped)
     assert_covariance(radio, BEAM)
 
 
 def test_six_antennas_without_data_send_the_noise_half_alone(tmp_path, start_chain):
     script = compile_flowgraph(edited_flowgraph(tmp_path, antennas=6, data_amplitude=0), tmp_path)
-    _, radio = start_chain(script, antennas=6)
+    *_, radio = start_chain(script, antennas=6)
     assert_covariance(radio, command_at(0.0, 6).noise_precoder)
+
+
+def test_a_dead_planner_mutes(shipped, start_chain):
+    planner, _, radio = start_chain(shipped)
+    assert_mutes(radio, "SIGKILL to the planner", planner.kill)
 
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGSTOP, signal.SIGINT], ids=lambda stop: stop.name)
 def test_a_dead_bridge_mutes(shipped, start_chain, stop):
-    bridge, radio = start_chain(shipped)
+    _, bridge, radio = start_chain(shipped)
     assert_mutes(radio, f"{stop.name} to the bridge", lambda: bridge.send_signal(stop))
     bridge.kill()
 
