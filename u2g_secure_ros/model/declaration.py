@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field, fields, is_dataclass
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from typing import Any
 
 from u2g_secure_ros.model.errors import InputError, suggest
@@ -106,7 +106,9 @@ def declared(section: Any, prefix: str = "") -> Iterator[tuple[str, Spec, Any]]:
         if "spec" in item.metadata:
             yield prefix + item.name, item.metadata["spec"], value
         elif is_dataclass(value) and not item.metadata.get("hidden"):
-            yield from declared(value, f"{prefix}{item.name}.")
+            for name, spec, inner in declared(value):
+                fixed = spec.fixed or name == item.metadata.get("fixed")  # a shared section, fixed in this use alone
+                yield f"{prefix}{item.name}.{name}", replace(spec, fixed=fixed), inner
 
 
 def _show(value: Any) -> str:

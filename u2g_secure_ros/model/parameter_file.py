@@ -6,10 +6,12 @@ from typing import Any
 
 from u2g_secure_ros.model.errors import InputError, suggest
 from u2g_secure_ros.model.overrides import flatten, spec_of
+from u2g_secure_ros.model.scenario_file import load_scenario
 from u2g_secure_ros.model.yaml_text import read_yaml
 
 NODES = ("secure_hover", "hover_sim", "px4_bridge", "radio_bridge")
 ROS_SWITCHES = ("use_sim_time", "start_type_description_service")
+_SHARED = ("scenario", "frame_id", "uav.start_m", "uav.d_max_m", "uav.array.")
 _KEY = "ros__parameters"
 
 
@@ -60,3 +62,17 @@ def _checked(tree: dict[str, Any]) -> dict[str, Any]:
         spec_of(name).parse(name, raw)
         values[name] = "nan" if raw is None else raw
     return values
+
+
+def check_for_launch(path: Path, scenario: str) -> list[str]:
+    """Refuse bad files before any node starts, and warn of settings that only one of the nodes would get."""
+    sections = read_parameter_file(path, NODES[0])
+    named = [values["scenario"] for values in sections.values() if values.get("scenario")]
+    for source in [scenario] if scenario else named:
+        load_scenario(source)
+    return [
+        f"{path}: {name} is set for {pattern} alone, so the nodes may disagree. Put it under /**."
+        for pattern, values in sections.items()
+        for name in values
+        if not pattern.endswith("*") and name.startswith(_SHARED)
+    ]

@@ -42,7 +42,7 @@ class Uav:
     yaw_deg: float = setting(0.0, "deg", "Heading to hold, anticlockwise from east.", minimum=-360, maximum=360)
     d_max_m: float = setting(8.0, "m", "The tether: most horizontal distance from the anchor.", minimum=0, maximum=1000)
     d_delta_m: float = setting(0.5, "m", "Most that the target moves in one planning step.", minimum=0.01, maximum=1000)
-    array: AntennaArray = AntennaArray("circular", 4)
+    array: AntennaArray = field(default=AntennaArray("circular", 4), metadata={"fixed": "elements"})
     position_sigma_m: float = setting(0.0, "m", "Position error on each of three axes.", minimum=0, maximum=100)
     attitude_sigma_deg: float = setting(0.0, "deg", "Error of each of roll, pitch and yaw.", minimum=0, maximum=180)
 
@@ -132,8 +132,11 @@ class Sim:
     vehicle: bool = setting(
         True, "", "Simulate the vehicle and /clock. False simulates the ground sensing alone.", fixed=True
     )
+    sensing: bool = setting(True, "", "Publish the ground poses. False leaves them to your own sensors.", fixed=True)
     airborne: bool = setting(False, "", "Start at the anchor instead of on the ground below it.", fixed=True)
-    lag_s: float = setting(0.3, "s", "Time constant of the vehicle's response.", minimum=0.05, maximum=5)
+    lag_s: float = setting(
+        1.0, "s", "How far the vehicle lags behind a steadily moving setpoint.", minimum=0.1, maximum=10
+    )
     sensor_memory_s: float = setting(
         1.0, "s", "Correlation time of the sensor errors. 0 draws each anew.", minimum=0, maximum=3600
     )

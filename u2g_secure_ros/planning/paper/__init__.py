@@ -1,0 +1,1 @@
+"""The method of the paper: eigenbeams, with powers and position from its two algorithms."""

@@ -1,0 +1,1 @@
+"""The robust method: a free precoder with artificial noise, searched over the whole tether."""
