@@ -44,6 +44,7 @@ setup(
             f"u2g-secure = {NAME}.cli.main:main",
             f"secure_hover = {NAME}.ros.secure_hover:main",
             f"hover_sim = {NAME}.ros.hover_sim:main",
+            f"bag_recorder = {NAME}.ros.bag_recorder:main",
             f"px4_bridge = {NAME}.ros.px4_bridge:main",
             f"radio_bridge = {NAME}.ros.radio_bridge:main",
         ]

@@ -25,6 +25,7 @@ class Shaper:
         tether = Tether.for_setpoints(scenario)
         self.position_m = tether.clamp(position_m)
         self.velocity_mps = np.zeros(3)
+        self.acceleration_mps2 = np.zeros(3)
         self.yaw_rad = yaw_rad
         self._bound_m = tether.radius_m
 
@@ -49,7 +50,7 @@ class Shaper:
         velocity = self.velocity_mps + shortened(wanted - self.velocity_mps, change_mps)
         if not bound.contains(_stop(self.position_m + velocity * step_s, velocity, flight.max_acceleration_mps2)):
             velocity = self.velocity_mps - shortened(self.velocity_mps, change_mps)
-        self.velocity_mps = velocity
+        self.velocity_mps, self.acceleration_mps2 = velocity, (velocity - self.velocity_mps) / step_s
         self.position_m = bound.clamp(self.position_m + shortened(velocity * step_s, scenario.uav.d_delta_m))
 
         turn = math.radians(flight.max_yaw_rate_dps) * step_s

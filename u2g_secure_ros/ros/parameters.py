@@ -3,6 +3,7 @@
 import math
 from array import array
 from collections.abc import Sequence
+from contextlib import ExitStack
 from typing import Any
 
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
@@ -21,10 +22,11 @@ class SettingsNode(Node):
     """``settings`` is the scenario that the ``scenario`` parameter names, with the other parameters laid over it.
 
     Every given parameter is checked, so one file can serve all the nodes. Only those that start with one of
-    ``prefixes`` are declared on this node.
+    ``prefixes`` are declared on this node. Callbacks on ``closing`` run at shutdown, while the node can still publish.
     """
 
     def __init__(self, name: str, prefixes: Sequence[str], **options: Any) -> None:
+        self.closing = ExitStack()  # first, since rclpy also destroys a node whose constructor raised
         super().__init__(name, **options)
         given = _values(list(self._parameter_overrides.values()))
         source = str(given.pop("scenario", "") or DEFAULT_SCENARIO)
@@ -40,6 +42,10 @@ class SettingsNode(Node):
     def on_settings(self, settings: Scenario) -> None:
         """Called before a valid change takes effect. Raise InputError to refuse it."""
 
+    def destroy_node(self) -> None:
+        self.closing.close()
+        super().destroy_node()
+
     def now_s(self) -> float:
         return self.get_clock().now().nanoseconds / 1e9
 
@@ -49,7 +55,7 @@ class SettingsNode(Node):
             given = _values(parameters)
             settings = override(self.settings, given)
             for name, spec, value in named_settings(settings):
-                if (spec.fixed or name == "uav.array.elements") and value != before[name]:
+                if spec.fixed and value != before[name]:
                     raise InputError(f"{name} cannot change from {before[name]} to {value} while the node runs.")
             self.on_settings(settings)
         except InputError as error:

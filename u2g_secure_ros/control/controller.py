@@ -1,0 +1,150 @@
+"""The one state machine. The node, the simulator and bag replay all run it; time is an argument."""
+
+import math
+
+import numpy as np
+
+from u2g_secure_ros.control.command import RadioCommand
+from u2g_secure_ros.control.manoeuvre import Manoeuvre
+from u2g_secure_ros.control.navigator import Navigator
+from u2g_secure_ros.control.observation import Observation, Source
+from u2g_secure_ros.control.output import Output, State
+from u2g_secure_ros.control.picture import Picture
+from u2g_secure_ros.control.shaper import Shaper
+from u2g_secure_ros.control.transmitter import Transmitter
+from u2g_secure_ros.control.workers import InlineWorker, Worker
+from u2g_secure_ros.model.settings import Scenario
+
+TICK_S = 0.05
+_CLIMB_DONE_M = 0.5
+
+
+class Controller:
+    """Call ``observe`` for each input and ``tick`` every TICK_S.
+
+    Without workers it solves inline with no time budgets, so the same calls give the same outputs.
+    """
+
+    def __init__(
+        self, scenario: Scenario, step_worker: Worker | None = None, search_worker: Worker | None = None
+    ) -> None:
+        self.scenario = scenario
+        self.enabled = True
+        self._picture = Picture()
+        self._transmitter = Transmitter(step_worker or InlineWorker())
+        self._navigator = Navigator(search_worker or InlineWorker())
+        self._manoeuvre = Manoeuvre()
+        self._shaper: Shaper | None = None
+        self._latest_s = self._ticked_s = -math.inf
+
+    def configure(self, scenario: Scenario) -> None:
+        """New settings. Nothing that was solved under the old ones is sent."""
+        if scenario == self.scenario:
+            return
+        if scenario.method != self.scenario.method:
+            self._transmitter.forget()
+        if scenario.method != self.scenario.method or scenario.uav.d_max_m != self.scenario.uav.d_max_m:
+            self._navigator.goal_m = None
+        self.scenario = scenario
+        self._transmitter.withdraw()
+        self._navigator.slot.discard()
+
+    def observe(self, source: Source, observation: Observation, now_s: float) -> None:
+        self._follow_clock(now_s)
+        if self._picture.observe(source, observation, now_s, self.scenario):
+            self._transmitter.withdraw()
+
+    def tick(self, now_s: float, clock_stopped: bool = False) -> Output:
+        self._follow_clock(now_s)
+        elapsed_s, self._ticked_s = now_s - self._ticked_s, now_s
+        scenario, transmitter = self.scenario, self._transmitter
+        transmitter.collect(now_s, scenario)
+        if (hint := self._navigator.collect(now_s, scenario)) is not None:
+            transmitter.hint = hint
+        if self._shaper is None and not self._picture.feeds[Source.UAV].fault(now_s, scenario):
+            self._take_over()
+        fault = "the clock is not running" if clock_stopped else self._picture.fault(now_s, scenario)
+
+        if self._shaper is None:
+            return self._output(now_s, State.WAITING, fault)
+        if fault or not self.enabled:
+            transmitter.withdraw()
+            self._move(self._shaper, None, now_s, elapsed_s)
+            return self._output(now_s, *((State.HOLDING, fault) if self.enabled else (State.DISABLED, "by ~/enable")))
+        return self._fly(self._shaper, now_s, elapsed_s)
+
+    def close(self) -> None:
+        self._transmitter.slot.worker.reset()
+        self._navigator.slot.worker.reset()
+
+    def _take_over(self) -> None:
+        """Start from where the vehicle is, on the ground or in mid-flight."""
+        state = self._picture.uav.rows["latest"][0]
+        self._shaper = Shaper(state[:3], state[5], self.scenario)
+        self._navigator.target_m = np.array([*self._shaper.position_m[:2], self.scenario.uav.start_m[2]])
+
+    def _fly(self, shaper: Shaper, now_s: float, elapsed_s: float) -> Output:
+        scenario, transmitter, navigator = self.scenario, self._transmitter, self._navigator
+        navigator.search(now_s, scenario, self._picture)
+        if shaper.position_m[2] < scenario.uav.start_m[2] - _CLIMB_DONE_M:
+            above_m = np.array([*shaper.stopping_point_m(scenario)[:2], scenario.uav.start_m[2]])
+            self._move(shaper, self._unless_leading(shaper, above_m), now_s, elapsed_s)
+            return self._output(now_s, State.CLIMBING, "to the hover altitude")
+
+        failure = transmitter.slot.failure
+        solving = transmitter.slot.due(now_s, 1 / scenario.flight.precoder_hz)
+        if solving and not failure:
+            navigator.walk(scenario)
+        target_m = None if failure else self._unless_leading(shaper, navigator.target_m)
+        self._move(shaper, target_m, now_s, elapsed_s)
+        command = transmitter.command(now_s, self._picture)
+        if solving:
+            transmitter.solve(now_s, scenario, self._picture, self._manoeuvre.rates(now_s, shaper, target_m, scenario))
+        if failure:
+            transmitter.plan = None
+            return self._output(now_s, State.HOLDING, failure)
+        if isinstance(command, str):
+            return self._output(now_s, State.MUTED, command)
+        return self._output(now_s, State.SECURE, "transmitting", command)
+
+    def _unless_leading(self, shaper: Shaper, target_m: np.ndarray | None) -> np.ndarray | None:
+        """A setpoint that ran on ahead of a vehicle that is not following would later be a leap."""
+        lead = shaper.position_m - self._picture.uav.rows["latest"][0, :3]
+        too_far = 0 < self.scenario.flight.max_lead_m < np.linalg.norm(lead)
+        return None if target_m is None or (too_far and lead @ (target_m - shaper.position_m) > 0) else target_m
+
+    def _move(self, shaper: Shaper, target_m: np.ndarray | None, now_s: float, elapsed_s: float) -> None:
+        shaper.step(target_m, elapsed_s, self.scenario)
+        self._manoeuvre.record(now_s, shaper)
+
+    def _follow_clock(self, now_s: float) -> None:
+        """After a jump back, as when a bag loops, all that was sensed lies in the future. The setpoint stays."""
+        if now_s < self._latest_s:
+            self._picture = Picture()
+            self._transmitter.withdraw()
+            self._transmitter.slot.rewind(now_s)
+            self._navigator.slot.rewind(now_s)
+            self._ticked_s = now_s
+        self._latest_s = now_s
+
+    def _output(self, now_s: float, state: State, reason: str, command: RadioCommand | None = None) -> Output:
+        scenario, picture, shaper = self.scenario, self._picture, self._shaper
+        command = command or RadioCommand.silent(now_s, scenario.flight.command_validity_s, scenario.uav.array.elements)
+        details = {
+            "state": state.value,
+            "reason": reason,
+            "method": scenario.method,
+            "link_rate": f"{command.link_rate:.3f}",
+            "leak_rate": f"{command.leak_rate:.3f}",
+            "secrecy_rate": f"{command.secrecy_rate:.3f}",
+            "eavesdroppers": str(len(picture.eavesdroppers)),
+            "eavesdroppers_remembered": str(picture.eavesdroppers.remembered),
+            "messages_out_of_order": str(sum(feed.out_of_order for feed in picture.feeds.values())),
+            "uav_sigma_from": picture.uav.sigma_source,
+            "search": self._navigator.slot.failure or "ok",
+        }
+        setpoint_m, yaw_rad = (shaper.position_m, shaper.yaw_rad) if shaper else (None, 0.0)
+        tracks = picture.uav, picture.destination, picture.eavesdroppers
+        uav_m, destination_m, eavesdroppers_m = (track.rows["latest"][:, :3].copy() for track in tracks)
+        flight = setpoint_m, yaw_rad, self._navigator.target_m
+        return Output(now_s, state, reason, command, *flight, uav_m, destination_m, eavesdroppers_m, details)

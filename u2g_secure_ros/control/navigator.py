@@ -1,0 +1,45 @@
+"""The slowest clock: searches for the goal in the background, and walks the target to it."""
+
+from typing import Any
+
+import numpy as np
+
+from u2g_secure_ros.control.jobs import JobSlot
+from u2g_secure_ros.control.picture import Picture
+from u2g_secure_ros.control.workers import Worker
+from u2g_secure_ros.model.settings import Scenario
+from u2g_secure_ros.model.tether import Tether
+from u2g_secure_ros.planning.design import SearchResult
+from u2g_secure_ros.planning.location import step_towards, worth_the_trip
+from u2g_secure_ros.planning.plan import search
+
+
+class Navigator:
+    def __init__(self, worker: Worker) -> None:
+        self.slot = JobSlot(worker, "the position search")
+        self.goal_m: np.ndarray | None = None
+        self.target_m: np.ndarray | None = None
+
+    def collect(self, now_s: float, scenario: Scenario) -> Any:
+        """Take in a finished search. Returns a warm start for the beams at the goal, or None."""
+        found: SearchResult | None = self.slot.result(now_s)
+        if found is None or not np.isfinite(found.best.position_m).all():
+            return None
+        stay = found.kept and not worth_the_trip(found.kept[0], found.best, scenario.planner)
+        design = found.kept[0] if stay else found.best
+        self.goal_m = design.position_m
+        return design.warm_start
+
+    def search(self, now_s: float, scenario: Scenario, picture: Picture) -> None:
+        if self.target_m is None or not self.slot.due(now_s, scenario.planner.search_period_s):
+            return
+        tether = Tether.for_setpoints(scenario)
+        situation = picture.for_search(now_s, scenario, tether.clamp(self.target_m))
+        keep_m = [] if self.goal_m is None else [tether.clamp(self.goal_m)]
+        self.slot.start(now_s, scenario.planner.search_budget_s, search, situation, scenario, tether, keep_m)
+
+    def walk(self, scenario: Scenario) -> None:
+        """One planning step."""
+        if self.target_m is not None:
+            goal_m = self.target_m if self.goal_m is None else self.goal_m
+            self.target_m = step_towards(self.target_m, goal_m, Tether.for_setpoints(scenario), scenario.uav.d_delta_m)

@@ -1,0 +1,34 @@
+"""What the controller decides at one tick."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+
+from u2g_secure_ros.control.command import RadioCommand
+
+
+class State(Enum):
+    """The radio sends in SECURE alone."""
+
+    WAITING = "waiting"  # for the UAV's first good pose; there is no setpoint yet
+    DISABLED = "disabled"
+    HOLDING = "holding"  # the picture is in doubt
+    CLIMBING = "climbing"
+    MUTED = "muted"  # flying, with no secrecy to offer
+    SECURE = "secure"
+
+
+@dataclass(frozen=True, eq=False)
+class Output:
+    time_s: float
+    state: State
+    reason: str
+    command: RadioCommand
+    setpoint_m: np.ndarray | None
+    yaw_rad: float
+    target_m: np.ndarray | None
+    uav_m: np.ndarray  # (0 or 1, 3), as last sensed
+    destination_m: np.ndarray  # (0 or 1, 3)
+    eavesdroppers_m: np.ndarray  # (E, 3), remembered ones too
+    details: dict[str, str]  # the key-value pairs of /diagnostics

@@ -1,0 +1,51 @@
+"""A whole flight without ROS: the world, the controller and the audit in one loop. A seed gives one result."""
+
+from collections.abc import Iterator
+from dataclasses import astuple, dataclass
+
+from u2g_secure_ros.control.controller import TICK_S, Controller
+from u2g_secure_ros.control.output import Output
+from u2g_secure_ros.model.settings import Scenario
+from u2g_secure_ros.sim.audit import Audit
+from u2g_secure_ros.sim.world import STEP_S, World
+
+AUDIT_STEPS = round(TICK_S / STEP_S)
+
+
+@dataclass(frozen=True)
+class AuditRow:
+    """One moment of a flight, and the numbers of hover_sim's ``~/audit``. The shares count from the start."""
+
+    time_s: float
+    x_m: float
+    y_m: float
+    z_m: float
+    link_rate: float
+    leak_rate: float
+    true_link_rate: float
+    true_leak_rate: float
+    link_share: float
+    leak_share: float
+
+    @classmethod
+    def sampled(cls, world: World, audit: Audit) -> "AuditRow":
+        """Audit the present moment."""
+        audit.sample(world.time_s, world.truth())
+        stated = (audit.command.link_rate, audit.command.leak_rate) if audit.command else (0.0, 0.0)
+        numbers = [*world.vehicle.state[:3].tolist(), *stated, *astuple(audit.true_rates)]
+        return cls(world.time_s, *[*numbers, audit.link_share, audit.leak_share])
+
+
+def fly(scenario: Scenario, duration_s: float) -> Iterator[tuple[Output, AuditRow]]:
+    """The controller's output and the truth, tick by tick."""
+    world, controller, audit = World(scenario), Controller(scenario), Audit(scenario.seed)
+    while world.time_s < duration_s:
+        for _ in range(AUDIT_STEPS):
+            world.step()
+            for source, observation in world.observations(world.time_s):
+                controller.observe(source, observation, world.time_s)
+        output = controller.tick(world.time_s)
+        audit.receive(output.command)
+        if output.setpoint_m is not None:
+            world.vehicle.command(output.setpoint_m, output.yaw_rad)
+        yield output, AuditRow.sampled(world, audit)
