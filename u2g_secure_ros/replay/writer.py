@@ -1,0 +1,32 @@
+"""Writing an mcap bag."""
+
+from pathlib import Path
+from typing import Any
+
+from rosbags.rosbag2 import StoragePlugin, Writer
+
+from u2g_secure_ros.model.errors import InputError
+from u2g_secure_ros.replay.types import typestore
+
+
+class BagWriter:
+    """A new bag folder. A topic appears in it with its first message."""
+
+    def __init__(self, folder: Path) -> None:
+        if folder.exists() or folder.is_symlink():
+            raise InputError(f"{folder} exists, and a bag is never overwritten. Name a new folder.")
+        # Humble cannot read the metadata of version 9.
+        self._writer = Writer(folder, version=8, storage_plugin=StoragePlugin.MCAP)
+        try:
+            self._writer.open()
+        except OSError as error:
+            raise InputError(f"Cannot create the bag {folder}: {error.strerror}.") from None
+        self._connections: dict[str, Any] = {}
+
+    def write(self, topic: str, kind: str, time_ns: int, data: bytes) -> None:
+        if topic not in self._connections:
+            self._connections[topic] = self._writer.add_connection(topic, kind, typestore=typestore())
+        self._writer.write(self._connections[topic], time_ns, data)
+
+    def close(self) -> None:
+        self._writer.close()

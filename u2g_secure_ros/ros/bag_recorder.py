@@ -1,0 +1,72 @@
+"""The bag_recorder executable: records secure_hover's inputs and outputs where rosbag2 is not installed."""
+
+import argparse
+import sys
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from u2g_secure_ros.control.observation import INPUTS
+from u2g_secure_ros.control.topics import OUTPUTS
+from u2g_secure_ros.replay.writer import BagWriter
+from u2g_secure_ros.ros.messages import message_type
+from u2g_secure_ros.ros.runtime import run_node
+
+_QUEUE = 200
+
+
+class Recorder:
+    """Records the secure_hover of ``node``'s namespace into the new ``folder``, timed by ``node``'s clock."""
+
+    def __init__(self, node: Any, folder: Path | str) -> None:
+        from rclpy.qos import QoSProfile, ReliabilityPolicy
+
+        self._node = node
+        self._bag: BagWriter | None = BagWriter(Path(folder))
+        # Best effort hears both kinds of publisher, and never holds one up.
+        qos = QoSProfile(depth=_QUEUE, reliability=ReliabilityPolicy.BEST_EFFORT)
+        kinds = {topic: kind for topic, _, kind in INPUTS}
+        kinds |= {topic.replace("~", "secure_hover"): kind for topic, kind in OUTPUTS.items()}
+        self._subscriptions = []
+        for topic, kind in kinds.items():
+            # Stored under the name before remapping, which is the one that replay looks for.
+            write = partial(self._write, node.resolve_topic_name(topic, only_expand=True), kind)
+            self._subscriptions.append(node.create_subscription(message_type(kind), topic, write, qos, raw=True))
+
+    def close(self) -> None:
+        """Finish the bag. A second call does nothing."""
+        bag, self._bag = self._bag, None
+        if bag is not None:
+            bag.close()
+        while self._subscriptions:
+            self._node.destroy_subscription(self._subscriptions.pop())
+
+    def _write(self, topic: str, kind: str, data: bytes) -> None:
+        time_ns = self._node.get_clock().now().nanoseconds
+        if self._bag is not None and time_ns > 0:  # simulated time is zero until /clock is heard
+            self._bag.write(topic, kind, time_ns, data)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="bag_recorder", description="Record secure_hover until Ctrl-C.")
+    parser.add_argument("folder", type=Path, help="the bag to create")
+    own = sys.argv[1 : sys.argv.index("--ros-args")] if "--ros-args" in sys.argv else sys.argv[1:]
+    folder = parser.parse_args(own).folder
+
+    def make_node() -> Any:
+        from rclpy.node import Node  # after run_node has checked that ROS is there
+
+        class RecorderNode(Node):
+            recorder: Recorder | None = None
+
+            def destroy_node(self) -> None:
+                if self.recorder is not None:
+                    self.recorder.close()
+                super().destroy_node()
+
+        node = RecorderNode("bag_recorder")
+        node.recorder = Recorder(node, folder)
+        node.get_logger().info(f"recording into {folder}")
+        return node
+
+    return run_node("bag_recorder", make_node)
