@@ -1,4 +1,5 @@
 import pytest
+
 from radio.rig import Subscriber
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import yaml
+
 from radio.rig import Subscriber, free_endpoints, wait_for
 
 SHIPPED = Path(__file__).parents[2] / "gnuradio" / "secure_transmitter.grc"

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from radio.rig import command_at, matrix_of
 
+from radio.rig import command_at, matrix_of
 from u2g_secure_ros.bridges.radio.gate import PERIOD_S, RadioGate
 from u2g_secure_ros.control.command import RadioCommand
 from u2g_secure_ros.model.overrides import override
@@ -53,6 +53,18 @@ def test_passes_a_sound_command(antennas):
 def test_the_planner_may_ask_for_silence(gate):
     gate.receive(replace(RadioCommand.silent(100.1, 0.25, 4), link_rate=3.0).to_floats(), 100.1, 0.1)
     assert_silent(gate.output(100.1, 0.1), "asks for silence", fault=False)
+
+
+def test_a_command_may_be_stamped_before_the_silence_sent_while_it_was_solved(gate):
+    gate.receive(RadioCommand.silent(100.15, 0.25, 4).to_floats(), 100.15, 0.15)
+    gate.receive(NEXT.to_floats(), 100.2, 0.2)
+    assert gate.output(100.2, 0.2).valid_for_s == pytest.approx(0.15)
+
+
+def test_a_planner_that_dies_while_silent_is_reported(gate):
+    gate.receive(RadioCommand.silent(101.0, 0.25, 4).to_floats(), 101.0, 1.0)
+    assert_silent(gate.output(101.1, 1.1), "asks for silence", fault=False)
+    assert_silent(gate.output(101.3, 1.3), "expired")
 
 
 @pytest.mark.parametrize(

@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+
 from radio.flowgraph import PYTHON, SHIPPED, Flowgraph, compile_flowgraph, edited_flowgraph, run_python
 from radio.rig import bridge_parameters, command_at, free_endpoints, matrix_of, wait_for
-
 from u2g_secure_ros.bridges.radio.gate import PERIOD_S, RadioOutput
 from u2g_secure_ros.bridges.radio.wire import matrix_message, rates_message
 
@@ -46,7 +46,7 @@ def start_radio(tmp_path, cleanup):
 
 @pytest.fixture
 def start_chain(graph, start_radio, cleanup):
-    """Starts the fixed planner, the bridge and a flowgraph, and returns them once they transmit."""
+    """Starts the fixed planner, the bridge and a flowgraph, and returns the last two once they transmit."""
 
     def start(script, antennas=4):
         source = Path(__file__).with_name("fixed_planner.py")
@@ -56,7 +56,7 @@ def start_chain(graph, start_radio, cleanup):
         bridge = graph.start("radio_bridge", {**endpoints, "uav.array.elements": antennas})
         radio = start_radio(script, endpoints["radio_bridge.matrix_endpoint"], antennas)
         radio.wait_until_sending()
-        return planner, bridge, radio
+        return bridge, radio
 
     return start
 
@@ -112,24 +112,31 @@ print(json.dumps({**rates, "matrix": [row.view("f4").tolist() for row in rates["
 
 
 def test_the_output_covariance_is_the_commanded_one(shipped, start_chain):
-    *_, radio = start_chain(shipped)
+    _, radio = start_chain(shipped)
     assert_covariance(radio, BEAM)
 
 
 def test_six_antennas_without_data_send_the_noise_half_alone(tmp_path, start_chain):
     script = compile_flowgraph(edited_flowgraph(tmp_path, antennas=6, data_amplitude=0), tmp_path)
-    *_, radio = start_chain(script, antennas=6)
+    _, radio = start_chain(script, antennas=6)
     assert_covariance(radio, command_at(0.0, 6).noise_precoder)
 
 
-def test_a_dead_planner_mutes(shipped, start_chain):
-    planner, _, radio = start_chain(shipped)
-    assert_mutes(radio, "SIGKILL to the planner", planner.kill)
+@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT], ids=lambda stop: stop.name)
+def test_a_dead_planner_mutes(shipped, graph, start_radio, stop):
+    endpoints, simulated = bridge_parameters(), {"use_sim_time": True, "scenario": "eve10_k4_exact"}
+    graph.start("hover_sim", {**simulated, "sim.airborne": True})
+    planner = graph.start("secure_hover", simulated)
+    bridge = graph.start("radio_bridge", {**simulated, **endpoints})
+    radio = start_radio(shipped, endpoints["radio_bridge.matrix_endpoint"])
+    wait_for(lambda: all(block.any() for _, block in radio.record(1.0)), "a second without a gap", timeout_s=90)
+    assert_mutes(radio, f"{stop.name} to secure_hover", lambda: planner.send_signal(stop))
+    graph.until(lambda: "expired" in graph.output(bridge).splitlines()[-1], "the bridge name the cause")
 
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGSTOP, signal.SIGINT], ids=lambda stop: stop.name)
 def test_a_dead_bridge_mutes(shipped, start_chain, stop):
-    _, bridge, radio = start_chain(shipped)
+    bridge, radio = start_chain(shipped)
     assert_mutes(radio, f"{stop.name} to the bridge", lambda: bridge.send_signal(stop))
     bridge.kill()
 

@@ -6,6 +6,7 @@ import time
 
 import numpy as np
 import pytest
+
 from radio.rig import COMMAND_TOPIC, bridge_parameters, command_at, matrix_of
 
 pytest.importorskip("rclpy", reason="needs rclpy: source ROS 2, or install the ros extra")
@@ -15,7 +16,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus  # noqa: E402
 from rosgraph_msgs.msg import Clock  # noqa: E402
 from std_msgs.msg import Float64MultiArray  # noqa: E402
 
-from u2g_secure_ros.ros.messages import time_message  # noqa: E402
+from u2g_secure_ros.ros.messages import MESSAGES  # noqa: E402
 
 BEAM, ZEROS = matrix_of(command_at(0.0)), np.zeros((4, 8))
 
@@ -80,7 +81,7 @@ def test_a_paused_simulation_mutes_although_commands_keep_coming(graph, subscrib
 
     def simulated():
         now_s = min(time.monotonic(), paused_s) - start_s
-        clock.publish(Clock(clock=time_message(now_s)))
+        clock.publish(Clock(clock=MESSAGES.time(now_s)))
         return command_at(now_s).to_floats()
 
     bridge.numbers = simulated

@@ -6,8 +6,8 @@ from contextlib import closing
 
 import numpy as np
 import pytest
-from radio.rig import bridge_parameters, command_at, matrix_of, wait_for
 
+from radio.rig import bridge_parameters, command_at, matrix_of, wait_for
 from u2g_secure_ros.bridges.radio.bridge import RadioBridge
 from u2g_secure_ros.bridges.radio.wire import matrix_message
 from u2g_secure_ros.model.errors import InputError

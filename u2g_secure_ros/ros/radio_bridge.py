@@ -1,15 +1,16 @@
 """The ``radio_bridge`` executable: ``secure_hover/radio_command`` in, ZeroMQ and ``/diagnostics`` out."""
 
 import time
-from contextlib import ExitStack
 from typing import Any
 
 from u2g_secure_ros.bridges.radio.bridge import RadioBridge
 from u2g_secure_ros.bridges.radio.gate import PERIOD_S, RadioOutput
+from u2g_secure_ros.control.messages import ERROR, OK, WARN
 from u2g_secure_ros.model.settings import Scenario
 from u2g_secure_ros.ros.runtime import run_node
 
 _NAME = "radio_bridge"
+_LOG_PERIOD_S = 1.0  # a late planner changes the state many times a second
 _PARAMETERS = ("radio_bridge.", "uav.array.elements", "flight.command_validity_s", "flight.future_tolerance_s")
 
 
@@ -24,27 +25,22 @@ def _make_node() -> Any:
     from rclpy.qos import QoSProfile, ReliabilityPolicy
     from std_msgs.msg import Float64MultiArray
 
-    from u2g_secure_ros.ros.messages import ERROR, OK, WARN, diagnostics_message
+    from u2g_secure_ros.ros.messages import MESSAGES
     from u2g_secure_ros.ros.parameters import SettingsNode
 
     class RadioBridgeNode(SettingsNode):
         def __init__(self) -> None:
-            self._closing = ExitStack()  # rclpy also destroys a node whose constructor raised
             super().__init__(_NAME, _PARAMETERS)
             self._bridge = RadioBridge(self.settings, lambda: (self.now_s(), time.monotonic()), self._report)
-            self._closing.callback(self._bridge.close)
+            self.closing.callback(self._bridge.close)
             self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
-            self._logged = ""
+            self._logged, self._logged_s = "", 0.0
             newest = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # hears any publisher
             self.create_subscription(Float64MultiArray, "secure_hover/radio_command", self._on_command, newest)
             self.create_timer(PERIOD_S, self._bridge.tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
         def on_settings(self, settings: Scenario) -> None:
             self._bridge.configure(settings)
-
-        def destroy_node(self) -> None:
-            self._closing.close()
-            super().destroy_node()
 
         def _on_command(self, message: Float64MultiArray) -> None:
             self._bridge.receive(message.data)
@@ -54,9 +50,9 @@ def _make_node() -> Any:
             level = ERROR if output.fault else OK if listening and not output.muted else WARN
             values = {"link_rate": output.link_rate, "leak_rate": output.leak_rate, "radio_connected": listening}
             name = self.get_fully_qualified_name()
-            self._diagnostics.publish(diagnostics_message(self.now_s(), name, level, text, values))
-            if text != self._logged:
-                self._logged = text
+            self._diagnostics.publish(MESSAGES.diagnostics(self.now_s(), name, level, text, values))
+            if text != self._logged and time.monotonic() - self._logged_s >= _LOG_PERIOD_S:
+                self._logged, self._logged_s = text, time.monotonic()
                 self.get_logger().info(text)
 
     return RadioBridgeNode()

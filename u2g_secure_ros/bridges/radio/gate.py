@@ -49,23 +49,22 @@ class RadioGate:
         self._notice_time_jump(now_s)
         try:
             command = RadioCommand.from_floats(numbers)
-            self._check_shape(command)
-            self._check_stamp(command, now_s)
-            _check_claim(command)
+            self._check_agreement(command, now_s)
+            if not command.muted:
+                _check_claim(command)
+                self._start_steady_clock(command, now_s, steady_s)
         except InputError as error:
             self.mute(str(error), fault=True)
-            return
-        if command.stamp_s > self._newest_stamp_s:  # repeating a stamp under a paused clock buys no time
-            self._newest_stamp_s = command.stamp_s
-            self._steady_end_s = steady_s + self._remaining_s(command, max(now_s, command.stamp_s))
-        self._command = command
+        else:
+            self._command = command
 
     def output(self, now_s: float, steady_s: float) -> RadioOutput:
         self._notice_time_jump(now_s)
         command = self._command
         if command is None:
             return self._silence
-        valid_for_s = min(self._remaining_s(command, now_s), self._steady_end_s - steady_s)
+        steady_left_s = math.inf if command.muted else self._steady_end_s - steady_s
+        valid_for_s = min(self._remaining_s(command, now_s), steady_left_s)
         if valid_for_s <= PERIOD_S:
             return self.mute("the command expired; the planner is late or dead, or the clocks differ", fault=True)
         if command.muted:
@@ -94,22 +93,24 @@ class RadioGate:
             self._newest_stamp_s = -math.inf
             self.mute("time jumped back", fault=True)
 
-    def _check_shape(self, command: RadioCommand) -> None:
+    def _check_agreement(self, command: RadioCommand, now_s: float) -> None:
         given, expected = len(command.precoder), self.settings.uav.array.elements
         if given != expected:
             raise InputError(f"The radio command is for {given} antennas, but uav.array.elements is {expected}.")
-
-    def _check_stamp(self, command: RadioCommand, now_s: float) -> None:
         if self._in_future(command.stamp_s, now_s):
             raise InputError("The radio command is stamped in the future. Is use_sim_time the same on both nodes?")
+
+    def _start_steady_clock(self, command: RadioCommand, now_s: float, steady_s: float) -> None:
+        """Silence has no part in this order: a command bears its solve's start, which precedes the last silence."""
         if command.stamp_s < self._newest_stamp_s:
             raise InputError("The radio command is older than the one before it. Are two planners running?")
+        if command.stamp_s > self._newest_stamp_s:  # repeating a stamp under a paused clock buys no time
+            self._newest_stamp_s = command.stamp_s
+            self._steady_end_s = steady_s + self._remaining_s(command, max(now_s, command.stamp_s))
 
 
 def _check_claim(command: RadioCommand) -> None:
     """Only a command that keeps a secret, within the power budget, may transmit."""
-    if command.muted:
-        return
     with np.errstate(over="ignore"):
         power = np.sum(np.abs([command.precoder, command.noise_precoder]) ** 2)
     if power > _POWER_LIMIT:
