@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
-from px4.fake_autopilot import FakeAutopilot
 
+from px4.fake_autopilot import FakeAutopilot
 from u2g_secure_ros.bridges.px4.bridge import PERIOD_S, Px4Bridge
 from u2g_secure_ros.bridges.px4.follower import Setpoint
 from u2g_secure_ros.bridges.px4.mavlink import MavlinkLink

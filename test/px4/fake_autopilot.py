@@ -37,7 +37,7 @@ class FakeAutopilot:
         self.targets, self.commands, self.modes = [], [], []
         self.connected = self.position_valid = self.sends_odometry = self.may_arm = True
         self.backlog = None  # a list holds packets back, as a congested link does
-        self.now_s = None
+        self.now_s, self.epoch_s = None, 0.0
         self.boot()
 
     def boot(self):
@@ -142,6 +142,6 @@ class FakeAutopilot:
             covariance[index] = variance
         attitude = [math.cos(self.heading / 2), 0, 0, math.sin(self.heading / 2)]
         self.mavlink.odometry_send(
-            round(self.clock_s * 1e6), 1, 1, *self.local_ned, attitude, *self.velocity_ned, 0.1, 0.2, 0.3,
-            covariance, covariance, self.reset_counter % 256,
+            round((self.epoch_s + self.clock_s) * 1e6), 1, 1, *self.local_ned, attitude, *self.velocity_ned,
+            0.1, 0.2, 0.3, covariance, covariance, self.reset_counter % 256,
         )  # fmt: skip

@@ -28,9 +28,15 @@ class BridgeWatch:
 
     @property
     def text(self):
+        return next((status.message for status in self._newest_first()), "")
+
+    @property
+    def resets(self):
+        return next(int(pair.value) for pair in next(self._newest_first()).values if pair.key == "estimator_resets")
+
+    def _newest_first(self):
         name = f"{self.graph.namespace}/px4_bridge"
-        ours = (item for array in reversed(self.diagnostics) for item in array.status if item.name == name)
-        return next((item.message for item in ours), "")
+        return (item for array in reversed(self.diagnostics) for item in array.status if item.name == name)
 
     def says(self, words, timeout_s=60):
         self.graph.until(lambda: words in self.text, f"the diagnostics say {words!r}", timeout_s)
@@ -52,9 +58,7 @@ class Guide:
         self.timer = watch.graph.node.create_timer(0.05, self._publish)
 
     def _publish(self):
-        from geometry_msgs.msg import PoseStamped
-
-        from u2g_secure_ros.ros.messages import header, pose_message
+        from u2g_secure_ros.ros.messages import MESSAGES
 
         if not self.watch.odometry:
             return
@@ -62,5 +66,5 @@ class Guide:
         lagging = np.linalg.norm(self.shaper.position_m - self.watch.position) > 1.5
         self.shaper.step(self.watch.position if lagging else self.goal_m, 0.05, Scenario())
         now_s = self.watch.graph.node.get_clock().now().nanoseconds / 1e9
-        pose = pose_message(self.shaper.position_m, quaternions.from_euler(0, 0, self.shaper.yaw_rad))
-        self.publisher.publish(PoseStamped(header=header(now_s, "map"), pose=pose))
+        heading = quaternions.from_euler(0, 0, self.shaper.yaw_rad)
+        self.publisher.publish(MESSAGES.pose_stamped(now_s, "map", self.shaper.position_m, heading))

@@ -17,6 +17,7 @@ from u2g_secure_ros.sim.gazebo_programs import agent_program, px4_program
 
 HOME = (47.397742, 8.545594, 488.0)
 INSTANCE = 7  # ports, system id and topics that no real vehicle has by default
+GNSS_M = 1.5  # the margin that the GNSS parameter file allows for
 METRES_PER_DEGREE = 6371000 * math.pi / 180
 MODES = {0x60000: "Offboard", 0x3040000: "Hold", 0x5040000: "Return"}
 
@@ -56,7 +57,10 @@ def stop(process):
 
 
 class GroundStation:
-    """The pilot, on PX4's ground-station link. ``track`` gets time, east, north, up and tilt from the simulator."""
+    """The pilot, on PX4's ground-station link.
+
+    ``track`` gets the simulator's truth: time, east, north, up, tilt in degrees, and PX4's attitude quaternion.
+    """
 
     def __init__(self, instance):
         self.protocol = pytest.importorskip("pymavlink.dialects.v20.common", reason="needs pymavlink")
@@ -98,8 +102,8 @@ class GroundStation:
     def _listen(self):
         asked_s = 0.0
         while self.running:
-            if time.monotonic() - max([asked_s, *(row[0] for row in self.track[-1:])]) > 1:
-                asked_s, truth = time.monotonic(), self.protocol.MAVLINK_MSG_ID_HIL_STATE_QUATERNION
+            if time.time() - max([asked_s, *(row[0] for row in self.track[-1:])]) > 1:
+                asked_s, truth = time.time(), self.protocol.MAVLINK_MSG_ID_HIL_STATE_QUATERNION
                 self.command(self.protocol.MAV_CMD_SET_MESSAGE_INTERVAL, truth, 50000)
             while data := self.channel.read():
                 if int.from_bytes(data[7:10], "little") in (0, 115):  # parsing the rest would cost a fifth of a core
@@ -117,7 +121,15 @@ class GroundStation:
             north_m = (message.lat / 1e7 - HOME[0]) * METRES_PER_DEGREE
             _, x, y, _ = message.attitude_quaternion
             tilt_deg = math.degrees(math.acos(np.clip(1 - 2 * (x * x + y * y), -1, 1)))
-            self.track.append((time.monotonic(), east_m, north_m, message.alt / 1e3 - HOME[2], tilt_deg))
+            up_m = message.alt / 1e3 - HOME[2]
+            self.track.append((time.time(), east_m, north_m, up_m, tilt_deg, *message.attitude_quaternion))
+
+
+def wander_m(graph, station, seconds):
+    """How far the vehicle truly gets from where it is now."""
+    start_m, start_s = station.position, time.time()
+    graph.spin(seconds)
+    return np.linalg.norm(station.since(start_s)[:, 1:4] - start_m, axis=1).max()
 
 
 class Sitl:
@@ -143,6 +155,7 @@ class Sitl:
         home = dict(zip(("LAT", "LON", "ALT"), (*place(east_m, north_m), HOME[2]), strict=True))
         variables = {f"PX4_HOME_{name}": str(value) for name, value in home.items()}
         variables.update(PX4_SIM_MODEL="sihsim_quadx", PX4_UXRCE_DDS_PORT=str(8888 + INSTANCE))
+        variables.update(PX4_PARAM_UXRCE_DDS_SYNCT="1")  # as on a real vehicle
         self.px4 = self._start(px4_program(self.checkout, self.folder, variables, INSTANCE))
 
     def shell(self, module, *arguments):

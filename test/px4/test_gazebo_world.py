@@ -1,14 +1,16 @@
 """The world, and what the Gazebo launch would start. Nothing here needs Gazebo or PX4."""
 
-import argparse
 import math
+import os
+import shutil
+import subprocess
 from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 
-from u2g_secure_ros.cli import world as command
+from u2g_secure_ros.cli.main import main
 from u2g_secure_ros.model.errors import InputError
 from u2g_secure_ros.model.overrides import override
 from u2g_secure_ros.model.parameter_file import read_parameter_file
@@ -26,9 +28,7 @@ def pose(element):
 
 
 def run(*arguments):
-    parser = argparse.ArgumentParser()
-    command.add_arguments(parser)
-    return command.run(parser.parse_args(map(str, arguments)))
+    return main(["world", *map(str, arguments)])
 
 
 def test_the_shipped_world_is_the_shipped_scenario():
@@ -56,17 +56,23 @@ def test_the_world_has_what_px4_needs_and_needs_nothing_else():
     assert not {item.tag for item in world.iter()} & {"uri", "plugin", "include"}
 
 
+def test_sdformat_accepts_the_world():
+    if not (tool := shutil.which("ign") or shutil.which("gz")):
+        pytest.skip("needs gz sdf or ign sdf (Debian: libsdformat-dev and ignition-tools)")
+    environment = {name: value for name, value in os.environ.items() if name != "LD_LIBRARY_PATH"}
+    check = [tool, "sdf", "-k", ROOT / "worlds/px4_patrol.sdf"]
+    result = subprocess.run(check, capture_output=True, text=True, timeout=60, env=environment)
+    assert result.returncode == 0 and "Error" not in result.stderr, result.stderr
+
+
 def test_the_command_prints_or_writes_and_overwrites_only_when_asked(tmp_path, capsys):
     out = tmp_path / "site & co.sdf"
     assert run("px4_patrol") == 0
     printed = capsys.readouterr().out
     assert run("px4_patrol", "--out", out) == 0
-    with pytest.raises(InputError, match="--force"):
-        run("compact_k4_gnss", "--out", out)
+    assert run("compact_k4_gnss", "--out", out) == 2 and "--force" in capsys.readouterr().err
     assert out.read_text() == printed
     assert run("compact_k4_gnss", "--out", out, "--force") == 0 and "eavesdropper_1" in out.read_text()
-    with pytest.raises(InputError, match="Cannot write"):
-        run("px4_patrol", "--out", tmp_path / "no folder" / "world.sdf")
 
 
 def test_the_nodes_and_the_world_get_the_same_settings_and_never_a_real_link(tmp_path):

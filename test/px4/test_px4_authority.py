@@ -1,6 +1,7 @@
 """Who flies: one test for each way of gaining or losing the vehicle."""
 
 import pytest
+
 from px4.fake_autopilot import HOLD, OFFBOARD, POSITION, RETURN
 
 
@@ -76,6 +77,15 @@ def test_the_pilot_can_overrule_an_enable_in_the_air(flying):
     flying.run(0.3)
     flying.px4.intention = POSITION
     flying.stays_out("switched to Position")
+
+
+def test_an_enable_that_cannot_be_met_does_not_lie_in_wait(flying):
+    goal_m, flying.goal_m, flying.px4.intention = flying.goal_m, None, POSITION
+    flying.run(1)
+    flying.bridge.enable(flying.now_s)
+    flying.run(4)
+    flying.goal_m = goal_m
+    flying.stays_out("released: No setpoint")
 
 
 def test_offboard_is_asked_for_only_once_in_the_air(flying):

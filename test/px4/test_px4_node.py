@@ -6,6 +6,7 @@ import time
 
 import numpy as np
 import pytest
+
 from px4.fake_autopilot import HOLD, OFFBOARD, FakeAutopilot
 from px4.rig import BridgeWatch, Guide
 

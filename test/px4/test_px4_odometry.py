@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 import pytest
-from px4.fake_autopilot import HOME, METRES_PER_DEGREE
 
+from px4.fake_autopilot import HOME, METRES_PER_DEGREE
 from u2g_secure_ros.model.errors import InputError
 
 
@@ -34,6 +34,14 @@ def test_a_pose_that_was_held_up_keeps_its_age(flying):
     flying.px4.write(backlog[0])
     flying.run(0.025)
     assert flying.now_s - flying.poses[-1].time_s > 0.5
+
+
+def test_a_clock_that_is_synchronised_anew_does_not_end_the_flight(flying):
+    for jump_s in (1.7e9, -1.7e9):
+        poses, flying.px4.epoch_s = len(flying.poses), flying.px4.epoch_s + jump_s
+        flying.run(1)
+        assert flying.text.startswith("flying") and len(flying.poses) > poses + 20
+        assert flying.poses[-1].time_s == pytest.approx(flying.now_s, abs=0.01)
 
 
 def test_a_pose_that_is_not_finite_is_withheld(flying):
@@ -93,6 +101,16 @@ def test_without_gnss_a_restart_loses_the_anchor_until_the_operator_vouches(make
     bench.bridge.enable(bench.now_s)
     bench.run(4)
     assert bench.text.startswith("flying")
+
+
+def test_without_gnss_so_does_a_reset_while_the_position_is_lost(make_bench):
+    bench = make_bench(gnss=False).fly()
+    bench.px4.position_valid = False
+    bench.run(1.5)
+    bench.px4.move_origin([2, 1, 0])
+    bench.run(0.1)
+    bench.px4.position_valid = True
+    bench.stays_out("no global origin")
 
 
 def test_a_surveyed_origin_places_the_world_and_is_waited_for(make_bench):

@@ -6,8 +6,8 @@ import socket
 from types import SimpleNamespace
 
 import pytest
-from px4.fake_autopilot import protocol
 
+from px4.fake_autopilot import protocol
 from u2g_secure_ros.bridges.px4.channel import open_channel
 from u2g_secure_ros.bridges.px4.dds_topics import missing_topic_cause, topic_name
 from u2g_secure_ros.model.errors import InputError

@@ -5,11 +5,11 @@ import time
 
 import numpy as np
 import pytest
+
 from px4.rig import BridgeWatch, Guide, position_of
-from px4.sitl import Sitl, stop
+from px4.sitl import GNSS_M, Sitl, stop, wander_m
 
 GOAL_M = np.array([3.0, -2.0, 4.0])
-GNSS_M = 1.5  # the margin that the GNSS parameter file allows for
 
 
 class Flight:
@@ -26,10 +26,7 @@ class Flight:
         assert np.linalg.norm(self.station.position - self.guide.goal_m) < GNSS_M
 
     def wander_m(self, seconds):
-        """How far the vehicle truly gets from where it is now."""
-        start_m, start_s = self.station.position, time.monotonic()
-        self.graph.spin(seconds)
-        return np.linalg.norm(self.station.since(start_s)[:, 1:4] - start_m, axis=1).max()
+        return wander_m(self.graph, self.station, seconds)
 
     def enter(self, mode):
         self.graph.until(lambda: self.station.mode == mode, f"PX4 in {mode}")
@@ -55,9 +52,9 @@ def test_hold_is_not_overridden_and_leaving_hands_over_to_hold(flight):
     flight.enter("Hold")
     modes = list(flight.station.modes)
     flight.guide.goal_m = np.array([-3.0, 1.0, 4.0])
-    wander_m = flight.wander_m(15)
-    assert flight.station.modes == modes and wander_m < GNSS_M
-    flight.report(f"stayed in Hold for 15 s, within {wander_m:.2f} m")
+    moved_m = flight.wander_m(15)
+    assert flight.station.modes == modes and moved_m < GNSS_M
+    flight.report(f"stayed in Hold for 15 s, within {moved_m:.2f} m")
 
     flight.watch.enable()
     flight.arrive()
@@ -73,16 +70,30 @@ def test_hold_is_not_overridden_and_leaving_hands_over_to_hold(flight):
 
 
 def test_the_anchor_stays_when_px4s_origin_moves(flight):
-    start_s, heard = time.monotonic(), len(flight.watch.odometry)
+    start_s, heard, resets = time.time(), len(flight.watch.odometry), flight.watch.resets
     flight.station.move_origin(30.0, -20.0, 5.0)
-    wander_m = flight.wander_m(15)
-    values = {pair.key: pair.value for pair in flight.watch.diagnostics[-1].status[0].values}
-    assert int(values["estimator_resets"]) > 0 and flight.watch.text.startswith("flying")
-    assert wander_m < GNSS_M and flight.station.mode == "Offboard"
+    moved_m = flight.wander_m(15)
+    assert flight.watch.resets > resets and flight.watch.text.startswith("flying")
+    assert moved_m < GNSS_M and flight.station.mode == "Offboard"
     worst_m = max(np.linalg.norm(position_of(item.pose.pose) - GOAL_M) for item in flight.watch.odometry[heard:])
     assert worst_m < GNSS_M
     tilt_deg = flight.station.since(start_s)[:, 4].max()
-    flight.report(f"origin moved by 36 m: the vehicle stayed within {wander_m:.2f} m, tilt {tilt_deg:.0f} deg")
+    flight.report(f"origin moved by 36 m: the vehicle stayed within {moved_m:.2f} m, tilt {tilt_deg:.0f} deg")
+
+
+def test_a_reset_to_gnss_is_believed_and_flown_off_gently(flight):
+    """Moving the antenna in PX4's parameters makes GNSS disagree by 4 m, until the estimator resets to it."""
+    start_s, heard, resets = time.time(), len(flight.watch.odometry), flight.watch.resets
+    flight.sitl.shell("param", "set", "EKF2_GPS_P_GATE", "2")  # or it would blend the jump in
+    flight.sitl.shell("param", "set", "EKF2_GPS_POS_X", "4")
+    flight.graph.until(lambda: flight.watch.resets > resets, "an estimator reset")
+    flight.graph.spin(15)
+    east_m = [item.pose.pose.position.x for item in flight.watch.odometry[heard:]]
+    assert np.diff(east_m).min() < -2.5 and flight.watch.text.startswith("flying")
+    assert np.linalg.norm(flight.station.position - GOAL_M - [4, 0, 0]) < GNSS_M
+    tilt_deg = flight.station.since(start_s)[:, 4].max()
+    assert tilt_deg < 25
+    flight.report(f"estimate jumped by {-np.diff(east_m).min():.1f} m: tilt {tilt_deg:.0f} deg")
 
 
 def test_after_a_lost_link_it_stays_out_until_enabled(flight):
@@ -95,8 +106,8 @@ def test_after_a_lost_link_it_stays_out_until_enabled(flight):
     flight.sitl.restore_link()
     flight.graph.until(lambda: len(flight.watch.odometry) > heard + 30, "odometry again")
     modes = list(flight.station.modes)
-    wander_m = flight.wander_m(8)
-    assert flight.station.modes == modes and flight.station.mode == "Hold" and wander_m < GNSS_M
+    moved_m = flight.wander_m(8)
+    assert flight.station.modes == modes and flight.station.mode == "Hold" and moved_m < GNSS_M
     flight.watch.enable()
     flight.enter("Offboard")
     flight.arrive()

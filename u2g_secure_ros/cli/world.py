@@ -3,29 +3,24 @@
 import argparse
 from pathlib import Path
 
-from u2g_secure_ros.model.errors import InputError
+from u2g_secure_ros.cli.common import SCENARIO_HELP, add_force, add_settings, claim_outputs, scenario_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", help="a scenario file, or a shipped scenario's name")
+    parser.add_argument("scenario", help=SCENARIO_HELP)
     parser.add_argument("--out", type=Path, metavar="FILE", help="the SDF file to write (default: standard output)")
-    parser.add_argument("--force", action="store_true", help="overwrite FILE if it exists")
+    add_settings(parser)
+    add_force(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    from u2g_secure_ros.model.scenario_file import load_scenario
     from u2g_secure_ros.sim.gazebo_world import world_sdf
 
-    text = world_sdf(load_scenario(args.scenario))
+    text = world_sdf(scenario_of(args))
     if args.out is None:
         print(text, end="")
         return 0
-    try:
-        with args.out.open("w" if args.force else "x", encoding="utf-8") as file:
-            file.write(text)
-    except FileExistsError:
-        raise InputError(f"{args.out} exists. Pass --force to overwrite it.") from None
-    except OSError as error:
-        raise InputError(f"Cannot write {args.out}: {error.strerror}.") from None
+    claim_outputs(args.force, args.out)
+    args.out.write_text(text, encoding="utf-8")
     print(f"Wrote {args.out}")
     return 0

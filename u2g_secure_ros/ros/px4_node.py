@@ -18,8 +18,9 @@ from u2g_secure_ros.bridges.px4.follower import Setpoint
 from u2g_secure_ros.bridges.px4.link import Link
 from u2g_secure_ros.bridges.px4.mavlink import MavlinkLink
 from u2g_secure_ros.bridges.px4.telemetry import Vehicle
+from u2g_secure_ros.control.messages import ERROR, OK, WARN
 from u2g_secure_ros.model.settings import Scenario
-from u2g_secure_ros.ros.messages import ERROR, OK, WARN, diagnostics_message, header, pose_message, stamp_s
+from u2g_secure_ros.ros.messages import MESSAGES, stamp_s
 from u2g_secure_ros.ros.parameters import SettingsNode
 from u2g_secure_ros.ros.px4_dds import DdsLink
 
@@ -38,6 +39,7 @@ class Px4BridgeNode(SettingsNode):
         px4 = self.settings.px4
         link: Link = DdsLink(self, px4) if px4.transport == "dds" else MavlinkLink(px4)
         self._bridge = Px4Bridge(self.settings, link)
+        self.closing.callback(lambda: self._bridge.close(time.monotonic()))
         self._odometry = self.create_publisher(Odometry, "uav/odometry", 10)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._reported_s, self._reported = -math.inf, ""
@@ -48,11 +50,6 @@ class Px4BridgeNode(SettingsNode):
 
     def on_settings(self, settings: Scenario) -> None:
         self._bridge.configure(settings)
-
-    def destroy_node(self) -> None:
-        if hasattr(self, "_bridge"):  # rclpy also destroys a node whose settings were refused
-            self._bridge.close(time.monotonic())
-        super().destroy_node()
 
     def _on_setpoint(self, message: PoseStamped) -> None:
         point, turn, sent_s = message.pose.position, message.pose.orientation, stamp_s(message.header.stamp)
@@ -79,12 +76,12 @@ class Px4BridgeNode(SettingsNode):
         self._reported_s, self._reported = now_s, text
         level = ERROR if health.fault else OK if health.state is State.FLYING else WARN
         name = self.get_fully_qualified_name()
-        self._diagnostics.publish(diagnostics_message(ros_now_s, name, level, text, health.values))
+        self._diagnostics.publish(MESSAGES.diagnostics(ros_now_s, name, level, text, health.values))
 
     def _odometry_message(self, vehicle: Vehicle, time_s: float) -> Odometry:
-        message = Odometry(header=header(time_s, self.settings.frame_id))
+        message = Odometry(header=MESSAGES.header(time_s, self.settings.frame_id))
         message.child_frame_id = self.settings.px4.body_frame_id
-        message.pose.pose = pose_message(vehicle.position_m, vehicle.attitude)
+        message.pose.pose = MESSAGES.pose(vehicle.position_m, vehicle.attitude)
         message.pose.covariance = vehicle.pose_covariance.ravel()
         message.twist.twist.linear = _vector(vehicle.velocity_flu_mps)
         message.twist.twist.angular = _vector(vehicle.angular_velocity_flu_rps)

@@ -34,6 +34,7 @@ def world_sdf(scenario: Scenario, vehicle_uri: str = "") -> str:
     root.append(ElementTree.Comment(" Made from a scenario by u2g-secure world. Change the scenario, not this file. "))
     world = ElementTree.SubElement(root, "world", name=WORLD_NAME)
     _add_environment(world, scenario)
+    _add_camera(world, scenario)
     _add_ground(world, scenario)
     _add_station(world, scenario)
     _add_ground_node(world, "destination", scenario.destination, _BLUE)
@@ -57,15 +58,26 @@ def _add_environment(world: Element, scenario: Scenario) -> None:
     _add(world, "light", sun, name="sun", type="directional")
 
 
+def _reach_m(scenario: Scenario) -> float:
+    """How far from the anchor there is anything to see."""
+    nodes = (scenario.destination, *scenario.eavesdroppers)
+    points = [point for node in nodes for point in (node.position_m, *node.waypoints_m)]
+    return max(scenario.uav.d_max_m, *(math.dist(scenario.uav.start_m, point) for point in points))
+
+
+def _add_camera(world: Element, scenario: Scenario) -> None:
+    """From the south, with everything in view. Gazebo Classic alone reads this."""
+    (x, y, _), reach_m = scenario.uav.start_m, _reach_m(scenario)
+    _add(_add(world, "gui", {}), "camera", {"pose": (x, y - 1.8 * reach_m, reach_m, 0, 0.45, math.pi / 2)}, name="view")
+
+
 def _add_ground(world: Element, scenario: Scenario) -> None:
     x, y, _ = scenario.uav.start_m
-    nodes = (scenario.destination, *scenario.eavesdroppers)
-    reach_m = max(math.dist((x, y), point[:2]) for node in nodes for point in (node.position_m, *node.waypoints_m))
-    side_m = 2 * max(reach_m, scenario.uav.d_max_m) + 200
+    side_m = 2 * _reach_m(scenario) + 200
     link = _add_model(world, "ground", (x, y, 0, 0, 0, 0))
     plane: dict[str, object] = {"normal": (0, 0, 1), "size": (side_m, side_m)}
     _add(_add(_add(link, "collision", {}, name="ground"), "geometry", {}), "plane", plane)
-    _add_visual(link, "ground", (0, 0, 0, 0, 0, 0), ("plane", plane), _GRASS)
+    _add_visual(link, "grass", (0, 0, 0, 0, 0, 0), ("plane", plane), _GRASS)
 
 
 def _add_station(world: Element, scenario: Scenario) -> None:

@@ -40,6 +40,7 @@ class WorldFrame:
         self._on_earth = settings.origin_latitude_deg is not None or settings.origin_altitude_m is not None
         self._unsure_since_s: float | None = -math.inf if self._on_earth else None
         self._lost = False
+        self._correction_m = np.zeros(3)
 
     @property
     def doubt(self) -> str:
@@ -58,7 +59,9 @@ class WorldFrame:
         if self._lost or (self._unsure_since_s is not None and now_s - self._unsure_since_s < _SETTLE_S):
             return
         self.origin = self.origin or self._first_origin(px4_origin)
-        self.offset_m = -project_enu_m(self.origin, px4_origin)
+        offset_m = -project_enu_m(self.origin, px4_origin)
+        self._correction_m = self._correction_m + offset_m - self.offset_m
+        self.offset_m = offset_m
         self._on_earth, self._unsure_since_s = True, None
 
     def on_jump(self, jump_m: np.ndarray, now_s: float) -> None:
@@ -73,6 +76,11 @@ class WorldFrame:
             self._unsure_since_s = now_s
         else:
             self._lost = True
+
+    def take_correction_m(self) -> np.ndarray:
+        """How far the vehicle's world position has jumped since the last call, without the vehicle moving."""
+        correction_m, self._correction_m = self._correction_m, np.zeros(3)
+        return correction_m
 
     def accept_local_frame(self) -> None:
         """After the anchor was lost: the operator vouches that PX4's origin is the world's."""

@@ -62,6 +62,8 @@ class Authority:
 
         ``outage`` says why the vehicle cannot be flown at all. ``obstacle`` only keeps a flight from starting.
         """
+        if self.state is State.WAITING and self._invited and now_s - self._since_s > _ANSWER_S:
+            self.release(self.reason, now_s)  # taking the vehicle later would surprise the pilot
         if status is None or outage:
             if self.in_control or (self.state is State.READY and self._invited):
                 self.release(outage, now_s)

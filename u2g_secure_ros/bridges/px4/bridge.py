@@ -38,8 +38,6 @@ class Px4Bridge:
         self._stepped_s = -math.inf
         self._placed_s = -math.inf  # when the world frame was last beyond doubt
         self._placed: Vehicle | None = None
-        self._resets = 0
-        self._restarts = 0
 
     def configure(self, scenario: Scenario) -> None:
         """Apply changed settings. Raises InputError for a tether that leaves out the point being flown."""
@@ -59,7 +57,8 @@ class Px4Bridge:
         self._ask(self._authority.disable(now_s))
 
     def close(self, now_s: float) -> None:
-        self.step(now_s)  # the pilot may just have taken over
+        if self._authority.in_control:
+            self.step(now_s)  # the pilot may just have taken over
         self.disable(now_s)
         self._link.close()
 
@@ -68,23 +67,19 @@ class Px4Bridge:
         elapsed_s, self._stepped_s = now_s - self._stepped_s, now_s
         for report in self._link.poll(now_s):
             self._telemetry.take(report, now_s)
-        self._check_continuity(now_s, elapsed_s)
+        if self._authority.in_control and elapsed_s > self._scenario.px4.link_timeout_s:
+            # PX4 may have begun a failsafe that the queued reports do not show yet.
+            self._authority.release("The bridge stalled for longer than px4.link_timeout_s.", now_s)
         status = self._telemetry.status(now_s)
         vehicle = None if status is None or self._telemetry.frame.doubt else self._telemetry.vehicle(now_s)
         previous = self._placed
         if vehicle is not None:
-            self._absorb_correction(vehicle)
             self._placed, self._placed_s = vehicle, now_s
 
         was_in_control = self._authority.in_control
         self._ask(self._authority.step(now_s, status, self._outage(now_s), self._obstacle(now_s)))
         if self._authority.streaming and status is not None and self._placed is not None:
-            if not (was_in_control and self._authority.in_control):
-                self._follower.start_from(self._placed.position_m, self._placed.yaw_rad, self._scenario)
-            elif self._authority.state is State.FLYING:
-                self._follower.step(now_s, elapsed_s, self._scenario)
-            else:
-                self._follower.hold()
+            self._steer(self._placed, was_in_control, now_s, elapsed_s)
             self._send(status, now_s)
         return vehicle if vehicle is not None and (previous is None or vehicle.time_s > previous.time_s) else None
 
@@ -99,21 +94,16 @@ class Px4Bridge:
             text += f" PX4: {complaint}"
         return Health(state, text, bool(trouble), self._values(now_s))
 
-    def _check_continuity(self, now_s: float, elapsed_s: float) -> None:
-        """After a stall or a restart, PX4 may have been through a failsafe that no report will show."""
-        restarted, self._restarts = self._telemetry.restarts > self._restarts, self._telemetry.restarts
-        if self._authority.in_control and restarted:
-            self._authority.release("PX4 restarted.", now_s)
-        elif self._authority.in_control and elapsed_s > self._scenario.px4.link_timeout_s:
-            self._authority.release("The bridge stalled for longer than px4.link_timeout_s.", now_s)
-
-    def _absorb_correction(self, vehicle: Vehicle) -> None:
-        """When PX4 corrects its estimate, move the command with it, and let the follower walk back."""
-        was_reset, self._resets = self._telemetry.resets > self._resets, self._telemetry.resets
-        if was_reset and self._placed is not None:
-            jump_m = vehicle.position_m - self._placed.position_m
-            if math.hypot(*jump_m) > _CORRECTION_M:
-                self._follower.start_from(self._follower.position_m + jump_m, self._follower.yaw_rad, self._scenario)
+    def _steer(self, vehicle: Vehicle, continuing: bool, now_s: float, elapsed_s: float) -> None:
+        follower, correction_m = self._follower, self._telemetry.frame.take_correction_m()
+        if not continuing:
+            follower.start_from(vehicle.position_m, vehicle.yaw_rad, self._scenario)
+        elif math.hypot(*correction_m) > _CORRECTION_M:  # jump with the estimate, then walk back
+            follower.start_from(follower.position_m + correction_m, follower.yaw_rad, self._scenario)
+        elif self._authority.state is State.FLYING:
+            follower.step(now_s, elapsed_s, self._scenario)
+        else:
+            follower.hold()
 
     def _outage(self, now_s: float) -> str:
         if self._telemetry.silent(now_s):
@@ -153,7 +143,7 @@ class Px4Bridge:
 
     def _values(self, now_s: float) -> dict[str, object]:
         status, origin = self._telemetry.status(now_s), self._telemetry.frame.origin
-        values: dict[str, object] = {"state": self._authority.state.value, "estimator_resets": self._resets}
+        values: dict[str, object] = {"state": self._authority.state.value, "estimator_resets": self._telemetry.resets}
         if status is not None:
             values.update(mode=status.mode, armed=status.armed, failsafe=status.failsafe)
         if self._placed is not None and self._placed_s == self._stepped_s:

@@ -12,7 +12,7 @@ from u2g_secure_ros.model import quaternions
 from u2g_secure_ros.model.px4_settings import Px4Settings
 
 _SLOW_REPORT_TIMEOUT_S = 3.0  # status and estimator flags may come as rarely as once a second
-_RESTART_S = 1.0  # PX4's clock going back by less is a reordered packet
+_REORDER_S = 0.5  # PX4's clock going back by more is a restart, or uXRCE-DDS synchronising anew
 _REBOOT_S = 2.0  # a silence that could hide a restart
 _COMPLAINT_S = 10.0
 
@@ -41,7 +41,7 @@ class Telemetry:
         self.settings = settings
         self.frame = WorldFrame(settings)
         self.resets = 0
-        self.restarts = 0
+        self._had_position = False
         self._last: Odometry | None = None
         self._fault = ""
         self._arrived_s = -math.inf
@@ -57,6 +57,7 @@ class Telemetry:
             self._status = (now_s, report)
         elif isinstance(report, Estimator):
             self._estimator = (now_s, report)
+            self._had_position |= report.position_valid
         elif isinstance(report, Complaint):
             self._complaint = (now_s, report.text)
         elif isinstance(report, Origin):
@@ -107,7 +108,7 @@ class Telemetry:
 
     def _take_odometry(self, sample: Odometry, now_s: float) -> None:
         last = self._last
-        if last is not None and -_RESTART_S <= sample.time_s - last.time_s <= 0:
+        if last is not None and -_REORDER_S <= sample.time_s - last.time_s <= 0:
             return
         waited_s, self._arrived_s = now_s - self._arrived_s, now_s
         self._fault = _fault(sample)
@@ -122,16 +123,18 @@ class Telemetry:
     def _compare(self, last: Odometry, sample: Odometry, waited_s: float, now_s: float) -> None:
         """Tell the world frame what may have happened to PX4's frame between two samples."""
         step_s = sample.time_s - last.time_s
-        was_reset = sample.reset_counter != last.reset_counter
-        if step_s < 0 or waited_s > _REBOOT_S:  # nothing known of the old PX4 holds for this one
-            self.restarts += step_s < 0
-            self._clock_offset_s = math.inf if step_s < 0 or waited_s - step_s > _REBOOT_S else self._clock_offset_s
+        if step_s < 0 or waited_s - step_s > _REBOOT_S:
+            self._clock_offset_s = math.inf
+        if waited_s > _REBOOT_S:
             self._status, self._estimator = (-math.inf, None), (-math.inf, Estimator(False))
+        if not self._had_position:  # the estimator resets freely while it starts
+            return
+        was_reset = sample.reset_counter != last.reset_counter
+        self.resets += was_reset
+        watched = step_s <= self.settings.link_timeout_s and self._estimator[1].position_valid
+        if step_s < 0 or waited_s > _REBOOT_S or (was_reset and not watched):
             self.frame.on_break(now_s)
-        elif was_reset and step_s > self.settings.link_timeout_s:
-            self.frame.on_break(now_s)
-        elif was_reset and self._estimator[1].position_valid:  # while it starts up, the frame is not yet placed
-            self.resets += 1
+        elif was_reset:
             moved_m = np.subtract(sample.position_ned_m, last.position_ned_m)
             self.frame.on_jump(frames.ned_to_enu(moved_m - np.multiply(last.velocity_ned_mps, step_s)), now_s)
 
