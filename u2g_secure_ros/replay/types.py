@@ -1,11 +1,16 @@
-"""ROS message types without ROS."""
+"""ROS message types and topic names, without ROS."""
 
+import struct
 from functools import cache
 from typing import Any
 
 import numpy as np
 from rosbags.interfaces import Nodetype
+from rosbags.serde import SerdeError
 from rosbags.typesys import Stores, get_typestore
+
+# What rosbags raises for bytes that are not the stated type.
+UNDECODABLE = (SerdeError, struct.error, ValueError, IndexError, AssertionError)
 
 
 @cache
@@ -24,6 +29,11 @@ def make(name: str, /, **fields: Any) -> Any:
 
 def serialise(message: Any) -> bytes:
     return bytes(typestore().serialize_cdr(message, message.__msgtype__, little_endian=True))
+
+
+def output_topic(name: str, namespace: str) -> str:
+    """One of OUTPUTS, as the node in ``namespace`` publishes it."""
+    return name.replace("~", f"{namespace}/secure_hover")
 
 
 def _value(kind: tuple[Any, Any], given: Any) -> Any:

@@ -12,11 +12,13 @@ from u2g_secure_ros.replay.types import typestore
 class BagWriter:
     """A new bag folder. A topic appears in it with its first message."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, generator: str = "") -> None:
         if folder.exists() or folder.is_symlink():
             raise InputError(f"{folder} exists, and a bag is never overwritten. Name a new folder.")
         # Humble cannot read the metadata of version 9.
         self._writer = Writer(folder, version=8, storage_plugin=StoragePlugin.MCAP)
+        if generator:
+            self._writer.set_custom_data("generator", generator)
         try:
             self._writer.open()
         except OSError as error:

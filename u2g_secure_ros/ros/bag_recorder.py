@@ -8,6 +8,7 @@ from typing import Any
 
 from u2g_secure_ros.control.observation import INPUTS
 from u2g_secure_ros.control.topics import OUTPUTS
+from u2g_secure_ros.replay.types import output_topic
 from u2g_secure_ros.replay.writer import BagWriter
 from u2g_secure_ros.ros.messages import message_type
 from u2g_secure_ros.ros.runtime import run_node
@@ -26,7 +27,7 @@ class Recorder:
         # Best effort hears both kinds of publisher, and never holds one up.
         qos = QoSProfile(depth=_QUEUE, reliability=ReliabilityPolicy.BEST_EFFORT)
         kinds = {topic: kind for topic, _, kind in INPUTS}
-        kinds |= {topic.replace("~", "secure_hover"): kind for topic, kind in OUTPUTS.items()}
+        kinds |= {output_topic(topic, node.get_namespace().rstrip("/")): kind for topic, kind in OUTPUTS.items()}
         self._subscriptions = []
         for topic, kind in kinds.items():
             # Stored under the name before remapping, which is the one that replay looks for.

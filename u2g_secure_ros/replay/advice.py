@@ -1,0 +1,54 @@
+"""Says so when a scenario does not fit a recording, and which settings would."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from u2g_secure_ros.control.output import State
+from u2g_secure_ros.replay.summary import Summary
+
+_ALTITUDE_SLACK_M = 2.0
+
+
+def advice(summary: Summary) -> Iterator[str]:
+    uav = summary.scenario.uav
+    if summary.outside_ticks:
+        share = summary.outside_ticks / summary.uav_ticks
+        when = "the whole flight" if share == 1 else f"{min(max(share, 0.01), 0.99):.0%} of the flight"
+        yield (
+            f"The UAV is outside the tether ({uav.d_max_m:g} m about {_listed(uav.start_m[:2])}) for {when}. "
+            f"There the controller holds and mutes. This fits the recording: {_fitting(summary)} "
+            "(the scenario's ground nodes stay where they are)."
+        )
+    elif summary.uav_ticks:
+        low_m, high_m = summary.uav_bounds_m[:, 2]
+        if not low_m - _ALTITUDE_SLACK_M <= uav.start_m[2] <= high_m + _ALTITUDE_SLACK_M:
+            yield (
+                f"The UAV flies at {low_m:.1f} to {high_m:.1f} m, but the scenario hovers at {uav.start_m[2]:g} m. "
+                f"This fits the recording: {_start([*uav.start_m[:2], _altitude_m(summary)])}"
+            )
+    if not summary.total.states[State.SECURE]:
+        commonest = max(summary.reasons.values(), key=lambda change: change.ticks)
+        yield f"The radio never transmits. Most of the time it is {commonest.state.value}: {commonest.reason}."
+
+
+def _fitting(summary: Summary) -> str:
+    least_m, most_m = summary.uav_bounds_m[:, :2]
+    centre_m = np.round((least_m + most_m) / 2, 1)
+    radius_m = math.ceil(math.hypot(*np.maximum(most_m - centre_m, centre_m - least_m)))
+    wider = f" --set uav.d_max_m={radius_m}" if radius_m > summary.scenario.uav.d_max_m else ""
+    return _start([*centre_m, _altitude_m(summary)]) + wider
+
+
+def _altitude_m(summary: Summary) -> float:
+    heights_m = [span.uav_m[2] for span in summary.spans if span.uav_m is not None]
+    return float(np.median(heights_m or summary.uav_bounds_m[:, 2]))
+
+
+def _start(point_m: list[float]) -> str:
+    return f"--set 'uav.start_m={_listed(point_m)}'"
+
+
+def _listed(numbers: list[float] | tuple[float, ...]) -> str:
+    return f"[{', '.join(f'{round(number, 1) + 0.0:.10g}' for number in numbers)}]"

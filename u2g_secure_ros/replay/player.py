@@ -1,0 +1,119 @@
+"""Plays a bag into the controller, and ticks it on the bag's clock."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from u2g_secure_ros.control.controller import TICK_S, Controller
+from u2g_secure_ros.control.observation import Observation, Source
+from u2g_secure_ros.control.output import Output
+from u2g_secure_ros.model.quaternions import from_euler
+from u2g_secure_ros.model.settings import Scenario
+from u2g_secure_ros.replay.bag import JUMP_BACK_NS, Bag
+from u2g_secure_ros.replay.channel import Channel
+from u2g_secure_ros.replay.selection import Selection, usable
+from u2g_secure_ros.sim.routes import position_at
+
+_TICK_NS = round(TICK_S * 1e9)
+_GROUND_TICKS = 2  # the scenario's ground nodes are reported at 10 Hz, as in the simulator
+_GAP_KEPT_S = 10.0  # of a silence, after the UAV's pose has gone stale
+_END_OF_TIME_NS = (2**31 - 2) * 10**9  # the seconds of a ROS stamp have 32 bits
+
+
+@dataclass(frozen=True)
+class Tick:
+    output: Output
+    elapsed_s: float  # since the first tick, without the silences that were skipped
+    log_ns: int  # the bag's time, except that it never goes back
+    event: str  # what the clock did just before, or nothing
+
+
+class Player:
+    """``scenario`` is the given one, in the frame of the UAV's topic."""
+
+    def __init__(self, bag: Bag, selection: Selection, scenario: Scenario, stamps: str = "auto") -> None:
+        self._bag, self._selection = bag, selection
+        self._channels = {
+            topic.name: Channel(bag, topic, source, scenario, stamps)
+            for source, topics in selection.topics.items()
+            for topic in topics
+        }
+        self.scenario = replace(scenario, frame_id=self._channels[selection.topics[Source.UAV][0].name].frame_id)
+        self.messages = sum(bag.topics[name].count for name in self._channels)
+        self._controller = Controller(self.scenario)
+        self._ticks = self._next_ns = self._rewound_ns = self._jumps = self._gaps = self._impossible = 0
+        self._event = ""
+
+    def play(self, on_message: Callable[[], object] = lambda: None) -> Iterator[Tick]:
+        """From the first input message to the tick after the last. Call it once."""
+        now_ns = None
+        for record in self._bag.records(self._channels):
+            on_message()
+            if record.time_ns + self._rewound_ns > _END_OF_TIME_NS:
+                self._impossible += 1
+                continue
+            if now_ns is None:
+                now_ns = self._next_ns = record.time_ns
+            elif record.time_ns < now_ns - JUMP_BACK_NS:
+                self._rewind(record.time_ns)
+                now_ns = record.time_ns
+            elif record.time_ns > now_ns:
+                yield from self._advance(now_ns, record.time_ns)
+                now_ns = record.time_ns
+            channel = self._channels[record.topic.name]
+            self._controller.observe(channel.source, channel.observation(record), now_ns / 1e9)
+        yield self._tick()
+
+    def warnings(self) -> Iterator[str]:
+        """Complete once ``play`` has ended."""
+        yield from self._bag.warnings
+        for channel in self._channels.values():
+            yield from channel.warnings()
+        if not self._selection.topics[Source.EAVESDROPPERS]:
+            for topic in usable(self._bag, Source.EAVESDROPPERS):
+                yield f"The eavesdroppers come from the scenario. To use {topic.name}, give --eavesdroppers-topic."
+            if not self.scenario.eavesdroppers:
+                yield "Neither the bag nor the scenario has eavesdroppers, so the rates assume that nobody listens."
+        if self._jumps:
+            yield f"Jumps back of the bag's clock: {self._jumps}. At each, the controller forgets what it has sensed."
+        if self._gaps:
+            yield f"Long silences in the bag: {self._gaps}. Only the start of each is replayed."
+        if self._impossible:
+            yield f"Messages logged after the year 2037, which a ROS stamp cannot hold: {self._impossible}, skipped."
+
+    def _rewind(self, time_ns: int) -> None:
+        self._jumps += 1
+        self._event = f"the bag's clock jumps back by {(self._next_ns - time_ns) / 1e9:.1f} s"
+        self._rewound_ns += self._next_ns - time_ns
+        self._next_ns = time_ns
+
+    def _advance(self, from_ns: int, to_ns: int) -> Iterator[Tick]:
+        kept_until_ns = from_ns + round((self.scenario.flight.uav_timeout_s + _GAP_KEPT_S) * 1e9)
+        while self._next_ns < min(to_ns, kept_until_ns):
+            yield self._tick()
+        if self._next_ns < to_ns:
+            self._gaps += 1
+            self._event = f"another {(to_ns - self._next_ns) / 1e9:.1f} s of silence are skipped"
+            self._next_ns = to_ns
+
+    def _tick(self) -> Tick:
+        now_s, elapsed_s = self._next_ns / 1e9, self._ticks * TICK_S
+        if self._ticks % _GROUND_TICKS == 0 or self._event:
+            self._report_ground_nodes(now_s, elapsed_s)
+        tick = Tick(self._controller.tick(now_s), elapsed_s, self._next_ns + self._rewound_ns, self._event)
+        self._ticks, self._next_ns, self._event = self._ticks + 1, self._next_ns + _TICK_NS, ""
+        return tick
+
+    def _report_ground_nodes(self, now_s: float, elapsed_s: float) -> None:
+        scenario = self.scenario
+        nodes = {Source.DESTINATION: (scenario.destination,), Source.EAVESDROPPERS: scenario.eavesdroppers}
+        for source, listed in nodes.items():
+            if not self._selection.topics[source]:
+                poses = [
+                    [*position_at(node, elapsed_s), *from_euler(0.0, 0.0, math.radians(node.yaw_deg or 0.0))]
+                    for node in listed
+                ]
+                observation = Observation(now_s, scenario.frame_id, np.array(poses).reshape(-1, 7))
+                self._controller.observe(source, observation, now_s)

@@ -1,0 +1,24 @@
+"""Writes what the node would have published."""
+
+from collections.abc import Iterable
+from contextlib import closing
+from pathlib import Path
+
+from u2g_secure_ros.control.messages import Messages
+from u2g_secure_ros.control.topics import OUTPUTS, Topics
+from u2g_secure_ros.model.settings import Scenario
+from u2g_secure_ros.replay.output_folder import SIGNATURE
+from u2g_secure_ros.replay.player import Tick
+from u2g_secure_ros.replay.summary import Summary
+from u2g_secure_ros.replay.types import make, output_topic, serialise
+from u2g_secure_ros.replay.writer import BagWriter
+
+
+def record_outputs(ticks: Iterable[Tick], scenario: Scenario, namespace: str, folder: Path) -> Summary:
+    topics, summary = Topics(Messages(make), output_topic("~", namespace)), Summary(scenario)
+    with closing(BagWriter(folder, generator=SIGNATURE)) as bag:
+        for tick in ticks:
+            summary.add(tick)
+            for topic, message in topics.of(tick.output, scenario):
+                bag.write(output_topic(topic, namespace), OUTPUTS[topic], tick.log_ns, serialise(message))
+    return summary

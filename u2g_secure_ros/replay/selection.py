@@ -1,0 +1,101 @@
+"""Chooses which of a bag's topics feed the controller."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from u2g_secure_ros.control.observation import INPUTS, Source
+from u2g_secure_ros.model.errors import InputError
+from u2g_secure_ros.replay import px4
+from u2g_secure_ros.replay.bag import Bag
+from u2g_secure_ros.replay.records import Topic
+
+_POSES = ("geometry_msgs/msg/PoseStamped", "geometry_msgs/msg/PoseWithCovarianceStamped", "nav_msgs/msg/Odometry")
+_KINDS = {
+    Source.UAV: (*_POSES, px4.ODOMETRY, px4.LOCAL_POSITION),
+    Source.DESTINATION: _POSES,
+    Source.EAVESDROPPERS: ("geometry_msgs/msg/PoseArray",),
+}
+_NOT_THE_UAV = ("setpoint", "goal", "initialpose", "destination", "eavesdropper", "/fmu/in/")
+
+
+@dataclass(frozen=True)
+class Selection:
+    topics: dict[Source, list[Topic]]  # a ground source with none comes from the scenario
+    namespace: str  # of the recorded node, such as /uav1, or empty
+
+    def described(self) -> dict[str, str]:
+        """Where each source comes from, in words."""
+        labels = {Source.UAV: "UAV", Source.DESTINATION: "Destination", Source.EAVESDROPPERS: "Eavesdroppers"}
+        names = {source: " and ".join(topic.name for topic in topics) for source, topics in self.topics.items()}
+        return {f"{label} from": names[source] or "the scenario" for source, label in labels.items()}
+
+
+def select(bag: Bag, named: Mapping[Source, str | None]) -> Selection:
+    """Topics that the user has not named are found as the node would find them, and never guessed among several."""
+    chosen = {source: [_named(bag, source, name)] for source, name in named.items() if name is not None}
+    taken = {topic for topics in chosen.values() for topic in topics}
+    uav = chosen.get(Source.UAV) or _only(bag, Source.UAV, _node_inputs(bag, Source.UAV)) or [_other_uav(bag, taken)]
+    namespace = next((space for space, topics in _node_inputs(bag, Source.UAV).items() if uav[0] in topics), None)
+    topics = {Source.UAV: uav}
+    for source in (Source.DESTINATION, Source.EAVESDROPPERS):
+        found = _node_inputs(bag, source)
+        own = {space: found[space] for space in found if namespace in (None, space)}
+        topics[source] = chosen.get(source) or _only(bag, source, own)
+    if len({topic for listed in topics.values() for topic in listed}) < sum(map(len, topics.values())):
+        raise InputError("The UAV and the destination cannot come from the same topic.")
+    return Selection(topics, namespace or "")
+
+
+def usable(bag: Bag, source: Source) -> list[Topic]:
+    """The topics with messages of a type that this source takes."""
+    topics = (tally.topic for _, tally in sorted(bag.topics.items()) if tally.count)
+    return [topic for topic in topics if topic.kind in _KINDS[source] and topic.encoding == "cdr"]
+
+
+def _named(bag: Bag, source: Source, name: str) -> Topic:
+    option = f"--{source.value}-topic"
+    tally = bag.topics.get(name) or bag.topics.get(f"/{name}") or bag.topics.get(name.lstrip("/"))
+    if tally is None or not tally.count:
+        problem = "has no messages" if tally else "is not in the bag"
+        raise InputError(f"{option}: {name} {problem}. {bag.listing()}")
+    if tally.topic not in usable(bag, source):
+        kinds = ", ".join(kind.rpartition("/")[2] for kind in _KINDS[source])
+        actual = f"{tally.topic.kind} in {tally.topic.encoding}"
+        raise InputError(f"{option} takes {kinds} in cdr, but {name} is {actual}. {bag.listing()}")
+    return tally.topic
+
+
+def _node_inputs(bag: Bag, source: Source) -> dict[str, list[Topic]]:
+    """The topics that bear the node's own names, by namespace."""
+    found: dict[str, list[Topic]] = {}
+    for topic in usable(bag, source):
+        absolute = f"/{topic.name.lstrip('/')}"
+        for name, its_source, _ in INPUTS:
+            if its_source is source and absolute.endswith(f"/{name}"):
+                found.setdefault(absolute.removesuffix(f"/{name}"), []).append(topic)
+    return found
+
+
+def _only(bag: Bag, source: Source, by_namespace: Mapping[str, list[Topic]]) -> list[Topic]:
+    if len(by_namespace) > 1:
+        raise _ambiguous(bag, source, [topics[0] for topics in by_namespace.values()])
+    return next(iter(by_namespace.values()), [])
+
+
+def _other_uav(bag: Bag, taken: set[Topic]) -> Topic:
+    candidates = [topic for topic in usable(bag, Source.UAV) if topic not in taken]
+    candidates = [topic for topic in candidates if not any(word in topic.name for word in _NOT_THE_UAV)]
+    by_kind = {topic.kind: topic for topic in candidates}
+    one_vehicle = len({topic.name.rpartition("/")[0] for topic in candidates}) == 1
+    if len(candidates) == 2 and one_vehicle and set(by_kind) == {px4.ODOMETRY, px4.LOCAL_POSITION}:
+        return by_kind[px4.ODOMETRY]  # it has the attitude
+    if len(candidates) > 1:
+        raise _ambiguous(bag, Source.UAV, candidates)
+    if not candidates:
+        raise InputError(f"No topic looks like the UAV's pose. Name one with --uav-topic. {bag.listing()}")
+    return candidates[0]
+
+
+def _ambiguous(bag: Bag, source: Source, topics: list[Topic]) -> InputError:
+    names = " or ".join(topic.name for topic in topics)
+    return InputError(f"Choose {names} with --{source.value}-topic. {bag.listing()}")
