@@ -1,0 +1,1 @@
+"""The paper's numerical results. Each figure's module has ``measure() -> numbers`` and ``draw(numbers, path)``."""
