@@ -1,0 +1,104 @@
+"""A sweep's plans as a table and as a plot."""
+
+import csv
+import math
+import textwrap
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from matplotlib.ticker import MaxNLocator
+
+from u2g_secure_ros.model.overrides import spec_of
+from u2g_secure_ros.planning.plan import Plan
+from u2g_secure_ros.planning.sweep import Variation
+from u2g_secure_ros.report.style import RATE, literal, picture, series
+
+Plans = Mapping[tuple[Any, ...], Plan]  # by the value of each variation
+_PRINTED = ("secrecy_rate", "link_rate", "leak_rate", "x_m", "y_m", "noise_share")
+_MOST_TICKS = 12
+_LEGEND_ROWS = 16
+
+
+def table_text(variations: Sequence[Variation], plans: Plans) -> str:
+    rows = [[*(variation.name for variation in variations), *_PRINTED, ""]]
+    for values, plan in plans.items():
+        columns = _columns(plan)
+        numbers = (f"{round(columns[name], 2) + 0.0:.2f}" for name in _PRINTED)  # adding zero clears the sign of -0.0
+        rows.append([*map(_shown, values), *numbers, "muted" if plan.mute_reason else ""])
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.rjust, row, widths)).rstrip() for row in rows)
+
+
+def write_table(variations: Sequence[Variation], plans: Plans, path: Path) -> None:
+    names = [variation.name for variation in variations]
+    rows = [dict(zip(names, map(_shown, values), strict=True)) | _columns(plan) for values, plan in plans.items()]
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, list(rows[0]))
+        writer.writeheader()
+        writer.writerows(rows)
+
+
+def draw_sweep(variations: Sequence[Variation], plans: Plans, title: str, path: Path) -> None:
+    """The secrecy rate over the first variation, with a curve for each value of the second."""
+    across, *others = variations
+    curves = [(value,) for value in others[0].values] if others else [()]
+    numeric = all(type(value) in (int, float) for value in across.values)
+    values = sorted(across.values) if numeric else list(across.values)
+    places = values if numeric else list(range(len(values)))
+    with picture(path, 7.5, 3.8) as figure:
+        axes = figure.subplots()
+        for index, curve in enumerate(curves):
+            rates = [plans[(value, *curve)].secrecy_rate for value in values]
+            axes.plot(places, rates, linestyle="-" if numeric else "none", clip_on=False, zorder=3, **series(index))
+        _scale(axes, values, places, numeric)
+        highest = max(0.1, *(plan.secrecy_rate for plan in plans.values()))
+        axes.set(xlabel=_label(across.name), ylabel=f"secrecy rate ({RATE})", ylim=(0, 1.08 * highest))
+        axes.set_title(literal(textwrap.fill(title, 70, max_lines=3)))
+        if others:
+            labels = [literal(_shown(value)) for value in others[0].values]
+            placing = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "ncol": math.ceil(len(labels) / _LEGEND_ROWS)}
+            axes.legend(axes.lines, labels, title=_label(others[0].name, "\n"), **placing)
+
+
+def _scale(axes: Any, values: list[Any], places: list[Any], numeric: bool) -> None:
+    """Logarithmic where that spreads the values more evenly."""
+    middle = values[len(values) // 2]
+    logarithmic = numeric and len(values) > 2 and 0 < 10 * values[0] <= values[-1] and middle < 0.35 * values[-1]
+    if logarithmic:
+        axes.set_xscale("log")
+        axes.minorticks_off()
+    if logarithmic or not numeric:
+        every = math.ceil(len(values) / _MOST_TICKS)
+        labels = [literal(_shown(value)) for value in values[::every]]
+        slanted = {"rotation": 30, "ha": "right"} if sum(map(len, labels)) > 60 else {}
+        axes.set_xticks(places[::every], labels, **slanted)
+    elif isinstance(middle, int):
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+
+
+def _columns(plan: Plan) -> dict[str, Any]:
+    return {
+        "secrecy_rate": plan.secrecy_rate,
+        "link_rate": plan.link_rate,
+        "leak_rate": plan.leak_rate,
+        **dict(zip(("x_m", "y_m", "z_m"), plan.position_m.tolist(), strict=True)),
+        "noise_share": float((abs(plan.noise_precoder) ** 2).sum()),
+        "paper_estimate": plan.paper_estimate,
+        "solve_time_s": plan.solve_time_s,
+        "mute_reason": plan.mute_reason,
+    }
+
+
+def _label(name: str, gap: str = " ") -> str:
+    unit = spec_of(name).unit
+    return f"{name}{gap}({unit})" if unit else name
+
+
+def _shown(value: Any) -> str:
+    """As a scenario file would have it."""
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_shown, value))}]"
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return value if isinstance(value, str) else str(value).lower()
