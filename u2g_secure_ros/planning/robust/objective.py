@@ -20,11 +20,22 @@ class Effort:
     pose_fades: int  # fades at each of them
     exact_fades: int  # fades when the poses are exact
     softness: float  # width in bit/s/Hz over which the quantile is smoothed
-    exact_softness: float
+    first_step: float  # of the ascent, in the beam space
+    # While the beams leak more than they deliver, the quickest gain is silence, where the slope to better beams
+    # fades too. This keeps the signal's power up until they gain.
+    keeps_signal: bool
+
+    def samples(self, situation: Situation) -> int:
+        """About how many channel samples one position takes."""
+        eavesdroppers = situation.eavesdroppers
+        if situation.is_exact(eavesdroppers) and situation.is_exact(situation.destination):
+            return (1 + min(len(eavesdroppers), _EXACT_ROWS)) * self.exact_fades
+        return 2 * self.poses * self.pose_fades
 
 
 _DESTINATION_SHARE = 0.25
 _EXACT_ROWS = 24
+_EXACT_SOFTNESS = 0.35
 
 
 def soft_quantile(rates: np.ndarray, tail: float, softness: float) -> tuple[np.ndarray, np.ndarray]:
@@ -60,7 +71,7 @@ class _Side:
         exact = ensemble.poses == 1
         self.sign, self.streams = sign, objective.space.streams
         self.tail = objective.risk * ensemble.poses
-        self.softness = effort.exact_softness if exact else effort.softness
+        self.softness = effort.softness * (_EXACT_SOFTNESS if exact else 1)
         keep = _EXACT_ROWS if exact else max(2 * poses, _EXACT_ROWS)
         rows = np.arange(ensemble.rows)[None]
         if ensemble.rows > 1.25 * keep:
@@ -103,4 +114,7 @@ class Objective:
     def __call__(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         beams, pull_back = self.space.beams(points)
         values, gradients = zip(*(side(beams) for side in self._sides), strict=True)
-        return -np.sum(values, axis=0), pull_back(-np.sum(gradients, axis=0))
+        value, gradient = -np.sum(values, axis=0), pull_back(-np.sum(gradients, axis=0))
+        if self.effort.keeps_signal:
+            gradient[value < 0, -1] = 0
+        return value, gradient

@@ -1,0 +1,103 @@
+"""u2g-secure demo."""
+
+import argparse
+import json
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from u2g_secure_ros.cli.common import SCENARIO_HELP, add_force, claim_outputs
+from u2g_secure_ros.model.declaration import Spec
+from u2g_secure_ros.model.errors import InputError
+
+if TYPE_CHECKING:
+    from u2g_secure_ros.model.settings import Scenario
+    from u2g_secure_ros.report.flight import Flight
+    from u2g_secure_ros.sim.flight import AuditRow
+
+_DURATION = Spec("float", 20.0, "s", "seconds of flight", minimum=1, maximum=3600)
+_SETTINGS = {"method": "robust", "sim.vehicle": True, "sim.sensing": True, "sim.airborne": True}
+_BAG_FILES = ("metadata.yaml", "bag.mcap")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--out",
+        type=Path,
+        default=Path("out/demo"),
+        metavar="DIR",
+        help="where to write the picture, the bag and the logs (default: %(default)s)",
+    )
+    parser.add_argument("--scenario", default="patrol", help=f"{SCENARIO_HELP} (default: %(default)s)")
+    parser.add_argument(
+        "--duration", default=_DURATION.default, metavar="S", help=f"{_DURATION.description} (default: %(default)g)"
+    )
+    add_force(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from u2g_secure_ros.model.overrides import override
+    from u2g_secure_ros.model.scenario_file import load_scenario
+    from u2g_secure_ros.report.flight import summary
+    from u2g_secure_ros.report.flight_plot import draw_flight
+    from u2g_secure_ros.ros.demo_graph import NODES, require_ros
+
+    duration_s = _DURATION.parse("--duration", args.duration)
+    scenario = override(load_scenario(args.scenario), _SETTINGS)
+    require_ros()
+    picture_path, bag = args.out / "demo.png", args.out / "bag"
+    claim_outputs(args.force, picture_path, bag, *(args.out / f"{node}.log" for node in NODES))
+    _remove_bag(bag)
+    picture_path.unlink(missing_ok=True)  # a failed run must not leave an earlier picture beside its own bag
+
+    print(f"Flying {args.scenario} for {duration_s:g} s, with {' and '.join(NODES)} over DDS.", flush=True)
+    flight = _fly_live(args.scenario, scenario, duration_s, args.out)
+    paper = _fly_offline(override(scenario, {"method": "paper"}), duration_s)
+    draw_flight(flight, paper, picture_path)
+    replay = ["u2g-secure", "replay", str(bag), "--scenario", args.scenario, "--out", str(args.out / "replay")]
+    print(f"\n{summary(flight, paper)}\n{'Picture':16}{picture_path}\n{'Replay the bag':16}{shlex.join(replay)}")
+    return 0
+
+
+def _remove_bag(bag: Path) -> None:
+    """Only what an earlier demo recorded is removed."""
+    if not bag.exists():
+        return
+    if bag.is_symlink() or not bag.is_dir() or any(path.name not in _BAG_FILES for path in bag.iterdir()):
+        raise InputError(f"{bag} holds something other than a demo's bag. Move it, or choose another --out.")
+    for name in _BAG_FILES:
+        (bag / name).unlink(missing_ok=True)
+    bag.rmdir()
+
+
+def _fly_live(source: str, scenario: "Scenario", duration_s: float, folder: Path) -> "Flight":
+    from u2g_secure_ros.report.flight import Flight
+    from u2g_secure_ros.report.parallel import progress
+    from u2g_secure_ros.ros.demo_graph import fly_graph
+
+    parameters = {
+        name: json.dumps(value, ensure_ascii=False) for name, value in {"scenario": source, **_SETTINGS}.items()
+    }
+    with progress("flying", int(duration_s)) as bar:
+
+        def show(row: "AuditRow") -> None:
+            if int(row.time_s) > bar.n:
+                radio = f"secrecy {row.link_rate - row.leak_rate:.2f}" if row.link_rate else "muted"
+                bar.set_description_str(f"at ({row.x_m:5.1f}, {row.y_m:5.1f}) m, {radio:12}", refresh=False)
+                bar.update(min(int(row.time_s), bar.total) - bar.n)
+
+        return Flight(scenario, fly_graph(parameters, duration_s, folder, show))
+
+
+def _fly_offline(scenario: "Scenario", duration_s: float) -> "Flight":
+    """After the live flight, so that it cannot make the live solver late."""
+    from u2g_secure_ros.report.flight import Flight
+    from u2g_secure_ros.report.parallel import progress
+    from u2g_secure_ros.sim.flight import fly
+
+    rows = []
+    with progress("the same flight by the paper's method", int(duration_s)) as bar:
+        for _, row in fly(scenario, duration_s):
+            rows.append(row)
+            bar.update(min(int(row.time_s), bar.total) - bar.n)
+    return Flight(scenario, rows)

@@ -1,0 +1,78 @@
+"""Candidate positions with their beams, and how they are improved together."""
+
+import math
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from u2g_secure_ros.model.channel import steering
+from u2g_secure_ros.model.draws import Stream
+from u2g_secure_ros.model.settings import Scenario
+from u2g_secure_ros.model.situation import Situation
+from u2g_secure_ros.planning.design import Design
+from u2g_secure_ros.planning.robust.ascent import ascend
+from u2g_secure_ros.planning.robust.beams import BeamSpace
+from u2g_secure_ros.planning.robust.objective import Effort, Objective
+from u2g_secure_ros.planning.robust.starts import starting_points
+
+_BATCH = 1_000_000  # complex numbers of channel samples held at once
+_START_BATCH = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Candidates:
+    positions_m: np.ndarray  # (B, 3)
+    points: np.ndarray  # (B, D), in the beam space
+    scores: np.ndarray  # (B,)
+
+    @classmethod
+    def unscored(cls, positions_m: np.ndarray, points: np.ndarray) -> "Candidates":
+        return cls(positions_m, points, np.full(len(points), -np.inf))
+
+    def best(self, count: int) -> "Candidates":
+        order = np.argsort(-self.scores, kind="stable")[:count]
+        return Candidates(self.positions_m[order], self.points[order], self.scores[order])
+
+    def __add__(self, other: "Candidates") -> "Candidates":
+        pairs = (self.positions_m, other.positions_m), (self.points, other.points), (self.scores, other.scores)
+        return Candidates(*map(np.concatenate, pairs))
+
+
+class Optimiser:
+    """Improves candidates for one situation, until a deadline."""
+
+    def __init__(self, situation: Situation, scenario: Scenario, budget_s: float = math.inf) -> None:
+        self.situation, self.risk = situation, scenario.risk
+        self.space = BeamSpace.of(situation)
+        self.seed = (scenario.seed, Stream.PLANNER)
+        self.deadline = time.monotonic() + budget_s
+
+    def fresh(self, positions_m: np.ndarray, kinds: slice = slice(None)) -> Candidates:
+        """Each kind of starting beam at each position."""
+        blocks = np.array_split(positions_m, math.ceil(len(positions_m) / _START_BATCH))
+        points = np.concatenate([starting_points(self.situation, block, self.seed)[kinds] for block in blocks], axis=1)
+        return Candidates.unscored(np.tile(positions_m, (len(points), 1)), np.concatenate(points))
+
+    def improved(self, candidates: Candidates, effort: Effort, iterations: int) -> Candidates:
+        """Candidates that the deadline leaves untouched come back unscored."""
+        situation = self.situation
+        receive = max(len(situation.destination.present), len(situation.eavesdroppers.present))
+        height = max(1, _BATCH // (effort.samples(situation) * receive * situation.antennas))
+        result = Candidates.unscored(candidates.positions_m, self.space.normalised(candidates.points))
+        for at in range(0, len(result.points), height):
+            if at and time.monotonic() >= self.deadline:
+                break
+            block = slice(at, at + height)
+            points = result.points[block]
+            objective = Objective(situation, result.positions_m[block], points, self.risk, effort, self.seed)
+            result.points[block], result.scores[block] = ascend(
+                objective, points, iterations, self.deadline, effort.first_step
+            )
+        return result
+
+    def design(self, candidates: Candidates) -> Design:
+        best = candidates.best(1)
+        beams = self.space.beams(best.points)[0][0] * steering(self.situation, best.positions_m)[0][:, None]
+        precoder, noise_precoder = np.hsplit(beams, [self.space.streams])
+        return Design(best.positions_m[0], precoder, noise_precoder, float(best.scores[0]), (self.space, best.points))
