@@ -65,7 +65,7 @@ class Channel:
         if self._px4 is not None and self._px4.invalid:
             yield f"{name}: {self._px4.invalid} of {self._count} samples hold no valid NED pose. They count as NaN."
         if self._px4 is not None and self._px4.resets:
-            yield f"{name}: {self._px4.resets} estimator resets. Replay does not correct for the jumps that they cause."
+            yield f"{name}, estimator resets: {self._px4.resets}. Replay does not correct for their jumps."
 
     def _px4_decoder(self) -> px4.Px4Decoder | None:
         from_px4 = self.topic.kind in (px4.LOCAL_POSITION, px4.ODOMETRY)

@@ -51,7 +51,7 @@ class Player:
         now_ns = None
         for record in self._bag.records(self._channels):
             on_message()
-            if record.time_ns + self._rewound_ns > _END_OF_TIME_NS:
+            if record.time_ns > _END_OF_TIME_NS:
                 self._impossible += 1
                 continue
             if now_ns is None:
@@ -96,6 +96,7 @@ class Player:
         if self._next_ns < to_ns:
             self._gaps += 1
             self._event = f"another {(to_ns - self._next_ns) / 1e9:.1f} s of silence are skipped"
+            self._rewound_ns = max(0, self._rewound_ns - (to_ns - self._next_ns))
             self._next_ns = to_ns
 
     def _tick(self) -> Tick:

@@ -84,7 +84,7 @@ def path_chart(summary: Summary) -> str:
     uav = summary.scenario.uav
     angles = np.linspace(0, math.tau, 91)
     rim = np.array(uav.start_m[:2]) + uav.d_max_m * np.column_stack([np.cos(angles), np.sin(angles)])
-    flown = summary.uav_bounds_m[:, :2] if summary.uav_ticks else []
+    flown = summary.uav_bounds_m[:, :2].tolist() if summary.uav_ticks else []
     points = np.array([*rim, *flown, *summary.destination.visited_m, *summary.eavesdroppers.visited_m])
     centre, half = (points.min(axis=0) + points.max(axis=0)) / 2, max(1.0, 0.55 * np.ptp(points, axis=0).max())
     chart = Chart(*(Axis(at - half, at + half, label) for at, label in zip(centre, ("x, m", "y, m"), strict=True)))

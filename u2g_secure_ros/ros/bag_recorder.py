@@ -51,8 +51,7 @@ class Recorder:
 def main() -> int:
     parser = argparse.ArgumentParser(prog="bag_recorder", description="Record secure_hover until Ctrl-C.")
     parser.add_argument("folder", type=Path, help="the bag to create")
-    own = sys.argv[1 : sys.argv.index("--ros-args")] if "--ros-args" in sys.argv else sys.argv[1:]
-    folder = parser.parse_args(own).folder
+    folder = parser.parse_args(_without_ros_arguments(sys.argv[1:])).folder
 
     def make_node() -> Any:
         from rclpy.node import Node  # after run_node has checked that ROS is there
@@ -71,3 +70,14 @@ def main() -> int:
         return node
 
     return run_node("bag_recorder", make_node)
+
+
+def _without_ros_arguments(arguments: list[str]) -> list[str]:
+    """ROS's run from --ros-args to -- or the end. Unlike rclpy's function for this, it lets --help work without ROS."""
+    own, for_ros = [], False
+    for argument in arguments:
+        if argument in ("--ros-args", "--"):
+            for_ros = argument == "--ros-args"
+        elif not for_ros:
+            own.append(argument)
+    return own

@@ -1,0 +1,23 @@
+"""Real recordings, which are not part of the repository."""
+
+import math
+import os
+from pathlib import Path
+
+import pytest
+
+FLIGHTS = os.environ.get("U2G_FLIGHTS")
+
+
+@pytest.mark.skipif(not FLIGHTS, reason="set U2G_FLIGHTS to a folder with the recordings that docs/replay.md names")
+@pytest.mark.parametrize(
+    ("name", "duration_s", "frame"), [("cub_stabilize_2025_11_13.mcap", 198, "qualisys"), ("px4_dds_bag", 61, "map")]
+)
+def test_a_real_flight_transmits_and_keeps_the_tether(replay, name, duration_s, frame):
+    result = replay(Path(FLIGHTS) / name, "--set", "uav.start_m=[0, 0, 2]")
+    assert result.status == 0 and "secure: transmitting" in result.diagnostics
+    assert not any("stale" in text or "future" in text for text in result.diagnostics)
+    setpoints = result.messages["/secure_hover/setpoint"]
+    assert len(setpoints) / 20 == pytest.approx(duration_s, abs=1)
+    assert {message.header.frame_id for message in setpoints} == {frame}
+    assert max(math.hypot(message.pose.position.x, message.pose.position.y) for message in setpoints) <= 7.5
