@@ -96,7 +96,7 @@ def _fly_offline(scenario: "Scenario", duration_s: float) -> "Flight":
     from u2g_secure_ros.sim.flight import fly
 
     rows = []
-    with progress("the same flight by the paper's method", int(duration_s)) as bar:
+    with progress("again, by the paper's method", int(duration_s)) as bar:
         for _, row in fly(scenario, duration_s):
             rows.append(row)
             bar.update(min(int(row.time_s), bar.total) - bar.n)

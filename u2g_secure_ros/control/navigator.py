@@ -10,7 +10,7 @@ from u2g_secure_ros.control.workers import Worker
 from u2g_secure_ros.model.settings import Scenario
 from u2g_secure_ros.model.tether import Tether
 from u2g_secure_ros.planning.design import SearchResult
-from u2g_secure_ros.planning.location import step_towards, worth_the_trip
+from u2g_secure_ros.planning.location import choose_goal, step_towards
 from u2g_secure_ros.planning.plan import search
 
 
@@ -19,15 +19,15 @@ class Navigator:
         self.slot = JobSlot(worker, "the position search")
         self.goal_m: np.ndarray | None = None
         self.target_m: np.ndarray | None = None
+        self._challenger_m: np.ndarray | None = None
 
     def collect(self, now_s: float, scenario: Scenario) -> Any:
         """Take in a finished search. Returns a warm start for the beams at the goal, or None."""
         found: SearchResult | None = self.slot.result(now_s)
         if found is None or not np.isfinite(found.best.position_m).all():
             return None
-        stay = found.kept and not worth_the_trip(found.kept[0], found.best, scenario.planner)
-        design = found.kept[0] if stay else found.best
-        self.goal_m = design.position_m
+        design, challenger = choose_goal(found, scenario.planner)
+        self.goal_m, self._challenger_m = design.position_m, challenger.position_m if challenger else None
         return design.warm_start
 
     def search(self, now_s: float, scenario: Scenario, picture: Picture) -> None:
@@ -35,7 +35,9 @@ class Navigator:
             return
         tether = Tether.for_setpoints(scenario)
         situation = picture.for_search(now_s, scenario, tether.clamp(self.target_m))
-        keep_m = [] if self.goal_m is None else [tether.clamp(self.goal_m)]
+        keep_m = (
+            [] if self.goal_m is None else [tether.clamp(p) for p in (self.goal_m, self._challenger_m) if p is not None]
+        )
         self.slot.start(now_s, scenario.planner.search_budget_s, search, situation, scenario, tether, keep_m)
 
     def walk(self, scenario: Scenario) -> None:

@@ -21,8 +21,8 @@ _ON_GROUND = np.array([1, 1, 0, 0, 0, 1])
 class Picture:
     def __init__(self) -> None:
         self.feeds = {source: Feed(source) for source in Source}
-        self.uav = PoseTrack(smoothing_s=0.1)
-        self.destination = PoseTrack(smoothing_s=0.3)
+        self.uav = PoseTrack(smoothing_s=0.1, settling_s=4.0)
+        self.destination = PoseTrack(smoothing_s=0.3, settling_s=4.0)
         self.eavesdroppers = EavesdropperTracks()
 
     def observe(self, source: Source, observation: Observation, now_s: float, scenario: Scenario) -> bool:
@@ -66,8 +66,8 @@ class Picture:
     def for_search(self, now_s: float, scenario: Scenario, position_m: np.ndarray) -> Situation:
         """A level hover at that position, among smoothed ground poses, so that the search does not follow noise."""
         uav = _belief(np.array([*position_m, 0, 0, math.radians(scenario.uav.yaw_deg)]), self._uav_sigmas(scenario))
-        destination = _belief(self.destination.rows["smooth"][0], self._destination_sigmas(scenario))
-        eavesdroppers = self._eavesdroppers("smooth", now_s + scenario.flight.command_validity_s, scenario)
+        destination = _belief(self.destination.rows["settled"][0], self._destination_sigmas(scenario))
+        eavesdroppers = self._eavesdroppers("settled", now_s + scenario.flight.command_validity_s, scenario)
         return Situation.sensed(scenario, uav, destination, eavesdroppers)
 
     def has_left(self, envelope: "Envelope") -> bool:

@@ -10,7 +10,9 @@ from u2g_secure_ros.model.quaternions import to_euler
 from u2g_secure_ros.model.settings import MAX_EAVESDROPPERS, Scenario
 
 # A state is x, y, z, roll, pitch, yaw. Two smoothers in series lag a steady motion equally: their gap gives its rate.
-_ROW = np.dtype([("seen_s", float), ("latest", float, 6), ("smooth", float, 6), ("smoother", float, 6)])
+# A third, slow one gives the search a pose that is free of most noise.
+_STATES = ("latest", "smooth", "smoother", "settled")
+_ROW = np.dtype([("seen_s", float), *((name, float, 6) for name in _STATES)])
 _GATE_SIGMAS = 6.0
 _GATE_FLOOR_M = 0.25
 
@@ -18,9 +20,9 @@ _GATE_FLOOR_M = 0.25
 class Tracks:
     """Any number of poses, one row each."""
 
-    def __init__(self, smoothing_s: float) -> None:
+    def __init__(self, smoothing_s: float, settling_s: float) -> None:
         self.rows = np.zeros(0, dtype=_ROW)
-        self._smoothing_s = smoothing_s
+        self._smoothing_s, self._settling_s = smoothing_s, settling_s
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -33,7 +35,8 @@ class Tracks:
     def add(self, states: np.ndarray, stamp_s: float) -> None:
         rows = np.zeros(len(states), dtype=_ROW)
         rows["seen_s"] = stamp_s
-        rows["latest"] = rows["smooth"] = rows["smoother"] = states
+        for name in _STATES:
+            rows[name] = states
         self.rows = np.concatenate([self.rows, rows])
 
     def update(self, which: np.ndarray | slice, states: np.ndarray, stamp_s: float) -> None:
@@ -42,6 +45,7 @@ class Tracks:
         share = elapsed_s / (elapsed_s + self._smoothing_s)
         rows["smooth"] += share * difference(states, rows["smooth"])
         rows["smoother"] += share * difference(rows["smooth"], rows["smoother"])
+        rows["settled"] += elapsed_s / (elapsed_s + self._settling_s) * difference(states, rows["settled"])
         rows["seen_s"], rows["latest"] = stamp_s, states
         self.rows[which] = rows
 
@@ -78,7 +82,7 @@ class EavesdropperTracks(Tracks):
     """A PoseArray has no identities, so poses are matched by distance. One that finds no match is remembered."""
 
     def __init__(self) -> None:
-        super().__init__(smoothing_s=0.7)
+        super().__init__(smoothing_s=0.7, settling_s=2.0)
         self.newest_s = -math.inf
         self._reported: dict[int, float] = {}  # counts that no track stands for, and when they were last reported
 

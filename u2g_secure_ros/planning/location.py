@@ -4,8 +4,9 @@ import numpy as np
 
 from u2g_secure_ros.model.settings import Planner
 from u2g_secure_ros.model.tether import Tether
-from u2g_secure_ros.planning.design import Design
+from u2g_secure_ros.planning.design import Design, SearchResult
 
+_DECISIVE = 3.0
 _GAIN_WHEN_MUTED = 0.05  # a trip costs nothing while there is no secrecy to lose
 
 
@@ -21,7 +22,23 @@ def step_towards(position_m: np.ndarray, goal_m: np.ndarray, tether: Tether, ste
     return goal_m if distance_m <= step_m else position_m + (goal_m - position_m) * (step_m / distance_m)
 
 
-def worth_the_trip(current: Design, offered: Design, planner: Planner) -> bool:
+def choose_goal(found: SearchResult, planner: Planner) -> tuple[Design, Design | None]:
+    """The goal, and a challenger for the next search to score again. ``found.kept`` holds the last such pair.
+
+    The best of many noisy scores flatters, so a place must win twice, on different sensor data, unless it wins by far.
+    """
+    if not found.kept:
+        return found.best, None
+    current, *challengers = found.kept
+    if _gain(current, found.best, planner) > _DECISIVE:
+        return found.best, None
+    if challengers and _gain(current, challengers[0], planner) > 1:
+        return challengers[0], None
+    return current, found.best if _gain(current, found.best, planner) > 1 else None
+
+
+def _gain(current: Design, offered: Design, planner: Planner) -> float:
+    """As a multiple of the gain that is worth the trip."""
     trip_m = float(np.linalg.norm(offered.position_m - current.position_m))
     needed = planner.switch_gain + planner.switch_gain_per_m * trip_m
-    return offered.score - current.score > (needed if current.score > 0 else min(needed, _GAIN_WHEN_MUTED))
+    return (offered.score - current.score) / max(1e-6, needed if current.score > 0 else min(needed, _GAIN_WHEN_MUTED))

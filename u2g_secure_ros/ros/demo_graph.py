@@ -6,7 +6,6 @@ import subprocess
 import sys
 import time
 import uuid
-from collections import deque
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from functools import partial
@@ -50,7 +49,7 @@ def fly_graph(
     from u2g_secure_ros.ros.bag_recorder import Recorder
 
     rows: list[AuditRow] = []
-    unread: deque[Any] = deque()
+    unread: list[Any] = []
     with ExitStack() as closing:
         graph = _Graph(folder, closing)
         graph.node.create_subscription(Float64MultiArray, "hover_sim/audit", unread.append, 100)
@@ -62,7 +61,7 @@ def fly_graph(
         graph.start("hover_sim", parameters)
         while not rows or rows[-1].time_s < duration_s:
             graph.spin_until(lambda: unread, "hover_sim")
-            rows.append(AuditRow(*unread.popleft().data))
+            rows.append(AuditRow(*unread.pop(0).data))
             on_row(rows[-1])
     return rows
 

@@ -13,11 +13,11 @@ from u2g_secure_ros.planning.design import Design, SearchResult
 from u2g_secure_ros.planning.robust.objective import Effort
 from u2g_secure_ros.planning.robust.optimiser import Candidates, Optimiser
 
-SURVEY = Effort(poses=32, pose_fades=2, exact_fades=12, softness=0.3, first_step=0.15, keeps_signal=True)
-ROUGH = Effort(poses=96, pose_fades=2, exact_fades=32, softness=0.2, first_step=0.15, keeps_signal=True)
-FINE = Effort(poses=256, pose_fades=4, exact_fades=128, softness=0.12, first_step=0.1, keeps_signal=True)
+SURVEY = Effort(poses=32, pose_fades=2, exact_fades=12, softness=0.3, first_step=0.15, screens=False)
+ROUGH = Effort(poses=96, pose_fades=2, exact_fades=32, softness=0.2, first_step=0.15)
+FINE = Effort(poses=256, pose_fades=4, exact_fades=128, softness=0.12, first_step=0.1)
 FINAL = Effort(poses=768, pose_fades=4, exact_fades=512, softness=0.08, first_step=0.03, keeps_signal=False)
-STEP = Effort(poses=256, pose_fades=4, exact_fades=192, softness=0.12, first_step=0.05, keeps_signal=True)
+STEP = Effort(poses=256, pose_fades=4, exact_fades=192, softness=0.12, first_step=0.05)
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 
