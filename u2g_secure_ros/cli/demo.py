@@ -43,7 +43,8 @@ def run(args: argparse.Namespace) -> int:
     from u2g_secure_ros.ros.demo_graph import NODES, require_ros
 
     duration_s = _DURATION.parse("--duration", args.duration)
-    scenario = override(load_scenario(args.scenario), _SETTINGS)
+    as_written = load_scenario(args.scenario)
+    scenario = override(as_written, _SETTINGS)
     require_ros()
     picture_path, bag = args.out / "demo.png", args.out / "bag"
     claim_outputs(args.force, picture_path, bag, *(args.out / f"{node}.log" for node in NODES))
@@ -55,6 +56,7 @@ def run(args: argparse.Namespace) -> int:
     paper = _fly_offline(override(scenario, {"method": "paper"}), duration_s)
     draw_flight(flight, paper, picture_path)
     replay = ["u2g-secure", "replay", str(bag), "--scenario", args.scenario, "--out", str(args.out / "replay")]
+    replay += [] if as_written.method == scenario.method else ["--method", scenario.method]
     print(f"\n{summary(flight, paper)}\n{'Picture':16}{picture_path}\n{'Replay the bag':16}{shlex.join(replay)}")
     return 0
 

@@ -9,6 +9,7 @@ from u2g_secure_ros.model.settings import Scenario
 from u2g_secure_ros.report.style import GREY
 
 MARK: dict[str, Any] = {"linestyle": "none", "markeredgecolor": "black", "markeredgewidth": 0.8, "zorder": 5}
+MAP: dict[str, Any] = {"origin": "lower", "interpolation": "nearest", "zorder": 0.8}  # over the grid, under the tether
 _CROWD = 30
 
 

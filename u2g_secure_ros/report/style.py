@@ -28,6 +28,8 @@ _STYLE = {
     "legend.frameon": False,
     "lines.markersize": 4.5,
     "savefig.dpi": 100,
+    "savefig.bbox": "tight",  # the layout alone can clip the title of axes that are drawn to scale
+    "savefig.pad_inches": 0.06,
 }
 
 
@@ -60,17 +62,17 @@ def literal(text: str) -> str:
 
 
 def panels(figure: Figure, rows: int, columns: int, **ratios: Sequence[float]) -> tuple[Any, Any]:
-    """A grid of axes, (rows, columns), and a blank strip below it for ``shared_legend``."""
+    """A grid of axes, (rows, columns), and a strip below it for ``shared_legend``."""
     outer = figure.add_gridspec(2, 1, height_ratios=[figure.get_figheight(), 0.3])
     strip = figure.add_subplot(outer[1])
-    strip.set_axis_off()
     return outer[0].subgridspec(rows, columns, **ratios).subplots(squeeze=False), strip  # type: ignore[arg-type]
 
 
 def shared_legend(strip: Any, columns: int = 8) -> None:
-    """One entry for each label in the figure."""
+    """Turn these axes into a legend, with one entry for each label in the figure."""
     entries: dict[str, Any] = {}
     for axes in strip.figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries |= {label: handle for label, handle in zip(labels, handles, strict=True) if label not in entries}
+    strip.set_axis_off()
     strip.legend(entries.values(), entries.keys(), loc="center", ncol=columns, columnspacing=1.4)

@@ -47,7 +47,7 @@ def draw_sweep(variations: Sequence[Variation], plans: Plans, title: str, path: 
     values = sorted(across.values) if numeric else list(across.values)
     places = values if numeric else list(range(len(values)))
     with picture(path, 7.5, 3.8) as figure:
-        axes = figure.subplots()
+        axes: Any = figure.subplots()
         for index, curve in enumerate(curves):
             rates = [plans[(value, *curve)].secrecy_rate for value in values]
             axes.plot(places, rates, linestyle="-" if numeric else "none", clip_on=False, zorder=3, **series(index))

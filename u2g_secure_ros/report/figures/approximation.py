@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from itertools import combinations, product
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -37,7 +37,9 @@ def measure(layouts: int = 12, allocations: int = 80, samples: int = 16384) -> d
     )
     cases = [
         {"transmit": transmit, "receive": receive, "snr_db": snr_db, "comparison": name, **_summary(errors[a, :, s, c])}
-        for (a, (transmit, receive)), (s, snr_db), (c, name) in product(*map(enumerate, (_ANTENNAS, _SNRS_DB, _TITLES)))
+        for a, (transmit, receive) in enumerate(_ANTENNAS)
+        for s, snr_db in enumerate(_SNRS_DB)
+        for c, name in enumerate(_TITLES)
     ]
     return {"layouts": layouts, "allocations": allocations, "samples": samples, "cases": cases}
 
