@@ -95,6 +95,30 @@ def test_a_damaged_chunk_costs_that_chunk_alone(tmp_path):
     assert "damaged chunk" in warnings[0]
 
 
+def test_a_cut_after_the_last_message_is_still_reported(tmp_path):
+    file = bags.storage_file(bags.write(tmp_path / "bag", ROWS))
+    file.write_bytes(file.read_bytes()[:-20])
+    assert rows_of(file) == (ROWS, ["bag.mcap is cut short after its last message."])
+
+
+@pytest.mark.parametrize("message_bytes", [900, 4070, 9000])
+def test_sqlite_rows_are_found_when_the_page_that_leads_to_them_is_lost(tmp_path, message_bytes):
+    rows = [(*ROWS[0][:2], index, b"\0" + random.Random(index).randbytes(message_bytes)) for index in range(2500)]
+    file = bags.storage_file(bags.write(tmp_path / "bag", rows, "SQLITE3"))
+    file.write_bytes(file.read_bytes()[:500_000])
+    read, warnings = rows_of(file)
+    assert len(read) > 0.7 * 500_000 / message_bytes and read == rows[: len(read)]
+    assert "is damaged" in warnings[0]
+
+
+def test_a_damaged_sqlite_page_costs_that_page_alone(tmp_path):
+    file = bags.storage_file(bags.write(tmp_path / "bag", ROWS, "SQLITE3"))
+    data = file.read_bytes()
+    page = data.index(ROWS[200][3]) // 4096 * 4096
+    file.write_bytes(data[:page] + bytes(4096) + data[page + 4096 :])
+    assert rows_of(file)[0] == [row for row in ROWS if row[3] not in data[page : page + 4096]]
+
+
 def test_messages_left_in_the_write_ahead_log_are_recovered(tmp_path):
     file = bags.storage_file(bags.write(tmp_path / "live", ROWS[:10], "SQLITE3"))
     database = sqlite3.connect(file, isolation_level=None)

@@ -72,22 +72,20 @@ def _run(args: argparse.Namespace) -> "Findings":
 
 
 def _replay(args: argparse.Namespace, bag: "Bag", expected: "Bag | None") -> "Findings":
-    from tqdm import tqdm
-
     from u2g_secure_ros.control.observation import Source
     from u2g_secure_ros.replay.advice import advice
     from u2g_secure_ros.replay.output_folder import BAG, FILES, REPORT, staged
     from u2g_secure_ros.replay.player import Player
     from u2g_secure_ros.replay.recording import record_outputs
     from u2g_secure_ros.replay.selection import select
+    from u2g_secure_ros.report.parallel import progress
     from u2g_secure_ros.report.replay_page import Findings, render
 
     selection = select(bag, {source: getattr(args, f"{source.value}_topic") for source in Source})
     player = Player(bag, selection, scenario_of(args), args.stamps)
     claim_outputs(args.force, *(args.out / name for name in FILES))
     with staged(args.out) as stage:
-        interval_s = 0.2 if sys.stderr.isatty() else 10.0  # a log keeps every redraw
-        with tqdm(total=player.messages, desc="replay", unit=" messages", mininterval=interval_s) as bar:
+        with progress("replay", player.messages) as bar:
             summary = record_outputs(player.play(bar.update), player.scenario, selection.namespace, stage / BAG)
         findings = Findings(
             name=args.bag.resolve().name,

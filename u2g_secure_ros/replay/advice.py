@@ -18,15 +18,15 @@ def advice(summary: Summary) -> Iterator[str]:
         when = "the whole flight" if share == 1 else f"{min(max(share, 0.01), 0.99):.0%} of the flight"
         yield (
             f"The UAV is outside the tether ({uav.d_max_m:g} m about {_listed(uav.start_m[:2])}) for {when}. "
-            f"There the controller holds and mutes. This fits the recording: {_fitting(summary)} "
-            "(the scenario's ground nodes stay where they are)."
+            "The controller holds and mutes wherever pose noise cannot explain that. "
+            f"To fit the tether to the recording, leaving the ground nodes in place: {_fitting(summary)}"
         )
     elif summary.uav_ticks:
         low_m, high_m = summary.uav_bounds_m[:, 2]
         if not low_m - _ALTITUDE_SLACK_M <= uav.start_m[2] <= high_m + _ALTITUDE_SLACK_M:
             yield (
                 f"The UAV flies at {low_m:.1f} to {high_m:.1f} m, but the scenario hovers at {uav.start_m[2]:g} m. "
-                f"This fits the recording: {_start([*uav.start_m[:2], _altitude_m(summary)])}"
+                f"To fit it to the recording: {_start([*uav.start_m[:2], _altitude_m(summary)])}"
             )
     if not summary.total.states[State.SECURE]:
         commonest = max(summary.reasons.values(), key=lambda change: change.ticks)

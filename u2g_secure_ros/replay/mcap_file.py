@@ -37,6 +37,9 @@ class McapFile:
             file.seek(len(MAGIC))
             for opcode, body, whole in _split(file):
                 if opcode in (_DATA_END, _FOOTER):
+                    file.seek(-len(MAGIC), io.SEEK_END)
+                    if file.read() != MAGIC:
+                        self._warn("is cut short after its last message")
                     return
                 if opcode == _CHUNK:
                     yield from self._chunk(body, whole, names)

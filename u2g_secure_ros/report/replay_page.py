@@ -36,9 +36,9 @@ class Findings:
         rate = f"{summary.mean_secrecy_rate:.2f} bit/s/Hz" if summary.secure_share else "none"
         return [
             ("Replayed", f"{summary.duration_s:.1f} s"),
-            ("Transmitting", f"{summary.secure_share:.1%} of the time"),
+            ("Time transmitting", f"{summary.secure_share:.1%}"),
             ("Mean secrecy rate when on", rate),
-            ("Farthest setpoint, of tether", f"{summary.setpoint_reach_m:.2f} of {summary.scenario.uav.d_max_m:g} m"),
+            ("Farthest setpoint / tether", f"{summary.setpoint_reach_m:.2f} / {summary.scenario.uav.d_max_m:g} m"),
         ]
 
 
@@ -126,8 +126,14 @@ def _legend(labels: dict[str, str]) -> str:
 
 
 def _notice(style: str, heading: str, lines: Sequence[str]) -> str:
-    items = "".join(f"<li>{escape(line)}</li>" for line in lines)
+    items = "".join(f"<li>{_with_options(line)}</li>" for line in lines)
     return f'<section class="notice {style}"><h2>{heading}</h2><ul>{items}</ul></section>' if lines else ""
+
+
+def _with_options(line: str) -> str:
+    """Advice ends in options to copy."""
+    sentence, start, options = line.partition("--set '")
+    return escape(sentence) + (f"<code>{escape(start + options)}</code>" if start else "")
 
 
 def _definitions(style: str, pairs: Iterable[tuple[str, str]]) -> str:

@@ -18,6 +18,8 @@ section { margin-top: 12px; min-width: 0; }
 section.notice { border-left: 4px solid var(--c); }
 section ul { margin: 0; padding-left: 18px; }
 li + li { margin-top: 4px; }
+code { display: block; margin-top: 4px; padding: 6px 8px; border-radius: 4px; background: var(--page);
+  user-select: all; }
 dl, dd { margin: 0; }
 .figures { display: grid; grid-template-columns: repeat(4, 1fr); gap: 12px; margin-top: 16px; }
 .figures div { display: flex; flex-direction: column; justify-content: space-between; }
@@ -59,6 +61,7 @@ tr > :last-child { width: 100%; padding-right: 0; }
 th { white-space: nowrap; }
 summary { cursor: pointer; padding: 8px 0; color: var(--soft); }
 @media (max-width: 760px) {
+  h1 { font-size: 19px; }
   .figures { grid-template-columns: 1fr 1fr; }
   .figures dd { font-size: 18px; }
   .pair { grid-template-columns: 1fr; }

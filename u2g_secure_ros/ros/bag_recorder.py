@@ -23,7 +23,7 @@ class Recorder:
         from rclpy.qos import QoSProfile, ReliabilityPolicy
 
         self._node = node
-        self._bag: BagWriter | None = BagWriter(Path(folder))
+        self._bag = BagWriter(Path(folder))
         # Best effort hears both kinds of publisher, and never holds one up.
         qos = QoSProfile(depth=_QUEUE, reliability=ReliabilityPolicy.BEST_EFFORT)
         kinds = {topic: kind for topic, _, kind in INPUTS}
@@ -36,15 +36,13 @@ class Recorder:
 
     def close(self) -> None:
         """Finish the bag. A second call does nothing."""
-        bag, self._bag = self._bag, None
-        if bag is not None:
-            bag.close()
         while self._subscriptions:
             self._node.destroy_subscription(self._subscriptions.pop())
+        self._bag.close()
 
     def _write(self, topic: str, kind: str, data: bytes) -> None:
         time_ns = self._node.get_clock().now().nanoseconds
-        if self._bag is not None and time_ns > 0:  # simulated time is zero until /clock is heard
+        if self._subscriptions and time_ns > 0:  # simulated time is zero until /clock is heard
             self._bag.write(topic, kind, time_ns, data)
 
 

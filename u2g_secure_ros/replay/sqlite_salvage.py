@@ -1,0 +1,94 @@
+"""Finds messages in a damaged sqlite3 file, page by page (https://www.sqlite.org/fileformat.html).
+
+SQLite stops at the first page that it cannot reach, and the page that leads to a run of rows may lie after them in
+the file. A recorder only appends, so the pages that hold the rows are in order without it.
+"""
+
+import struct
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import BinaryIO
+
+Row = tuple[int, int, int, bytes]  # id, topic_id, timestamp, data
+_TABLE_LEAF = 0x0D
+_LEAF_HEAD = 8
+_INTEGER_BYTES = {1: 1, 2: 2, 3: 3, 4: 4, 5: 6, 6: 8, 8: 0, 9: 0}  # by serial type; 8 and 9 stand for 0 and 1
+_FIRST_BLOB = 12
+_NONSENSE = (LookupError, ValueError, struct.error)
+
+
+def salvaged_rows(path: Path, after_id: int) -> Iterator[Row]:
+    with path.open("rb") as file:
+        page_bytes = int.from_bytes(file.read(18)[16:], "big")
+        page_bytes = 2**16 if page_bytes == 1 else page_bytes
+        if page_bytes < 512:
+            return
+        pages = path.stat().st_size // page_bytes
+        for number in range(2, pages + 1):
+            for row in _page_rows(file, _page(file, number, page_bytes), pages):
+                if row[0] > after_id:
+                    after_id = row[0]
+                    yield row
+
+
+def _page(file: BinaryIO, number: int, page_bytes: int) -> bytes:
+    file.seek(max(number - 1, 0) * page_bytes)
+    return file.read(page_bytes)
+
+
+def _page_rows(file: BinaryIO, page: bytes, pages: int) -> list[Row]:
+    """None of a page that holds anything but whole messages."""
+    with suppress(*_NONSENSE):
+        if page[0] == _TABLE_LEAF:
+            (count,) = struct.unpack_from(">H", page, 3)
+            return [_row(*_cell(file, page, at, pages)) for at in struct.unpack_from(f">{count}H", page, _LEAF_HEAD)]
+    return []
+
+
+def _cell(file: BinaryIO, page: bytes, offset: int, pages: int) -> tuple[int, bytes]:
+    """A row's id and its record, which goes on in a chain of other pages if it is long."""
+    size, offset = _varint(page, offset)
+    row_id, offset = _varint(page, offset)
+    most, least = len(page) - 35, (len(page) - 12) * 32 // 255 - 23
+    if size <= most:
+        return row_id, page[offset : offset + size]
+    if size > pages * len(page):
+        raise ValueError("longer than the file")
+    local = least + (size - least) % (len(page) - 4)
+    end = offset + (local if local <= most else least)
+    record, link = bytearray(page[offset:end]), page[end : end + 4]
+    while len(record) < size:
+        (number,) = struct.unpack(">I", link)
+        overflow = _page(file, number, len(page)) if 1 < number <= pages else b""
+        link = overflow[:4]
+        record += overflow[4:]
+    return row_id, bytes(record[:size])
+
+
+def _row(row_id: int, record: bytes) -> Row:
+    head_bytes, offset = _varint(record, 0)
+    serials = []
+    while offset < head_bytes:
+        serial, offset = _varint(record, offset)
+        serials.append(serial)
+    alias, *integers, blob = serials
+    numbers = []
+    for serial in integers:
+        end = offset + _INTEGER_BYTES[serial]
+        numbers.append(1 if serial == 9 else int.from_bytes(record[offset:end], "big"))
+        offset = end
+    topic_id, time_ns = numbers
+    if alias != 0 or blob != _FIRST_BLOB + 2 * (len(record) - offset):
+        raise ValueError("no message")
+    return row_id, topic_id, time_ns, record[offset:]
+
+
+def _varint(data: bytes, offset: int) -> tuple[int, int]:
+    """The number, and the offset after it. No size or row id here needs the ninth byte."""
+    value = 0
+    for index in range(offset, offset + 8):
+        value = value << 7 | data[index] & 0x7F
+        if data[index] < 0x80:
+            return value, index + 1
+    raise ValueError("too long")
