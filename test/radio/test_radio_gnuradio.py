@@ -1,6 +1,7 @@
 """The shipped flowgraph in real GNU Radio, behind the real bridge. Run with -s to see the figures."""
 
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -124,7 +125,9 @@ def test_six_antennas_without_data_send_the_noise_half_alone(tmp_path, start_cha
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT], ids=lambda stop: stop.name)
 def test_a_dead_planner_mutes(shipped, graph, start_radio, stop):
-    endpoints, simulated = bridge_parameters(), {"use_sim_time": True, "scenario": "eve10_k4_exact"}
+    """A validity above the default lets a busy computer transmit without gaps, and makes the limit harder to meet."""
+    simulated = {"use_sim_time": True, "scenario": "eve10_k4_exact", "flight.command_validity_s": 0.45}
+    endpoints = bridge_parameters()
     graph.start("hover_sim", {**simulated, "sim.airborne": True})
     planner = graph.start("secure_hover", simulated)
     bridge = graph.start("radio_bridge", {**simulated, **endpoints})
@@ -161,9 +164,10 @@ def test_matrices_that_queued_during_a_stall_are_not_applied(shipped, start_radi
     sender.message = matrix_message(0 * BEAM)
     wait_for(lambda: "following" in radio.log.read_text(), "the watchdog open")
     radio.process.send_signal(signal.SIGSTOP)
+    os.waitpid(radio.process.pid, os.WUNTRACED)  # its threads run on until one of them takes the signal
     for sender.message in (matrix_message(BEAM), None):
         time.sleep(0.5)
     radio.process.send_signal(signal.SIGCONT)
-    assert not any(block.any() for _, block in radio.record(1.0))
+    assert not any(block.any() for _, block in radio.record(1.0)), radio.log.read_text()
     sender.message = matrix_message(BEAM)
     radio.wait_until_sending()
