@@ -1,4 +1,4 @@
-# Secrecy with ordinary GNSS: 0.5 m and 3 degrees of error.
+# Secrecy with ordinary GNSS: 0.5 m and 3 degrees of error, and a compass.
 #
 # That takes a compact array. At a radius of 0.5 wavelengths the beam survives those errors, and at 10 it does not.
 # The array belongs to the scenario: copy compact_k4_gnss, describe your own hardware and site, and name it here.
@@ -9,9 +9,11 @@
       tether_margin_m: 1.5  # GNSS error, and the overshoot of a sudden stop
       max_lead_m: 1.5  # the setpoint waits while the vehicle sits unarmed
     px4:
-      # PX4's covariance leaves out the slow drift of GNSS, so it can be smaller than the true error.
+      # PX4's covariance can be far below its true error: in simulation it stated 2 degrees of heading and was 12 off.
+      # The secrecy rate is only as honest as these. Lower them only to errors that you have measured.
       min_position_sigma_m: 0.5
       min_attitude_sigma_deg: 3.0
+      min_heading_sigma_deg: 8.0
       # Survey the world frame's origin, or it is wherever PX4 had its first fix.
       # origin_latitude_deg: 47.3977420
       # origin_longitude_deg: 8.5455940

@@ -113,7 +113,7 @@ class FakeAutopilot:
         if message.command == protocol.MAV_CMD_REQUEST_MESSAGE:
             if message.param1 == protocol.MAVLINK_MSG_ID_HEARTBEAT:
                 self._send_heartbeat()
-            elif self.gnss and self.position_valid:
+            elif message.param1 == protocol.MAVLINK_MSG_ID_GPS_GLOBAL_ORIGIN and self.gnss and self.position_valid:
                 self._send_origin()
         elif message.command == protocol.MAV_CMD_DO_SET_MODE:
             self.commands.append(mode := int(message.param2) << 16 | int(message.param3) << 24)

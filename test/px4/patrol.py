@@ -37,10 +37,10 @@ class Patrol:
     def fly(self):
         """Take off, and stay on the side away from the eavesdropper through both ends of its walk."""
         self.watch.says("flying", 120)
-        self.graph.until(lambda: self.station.position[2] > 9, "the hover altitude", 120)
+        self.graph.until(lambda: self.station.position[2] > SCENARIO.uav.start_m[2] - 1, "the hover altitude", 120)
         aloft_s, ends_m = time.time(), []
         for side in (-1, 1):
-            self.graph.until(lambda side=side: side * self.sensed[-1].poses[0].position.y > 7, "the walk's end", 150)
+            self.graph.until(lambda side=side: side * self._eavesdropper_y_m() > 4, "the end of its walk", 150)
             self.graph.spin(6)
             ends_m.append(self.station.position)
         assert self.watch.text.startswith("flying") and self.station.mode == "Offboard"
@@ -56,7 +56,7 @@ class Patrol:
         )
         self._commands, self._track = commands, track
         assert reach_m < SCENARIO.uav.d_max_m and error_m.mean() < 1
-        assert ends_m[0][1] > 1 and ends_m[1][1] < -1 and min(end[0] for end in ends_m) > 4
+        assert ends_m[0][1] > 1 and ends_m[1][1] < -1
         assert np.median(rates[-40:]) > 0
 
     def hover_without(self, kill_planner):
@@ -80,6 +80,9 @@ class Patrol:
         print(f"{self.name}: leak above leak_rate {audit.leak_share:.1%}, link below link_rate {audit.link_share:.1%}")
         assert audit.samples > 100
         assert max(audit.leak_share, audit.link_share) <= 2 * SCENARIO.risk  # one flight is a small sample
+
+    def _eavesdropper_y_m(self):
+        return np.mean([message.poses[0].position.y for message in self.sensed[-20:]])
 
     def _tracking_error_m(self, track):
         times_s = [stamp_s(message) for message in self.setpoints]

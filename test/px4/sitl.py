@@ -42,7 +42,7 @@ def place(east_m, north_m):
 
 def start(command, log, environment=None):
     with log.open("a") as file:
-        return subprocess.Popen(command, env=environment, stdout=file, stderr=file, start_new_session=True)
+        return subprocess.Popen(command, env=environment, stdout=file, stderr=file, preexec_fn=os.setpgrp)
 
 
 def stop(process):

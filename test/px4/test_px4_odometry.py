@@ -21,9 +21,10 @@ def test_pose_twist_and_covariance_are_px4s_in_ros_frames(flying):
 
 
 def test_the_least_sigma_only_ever_widens_the_covariance(make_bench):
-    bench = make_bench({"px4.min_position_sigma_m": 0.35, "px4.min_attitude_sigma_deg": math.degrees(0.025)})
+    least = {"position_sigma_m": 0.35, "attitude_sigma_deg": math.degrees(0.015), "heading_sigma_deg": 9}
+    bench = make_bench({f"px4.min_{name}": value for name, value in least.items()})
     bench.run(0.5)
-    expected = [0.35**2, 0.35**2, 0.16, 0.025**2, 0.025**2, 9e-4]
+    expected = [0.35**2, 0.35**2, 0.16, 4e-4, 0.015**2, math.radians(9) ** 2]
     np.testing.assert_allclose(np.diag(bench.poses[-1].pose_covariance), expected, atol=1e-7)
 
 

@@ -1,5 +1,6 @@
 """Settings of the PX4 bridge."""
 
+import math
 from dataclasses import dataclass
 
 from u2g_secure_ros.model.declaration import setting
@@ -32,7 +33,10 @@ class Px4Settings:
         0.0, "m", "Least position error that uav/odometry states, whatever PX4 reports.", minimum=0, maximum=100
     )
     min_attitude_sigma_deg: float = setting(
-        0.0, "deg", "Least attitude error that uav/odometry states, whatever PX4 reports.", minimum=0, maximum=180
+        0.0, "deg", "Least error of each of roll, pitch and heading that uav/odometry states.", minimum=0, maximum=180
+    )
+    min_heading_sigma_deg: float = setting(
+        0.0, "deg", "Least heading error that uav/odometry states, for a poor compass.", minimum=0, maximum=180
     )
     setpoint_timeout_s: float = setting(
         0.5, "s", "Age at which the planner's setpoint is stale, and the bridge holds.", minimum=0.1, maximum=10
@@ -46,3 +50,9 @@ class Px4Settings:
         0.1, "s/s", "How much slower PX4's clock may run before its odometry counts as late. Raise it in simulation.",
         minimum=0.001, maximum=1,
     )  # fmt: skip
+
+    @property
+    def min_attitude_variance_frd(self) -> tuple[float, float, float]:
+        """The least variances about the body's axes, in rad²."""
+        tilt = math.radians(self.min_attitude_sigma_deg) ** 2
+        return tilt, tilt, max(tilt, math.radians(self.min_heading_sigma_deg) ** 2)

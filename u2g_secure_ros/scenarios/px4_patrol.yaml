@@ -1,7 +1,8 @@
-# compact_k4_gnss with one eavesdropper, who walks across the path to the destination and back.
+# The equipment of compact_k4_gnss, and one eavesdropper who walks to and fro across the path to the destination.
+# At this low altitude it pays the UAV to keep to the other side of the tether.
 radio: {wavelength_m: 0.06, reference_snr_db: 40, path_loss_exponent: 2.5}
 uav:
-  start_m: [0.0, 0.0, 10.0]
+  start_m: [0.0, 0.0, 5.0]
   yaw_deg: 0
   d_max_m: 8
   d_delta_m: 0.5
@@ -9,16 +10,16 @@ uav:
   position_sigma_m: 0.5
   attitude_sigma_deg: 3
 destination:
-  position_m: [20.0, 0.0, 0.0]
+  position_m: [14.0, 0.0, 0.0]
   yaw_deg: 170
   rician_k: 10
   array: {kind: linear, elements: 4, spacing_wavelengths: 2}
   position_sigma_m: 0.05
   yaw_sigma_deg: 2
 eavesdroppers:
-- position_m: [11.0, 9.0, 0.0]
-  waypoints_m: [[11.0, -9.0]]
-  speed_mps: 0.3
+- position_m: [4.0, 5.0, 0.0]
+  waypoints_m: [[4.0, -5.0]]
+  speed_mps: 0.15
   rician_k: 10
   array: {kind: linear, elements: 2, spacing_wavelengths: 2}
   position_sigma_m: 0.5

@@ -37,6 +37,7 @@ def prepare_settings(scenario: str, params_file: Path, vehicle: str, out: Path) 
         "px4.origin_latitude_deg": latitude,
         "px4.origin_longitude_deg": longitude,
         "px4.clock_drift": 0.9,  # Gazebo may run well below real time
+        "px4.link_timeout_s": 2.0,  # and stall, while PX4 stands still with it
     }
     out.write_text(yaml.safe_dump({"/**": {"ros__parameters": values}}), encoding="utf-8")
     return override(load_scenario(scenario), values)

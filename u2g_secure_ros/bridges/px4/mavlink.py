@@ -121,7 +121,7 @@ class MavlinkLink:
         return []
 
     def _keep_asking(self, now_s: float) -> None:
-        """PX4 beats once a second and states its origin only when it changes. A takeover or a reset cannot wait."""
+        """Unasked, PX4 gives its mode and health once a second, and its origin only when that changes."""
         protocol = self._protocol
         alive = self._recent("HEARTBEAT", now_s)
         if now_s - self._greeted_s >= 1.0:
@@ -129,14 +129,12 @@ class MavlinkLink:
             self._mavlink.heartbeat_send(
                 protocol.MAV_TYPE_ONBOARD_CONTROLLER, protocol.MAV_AUTOPILOT_INVALID, 0, 0, protocol.MAV_STATE_ACTIVE
             )
-            for name, rate_hz in (("ODOMETRY", 30), ("ESTIMATOR_STATUS", 5)):
-                if alive and not self._recent(name, now_s):
-                    number = getattr(protocol, f"MAVLINK_MSG_ID_{name}")
-                    self._command(protocol.MAV_CMD_SET_MESSAGE_INTERVAL, number, 1e6 / rate_hz)
+            if alive and not self._recent("ODOMETRY", now_s):
+                self._command(protocol.MAV_CMD_SET_MESSAGE_INTERVAL, protocol.MAVLINK_MSG_ID_ODOMETRY, 1e6 / 30)
         if alive and now_s - self._polled_s >= _POLL_S:
             self._polled_s = now_s
-            for number in (protocol.MAVLINK_MSG_ID_HEARTBEAT, protocol.MAVLINK_MSG_ID_GPS_GLOBAL_ORIGIN):
-                self._command(protocol.MAV_CMD_REQUEST_MESSAGE, number)
+            for name in ("HEARTBEAT", "ESTIMATOR_STATUS", "GPS_GLOBAL_ORIGIN"):
+                self._command(protocol.MAV_CMD_REQUEST_MESSAGE, getattr(protocol, f"MAVLINK_MSG_ID_{name}"))
 
     def _command(self, command: int, first: float, second: float = 0.0, third: float = 0.0) -> None:
         self._mavlink.command_long_send(*self._autopilot, command, 0, first, second, third, 0.0, 0.0, 0.0, 0.0)

@@ -94,8 +94,7 @@ class Telemetry:
         attitude = frames.attitude_to_enu(sample.attitude_wxyz)
         to_body = quaternions.to_matrix(attitude).T
         position_variance = np.maximum(sample.position_variance_ned, self.settings.min_position_sigma_m**2)
-        least_rad = math.radians(self.settings.min_attitude_sigma_deg)
-        attitude_variance = np.maximum(sample.attitude_variance_frd, least_rad**2)
+        attitude_variance = np.maximum(sample.attitude_variance_frd, self.settings.min_attitude_variance_frd)
         return Vehicle(
             time_s=sample.time_s + self._clock_offset_s,
             position_m=frames.ned_to_enu(sample.position_ned_m) + self.frame.offset_m,
