@@ -10,6 +10,7 @@ from u2g_secure_ros.model.tether import Tether
 
 MAX_STEP_S = 0.1  # a late tick must not become a leap
 _APPROACH_S = 0.5  # the last stretch is exponential, so that the setpoint settles without chatter
+_RETURN_DEPTH_M, _ROUNDING_M = 0.05, 1e-9
 _BRAKING_SHARE = 0.7  # of the acceleration limit; the rest is left for steering
 
 
@@ -42,8 +43,11 @@ class Shaper:
         reach_m = max(tether.distance_m(self.position_m), tether.distance_m(stop))
         self._bound_m = max(tether.radius_m, min(self._bound_m, reach_m))
         bound = Tether(tether.anchor_m, self._bound_m)
-        if target_m is None and not tether.contains(stop):
-            target_m = stop
+        if reach_m > tether.radius_m + _ROUNDING_M:  # aim past the rim, or the approach would never end
+            target_m = stop if target_m is None else target_m
+            tether = Tether(tether.anchor_m, max(0.0, tether.radius_m - _RETURN_DEPTH_M))
+        elif self._bound_m < tether.radius_m + _ROUNDING_M:
+            bound = tether
 
         wanted = np.zeros(3) if target_m is None else self._towards(tether.clamp(target_m), scenario)
         change_mps = flight.max_acceleration_mps2 * step_s

@@ -34,7 +34,9 @@ def spec_of(name: str) -> Spec:
     section, _, key = general.rpartition(".")
     moved = [known for known in specs() if known.rpartition(".")[2] == key]
     siblings = [known for known in specs() if known.startswith(f"{section}.")]
-    hint = f"Did you mean {moved[0]}?" if len(moved) == 1 else suggest(general, siblings or specs())
+    outermost = {known.partition(".")[0] for known in specs()}
+    nearby = siblings or (specs() if section else outermost)
+    hint = f"Did you mean {moved[0]}?" if len(moved) == 1 else suggest(general, nearby)
     raise InputError(f"{name[:80]} is no setting. {hint}")
 
 

@@ -13,7 +13,7 @@ from u2g_secure_ros.model.settings import Scenario
 from u2g_secure_ros.model.situation import Situation
 from u2g_secure_ros.model.tether import Tether
 from u2g_secure_ros.planning.design import Design, SearchResult
-from u2g_secure_ros.rates.check import FLIGHT_TAIL, PLAN_TAIL, check
+from u2g_secure_ros.rates.check import FOR_PLANS, IN_FLIGHT, Precision, check
 
 MIN_SECRECY_RATE = 0.01  # less is within the check's own error
 
@@ -99,12 +99,14 @@ def warm_step(
     method = method_of(scenario)
     started = time.perf_counter()
     design = method.step(situation, scenario, warm_starts, budget_s)
-    return checked(design, situation, scenario, started, FLIGHT_TAIL), design.warm_start
+    return checked(design, situation, scenario, started, IN_FLIGHT), design.warm_start
 
 
-def checked(design: Design, situation: Situation, scenario: Scenario, started: float, tail: int = PLAN_TAIL) -> Plan:
+def checked(
+    design: Design, situation: Situation, scenario: Scenario, started: float, precision: Precision = FOR_PLANS
+) -> Plan:
     precoder, noise_precoder = _streams(design.precoder), _streams(design.noise_precoder)
-    rates = check(situation.at(design.position_m), precoder, noise_precoder, scenario.risk, scenario.seed, tail)
+    rates = check(situation.at(design.position_m), precoder, noise_precoder, scenario.risk, scenario.seed, precision)
     link_rate, leak_rate, reason = rates.link_rate, rates.leak_rate, ""
     if rates.secrecy_rate < MIN_SECRECY_RATE:
         reason = (

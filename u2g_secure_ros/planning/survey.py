@@ -5,9 +5,7 @@ import numpy as np
 from u2g_secure_ros.model.settings import Scenario
 from u2g_secure_ros.model.situation import Situation
 from u2g_secure_ros.planning.plan import method_of
-from u2g_secure_ros.rates.check import check
-
-_MAP_TAIL = 20
+from u2g_secure_ros.rates.check import IN_FLIGHT, check
 
 
 def secrecy_map(scenario: Scenario, positions_m: np.ndarray) -> np.ndarray:
@@ -20,5 +18,5 @@ def secrecy_map(scenario: Scenario, positions_m: np.ndarray) -> np.ndarray:
     for position_m in positions_m:
         situation = start.at(position_m)
         design = method.step(situation, scenario)
-        rates.append(check(situation, design.precoder, design.noise_precoder, scenario.risk, scenario.seed, _MAP_TAIL))
+        rates.append(check(situation, design.precoder, design.noise_precoder, scenario.risk, scenario.seed, IN_FLIGHT))
     return np.array([rate.secrecy_rate for rate in rates])

@@ -10,13 +10,20 @@ from u2g_secure_ros.model.draws import Seed, Stream, fades
 from u2g_secure_ros.model.situation import Receivers, Situation
 from u2g_secure_ros.rates.sampled import ergodic_rates, rate_samples
 
-FLIGHT_TAIL = 40  # pose draws expected beyond the quantile: 800 draws at a risk of 0.05
-PLAN_TAIL = 150
+
+@dataclass(frozen=True)
+class Precision:
+    """Only the tail decides a quantile, so each round keeps fewer rows, the worst, and gives them more fades."""
+
+    tail: int  # pose draws expected beyond the quantile
+    fades: tuple[int, int, int]  # by round
+    exact_fades: tuple[int, int, int]  # by round, when the poses are exact
+
+
+IN_FLIGHT = Precision(tail=40, fades=(4, 24, 96), exact_fades=(64, 256, 2048))
+FOR_PLANS = Precision(tail=150, fades=(4, 24, 128), exact_fades=(64, 2048, 40_000))
+_KEPT = ((5.0, 24), (1.6, 6))  # after each round: tails' worth of pose draws, and the least number of rows
 _MIN_POSES = 400
-# Only the tail decides a quantile. Each round keeps this many tails' worth of the worst poses, with more fades.
-_SCREEN_FADES, _ROUNDS = 4, ((6.0, 24), (2.0, 128))
-_EXACT_SCREEN_FADES, _EXACT_ROUNDS = 64, ((1.0, 4096),)
-_MIN_ROWS = 16
 _POSE_CONFIDENCE, _FADE_CONFIDENCE = 1.0, 1.645  # in standard errors
 
 
@@ -36,7 +43,7 @@ def check(
     noise_precoder: np.ndarray,
     risk: float,
     seed: int = 0,
-    tail: int = PLAN_TAIL,
+    precision: Precision = FOR_PLANS,
 ) -> Rates:
     """The rate that the destination exceeds, and the rate that no eavesdropper exceeds, each with chance 1 - risk.
 
@@ -46,12 +53,13 @@ def check(
     if not signal.size:
         return Rates()
     beams = np.hstack([signal, noise])[None]
-    poses = max(_MIN_POSES, round(tail / risk))
+    poses = max(_MIN_POSES, round(precision.tail / risk))
 
     def worst(receivers: Receivers, sign: int) -> float:
         stream = (seed, Stream.CHECK, sign + 1)
         ensemble = PoseEnsemble(situation, receivers, poses, stream)
-        return sign * _upper_quantile(ensemble, beams, signal.shape[1], sign, risk, stream)
+        counts = precision.exact_fades if ensemble.poses == 1 else precision.fades
+        return sign * _upper_quantile(ensemble, beams, signal.shape[1], sign, risk, counts, stream)
 
     link_rate = worst(situation.destination, -1)
     leak_rate = worst(situation.eavesdroppers, 1) if len(situation.eavesdroppers) else 0.0
@@ -61,16 +69,15 @@ def check(
 
 
 def _upper_quantile(
-    ensemble: PoseEnsemble, beams: np.ndarray, streams: int, sign: int, risk: float, seed: Seed
+    ensemble: PoseEnsemble, beams: np.ndarray, streams: int, sign: int, risk: float, counts: tuple[int, ...], seed: Seed
 ) -> float:
     """Of the greatest ``sign * rate`` among the receivers, over the pose draws."""
     poses, position = ensemble.poses, ensemble.situation.uav.position_m[None]
-    screen, rounds = (_EXACT_SCREEN_FADES, _EXACT_ROUNDS) if poses == 1 else (_SCREEN_FADES, _ROUNDS)
     rows = np.arange(ensemble.rows)
-    rates = sign * ergodic_rates(ensemble, position, beams, streams, fades((*seed, 2), *ensemble.shape, screen))[0]
-    for tails, count in rounds:
+    rates = sign * ergodic_rates(ensemble, position, beams, streams, fades((*seed, 2), *ensemble.shape, counts[0]))[0]
+    for (tails, least), count in zip(_KEPT, counts[1:], strict=True):
         floor = _by_pose(rows, rates, poses)[min(poses - 1, int(tails * risk * poses))]
-        keep = min(len(rows), max(_MIN_ROWS, int((rates >= floor).sum())))
+        keep = min(len(rows), max(least, int((rates >= floor).sum())))
         rows = rows[np.argpartition(-rates, keep - 1)[:keep]]
         scatter = fades((*seed, count), *ensemble.shape, count)
         samples = sign * rate_samples(ensemble.links(position, rows[None]), beams, streams, scatter)[0]

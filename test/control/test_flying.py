@@ -1,0 +1,67 @@
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from cockpit import Cockpit
+from u2g_secure_ros.control.command import RadioCommand
+from u2g_secure_ros.control.observation import Observation
+from u2g_secure_ros.control.output import State
+from u2g_secure_ros.model.errors import InputError
+from u2g_secure_ros.model.quaternions import from_euler, to_euler
+
+
+def test_it_climbs_muted_then_walks_to_the_goal_within_every_limit():
+    cockpit = Cockpit(
+        {"uav.start_m": [0, 0, 4], "uav.d_max_m": 4, "uav.d_delta_m": 0.2, "uav.yaw_deg": 0}, uav_m=(0.3, 0, 0)
+    )
+    last = cockpit.run(14)
+    climbing = [output for output in cockpit.outputs if output.state is State.CLIMBING]
+    assert len(climbing) > 60 and all(output.setpoint_m[:2].tolist() == [0.3, 0] for output in climbing)
+    assert last.state is State.SECURE and last.setpoint_m == pytest.approx(last.target_m, abs=0.01)
+    assert last.setpoint_m[2] == pytest.approx(4, abs=0.01) and np.hypot(*last.setpoint_m[:2]) > 2
+    assert max(np.linalg.norm(b.target_m - a.target_m) for a, b in pairwise(cockpit.outputs)) == pytest.approx(0.2)
+    speeds = cockpit.speeds_mps()
+    assert np.linalg.norm(speeds, axis=1).max() == pytest.approx(1)
+    assert np.linalg.norm(np.diff(speeds, axis=0), axis=1).max() / 0.05 == pytest.approx(0.5)
+
+
+def test_the_setpoint_waits_for_a_vehicle_that_does_not_follow():
+    cockpit = Cockpit({"flight.max_lead_m": 1.5}, uav_m=(0, 0, 0))
+    cockpit.follows = False
+    assert 1.5 < cockpit.run(8).setpoint_m[2] < 2.6
+    cockpit.follows = True
+    assert cockpit.run(3).setpoint_m[2] > 4
+
+
+def test_the_heading_turns_at_a_limited_rate_the_short_way():
+    cockpit = Cockpit({"uav.yaw_deg": 330})
+    assert np.degrees(cockpit.run(0.5).yaw_rad) == pytest.approx(-15, abs=1.6)
+    assert np.degrees(cockpit.run(1).yaw_rad) == pytest.approx(-30)
+
+
+def test_a_radio_command_survives_its_flat_form():
+    matrices = np.random.default_rng(13).normal(size=(2, 3, 6)).view(complex)
+    back = RadioCommand.from_floats(RadioCommand(5.0, 0.25, *matrices, 4.0, 1.5).to_floats())
+    assert (back.stamp_s, back.validity_s, back.secrecy_rate) == (5, 0.25, 2.5)
+    assert np.array_equal([back.precoder, back.noise_precoder], matrices)
+    assert back.valid_at(5.2) and not back.valid_at(5.25) and not back.valid_at(4.9)
+
+
+@pytest.mark.parametrize(
+    "numbers", [[], [0, 1, 1, 0, 2], [0, 1, 1, 0, 1.5] + [0] * 9, [0, 1, np.nan, 0, 1, 1, 0, 0, 0]]
+)
+def test_a_malformed_radio_command_is_refused(numbers):
+    with pytest.raises(InputError):
+        RadioCommand.from_floats(numbers)
+
+
+def test_a_transform_turns_poses_and_covariance_and_leaves_bad_numbers_bad():
+    poses = np.array([[1, 0, 0, *from_euler(0, 0, 0.1)], [np.nan, 0, 0, 0, 0, 0, 0]])
+    seen = Observation(1.0, "sensor", poses, np.diag([1.0, 4, 9, -1, 1, 1]))
+    moved = seen.transformed("map", np.array([10, 0, 0]), from_euler(0, 0, np.pi / 2))
+    assert moved.poses[0, :3] == pytest.approx([10, 1, 0]) and to_euler(moved.poses[0, 3:])[2] == pytest.approx(
+        0.1 + np.pi / 2
+    )
+    assert moved.covariance.diagonal() == pytest.approx([4, 1, 9, 0, 0, 0])
+    assert np.isnan(moved.poses[1, 0]) and not moved.poses[1, 3:].any()

@@ -1,0 +1,28 @@
+import numpy as np
+import pytest
+
+from examples import scenario
+from u2g_secure_ros.control.shaper import Shaper
+from u2g_secure_ros.model.tether import Tether
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_hostile_targets_never_break_the_tether_the_speed_or_the_acceleration(seed):
+    random = np.random.default_rng(seed)
+    speed, acceleration = random.choice([0.3, 1, 5]), random.choice([0.1, 0.5, 4])
+    limits = {
+        "flight.max_speed_mps": speed,
+        "flight.max_acceleration_mps2": acceleration,
+        "uav.d_max_m": random.choice([1, 8]),
+    }
+    setup = scenario("eve4_k4_sensed", limits, {"uav.start_m": [100, -40, 10]})
+    shaper, tether = Shaper(np.array([90.0, -40, 0]), 0, setup), Tether.for_setpoints(setup)
+    velocity, angle = np.zeros(3), 0.0
+    for _ in range(3000):
+        angle += random.choice([0.01, 0.05, 2], p=[0.6, 0.39, 0.01])  # round the rim, where turning throws it outwards
+        before, elapsed_s = shaper.position_m, random.uniform(0.02, 0.1)
+        shaper.step(np.add(tether.anchor_m, [50 * np.cos(angle), 50 * np.sin(angle), 0]), elapsed_s, setup)
+        velocity, earlier = (shaper.position_m - before) / elapsed_s, velocity
+        assert tether.contains(shaper.position_m)
+        assert np.linalg.norm(velocity) <= speed + 1e-6
+        assert np.linalg.norm(velocity - earlier) / elapsed_s <= acceleration + 1e-4

@@ -1,0 +1,20 @@
+"""Scenarios for tests."""
+
+import csv
+from pathlib import Path
+
+from u2g_secure_ros.model.overrides import override
+from u2g_secure_ros.model.scenario_file import load_scenario
+
+ROOT = Path(__file__).parent.parent
+QUICK = {"planner.search_positions": 24, "planner.search_iterations": 16}
+
+with (ROOT / "test/data/rates.csv").open() as file:
+    REFERENCE = {row.pop("scenario"): {key: float(value) for key, value in row.items()} for row in csv.DictReader(file)}
+
+
+def scenario(name="eve4_k4_sensed", *changes):
+    result = load_scenario(name)
+    for change in changes:
+        result = override(result, change)
+    return result

@@ -1,0 +1,78 @@
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+import oracle
+from examples import QUICK, scenario
+from u2g_secure_ros.control.command import RadioCommand
+from u2g_secure_ros.control.observation import Source
+from u2g_secure_ros.model.settings import GroundNode
+from u2g_secure_ros.model.situation import Situation
+from u2g_secure_ros.planning.plan import plan
+from u2g_secure_ros.sim.audit import Audit
+from u2g_secure_ros.sim.flight import fly
+from u2g_secure_ros.sim.routes import position_at
+from u2g_secure_ros.sim.vehicle import Vehicle
+from u2g_secure_ros.sim.world import World
+
+
+def test_the_vehicle_lags_and_its_thrust_follows_its_acceleration():
+    vehicle, states = Vehicle(np.zeros(3), 0.7), []
+    for step in range(1, 2001):
+        vehicle.command(np.array([1.0, -2, 0]) * step * 0.005, 0.7)
+        vehicle.step(0.005, lag_s=0.8)
+        states.append(vehicle.state)
+    assert states[-1][:2] == pytest.approx(np.array([1, -2]) * (10 - 0.8), abs=0.02)
+    force = np.diff(np.array(states[99:102])[:, :3], 2, axis=0)[0] / 0.005**2 + (0, 0, 9.81)
+    up = Rotation.from_euler("xyz", states[100][3:]).apply([0, 0, 1])
+    assert up == pytest.approx(force / np.linalg.norm(force), abs=1e-3) and up[2] < 0.99
+
+
+def test_a_ground_node_walks_its_loop():
+    node = GroundNode(position_m=(0, 0, 0), waypoints_m=((3, 0, 0), (3, 4, 0)), speed_mps=2)
+    places = [position_at(node, time_s)[:2] for time_s in (1, 2.5, 4.75, 7)]
+    np.testing.assert_allclose(places, [(2, 0), (3, 2), (1.5, 2), (2, 0)])
+
+
+def test_sensor_errors_have_the_scenarios_sigmas_and_follow_the_seed():
+    def readings(seed):
+        world = World(scenario("eve4_k4_sensed", {"seed": seed, "sim.sensor_memory_s": 0.05}))
+        seen = {source: [] for source in Source}
+        for _ in range(2000):
+            world.step()
+            for source, observation in world.observations(world.time_s):
+                seen[source].append(observation.poses[0])
+        return [np.array(poses) for poses in seen.values()]
+
+    uav, destination, eavesdropper = readings(0)
+    assert uav[:, :3].std(axis=0) == pytest.approx([0.05] * 3, rel=0.15)
+    assert Rotation.from_quat(destination[:, 3:]).as_euler("xyz", degrees=True)[:, 2].std() == pytest.approx(
+        2, rel=0.15
+    )
+    assert eavesdropper.std(axis=0) == pytest.approx([0.5, 0.5, 0, 0, 0, 0, 0], rel=0.15)
+    assert np.array_equal(readings(0)[0], uav) and not np.array_equal(readings(1)[0], uav)
+
+
+def test_the_audit_catches_a_false_claim_for_as_long_as_it_is_valid():
+    setup = scenario("eve4_k4_exact", QUICK)
+    made = plan(setup)
+    link, leak = oracle.score(setup, made)
+    truth, audit = Situation.of(setup).at(made.position_m), Audit(0)
+    audit.receive(RadioCommand(0.0, 0.25, made.precoder, made.noise_precoder, link - 0.1, leak - 0.1))
+    audit.sample(0.05, truth)
+    audit.receive(RadioCommand(0.1, 0.25, made.precoder, made.noise_precoder, link + 0.1, leak + 0.1))
+    audit.sample(0.2, truth)
+    assert (audit.true_rates.link_rate, audit.true_rates.leak_rate) == pytest.approx((link, leak), abs=0.04)
+    for now_s in (0.3, 0.4):
+        audit.sample(now_s, truth)
+    assert (audit.samples, audit.leak_exceeded, audit.link_short) == (4, 2, 2)
+
+
+def test_in_flight_the_rate_rises_and_is_honest_and_the_goal_ignores_noise():
+    rows = list(fly(scenario("patrol", {"sim.airborne": True, "sim.sensor_memory_s": 0.1}), 30))
+    stated = np.array([output.command.secrecy_rate for output, _ in rows])
+    goals = {tuple(output.target_m.round(3)) for output, _ in rows[100:]}
+    last = rows[-1][1]
+    assert stated[-200:].mean() > max(1.0, stated[:60].mean() + 0.5)
+    assert last.link_share <= 0.05 and last.leak_share <= 0.05
+    assert len(goals) <= 30  # one trip at most, in steps of d_delta
