@@ -32,7 +32,17 @@ setup(
         (f"share/{NAME}", ["package.xml"]),
         *((f"share/{NAME}/{folder}", sorted(glob(f"{folder}/{pattern}"))) for folder, pattern in SHARED.items()),
     ],
-    install_requires=["numpy>=1.21", "scipy>=1.8", "cvxpy>=1.4", "PyYAML", "matplotlib", "tqdm", "rosbags>=0.10"],
+    install_requires=[
+        "numpy>=1.21",
+        "scipy>=1.8",
+        "cvxpy>=1.4",
+        "PyYAML",
+        "matplotlib",
+        "tqdm",
+        "rosbags>=0.11.9",
+        "lz4",
+        "backports.zstd; python_version<'3.14'",
+    ],
     extras_require={
         "ros": ROS_WHEELS,
         "px4": ["pymavlink"],

@@ -29,10 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
-        try:
-            module = importlib.import_module(f"u2g_secure_ros.cli.{name}")
-        except ModuleNotFoundError:
-            continue
+        module = importlib.import_module(f"u2g_secure_ros.cli.{name}")
         command = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
         module.add_arguments(command)
         command.set_defaults(run=module.run)

@@ -51,8 +51,7 @@ class ProcessWorker:
             with theirs:
                 command = [sys.executable, "-m", __name__, str(theirs.fileno()), str(self._niceness)]
                 environment = {**os.environ, **ONE_THREAD, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-                # Its own session keeps Ctrl-C for the parent, which then ends it in order.
-                process = subprocess.Popen(command, env=environment, pass_fds=[theirs.fileno()], start_new_session=True)
+                process = subprocess.Popen(command, env=environment, pass_fds=[theirs.fileno()])
             self._child = process, ours
         return self._courier.submit(_call, self._child[1], function, arguments)
 
@@ -88,5 +87,6 @@ def _serve(connection: Connection) -> None:
 
 
 if __name__ == "__main__":
+    os.setpgid(0, 0)  # Ctrl-C goes to the parent, which then ends this process in order
     os.nice(int(sys.argv[2]))
     _serve(Connection(int(sys.argv[1])))

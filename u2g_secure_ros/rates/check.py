@@ -8,7 +8,7 @@ import numpy as np
 from u2g_secure_ros.model.channel import PoseEnsemble
 from u2g_secure_ros.model.draws import Seed, Stream, fades
 from u2g_secure_ros.model.situation import Receivers, Situation
-from u2g_secure_ros.rates.sampled import ergodic_rates, rate_samples
+from u2g_secure_ros.rates.sampled import ranking_rates, rate_samples
 
 
 @dataclass(frozen=True)
@@ -16,13 +16,14 @@ class Precision:
     """Only the tail decides a quantile, so each round keeps fewer rows, the worst, and gives them more fades."""
 
     tail: int  # pose draws expected beyond the quantile
-    fades: tuple[int, int, int]  # by round
-    exact_fades: tuple[int, int, int]  # by round, when the poses are exact
+    fades: tuple[int, int, int]  # to calibrate the first guess, and for the two rounds
+    exact_fades: tuple[int, int, int]  # the same, when the poses are exact
 
 
-IN_FLIGHT = Precision(tail=40, fades=(4, 24, 96), exact_fades=(64, 256, 2048))
-FOR_PLANS = Precision(tail=150, fades=(4, 24, 128), exact_fades=(64, 2048, 40_000))
-_KEPT = ((5.0, 24), (1.6, 6))  # after each round: tails' worth of pose draws, and the least number of rows
+IN_FLIGHT = Precision(tail=40, fades=(64, 32, 96), exact_fades=(64, 256, 2048))
+FOR_PLANS = Precision(tail=150, fades=(128, 32, 128), exact_fades=(64, 2048, 40_000))
+_KEPT = ((5.0, 24), (2.0, 6))  # after each round: tails' worth of pose draws, and the least number of rows
+_CALIBRATION = 2
 _MIN_POSES = 400
 _POSE_CONFIDENCE, _FADE_CONFIDENCE = 1.0, 1.645  # in standard errors
 
@@ -74,13 +75,21 @@ def _upper_quantile(
     """Of the greatest ``sign * rate`` among the receivers, over the pose draws."""
     poses, position = ensemble.poses, ensemble.situation.uav.position_m[None]
     rows = np.arange(ensemble.rows)
-    rates = sign * ergodic_rates(ensemble, position, beams, streams, fades((*seed, 2), *ensemble.shape, counts[0]))[0]
+
+    def sampled(rows: np.ndarray, count: int) -> np.ndarray:
+        scatter = fades((*seed, count), *ensemble.shape, count)
+        return sign * rate_samples(ensemble.links(position, rows[None]), beams, streams, scatter)[0]
+
+    # The guess errs differently for unlike receivers, so each one's is corrected at its own worst draws.
+    guess = sign * ranking_rates(ensemble, position, beams, streams).reshape(-1, poses)
+    worst = np.argpartition(-guess, min(poses, _CALIBRATION) - 1)[:, :_CALIBRATION] + rows[::poses, None]
+    error = sampled(worst.ravel(), counts[0]).mean(axis=0).reshape(worst.shape) - guess.ravel()[worst]
+    rates = (guess + error.mean(axis=1, keepdims=True)).ravel()
     for (tails, least), count in zip(_KEPT, counts[1:], strict=True):
         floor = _by_pose(rows, rates, poses)[min(poses - 1, int(tails * risk * poses))]
         keep = min(len(rows), max(least, int((rates >= floor).sum())))
         rows = rows[np.argpartition(-rates, keep - 1)[:keep]]
-        scatter = fades((*seed, count), *ensemble.shape, count)
-        samples = sign * rate_samples(ensemble.links(position, rows[None]), beams, streams, scatter)[0]
+        samples = sampled(rows, count)
         rates = samples.mean(axis=0, dtype=float)
 
     ordered = _by_pose(rows, rates, poses)

@@ -5,6 +5,7 @@ The matrices are tiny and the samples many, so the algebra is written out over a
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -17,11 +18,10 @@ class SampledRates:
     """The rates of channel samples (B, K, N, F, R) under beams (B, K, C), whose first ``streams`` columns are F."""
 
     def __init__(self, channels: np.ndarray, beams: np.ndarray, streams: int, for_gradient: bool = False) -> None:
-        batch, transmit, receive, fades, rows = channels.shape
+        batch, transmit, _, fades, rows = channels.shape
         self._channels = channels.reshape(batch, transmit, -1)
         self._streams = streams
-        weights = np.ascontiguousarray(beams.swapaxes(1, 2), dtype=channels.dtype)
-        self._received = (weights @ self._channels).reshape(batch, -1, receive, fades * rows)
+        self._received = _received(channels, beams)
         self._covariances = _covariances(self._received, streams, full=for_gradient)
         both, noise = _invert(self._covariances) if for_gradient else _log_det(self._covariances)
         self.samples = (both - noise).reshape(batch, fades, rows)
@@ -62,10 +62,34 @@ def ergodic_rates(
     ensemble: PoseEnsemble, positions_m: np.ndarray, beams: np.ndarray, streams: int, fades: np.ndarray
 ) -> np.ndarray:
     """The rate of every row of the ensemble, (B, R), in bounded memory."""
-    width = max(1, BLOCK // (len(positions_m) * math.prod(ensemble.shape)))
-    blocks = np.array_split(np.arange(ensemble.rows)[None], math.ceil(ensemble.rows / width), axis=1)
-    rates = [rate_samples(ensemble.links(positions_m, rows), beams, streams, fades).mean(axis=1) for rows in blocks]
+    blocks = _blocks(ensemble, positions_m)
+    return np.concatenate([rate_samples(links, beams, streams, fades).mean(axis=1) for links in blocks], axis=1)
+
+
+def ranking_rates(ensemble: PoseEnsemble, positions_m: np.ndarray, beams: np.ndarray, streams: int) -> np.ndarray:
+    """A cheap guess at ``ergodic_rates``, from the mean received covariances. It ranks rows, and bounds nothing."""
+    power = np.abs(beams) ** 2
+    powers = np.array([power.sum(axis=(1, 2)), power[:, :, streams:].sum(axis=(1, 2))], dtype=np.float32)
+    rates = []
+    for links in _blocks(ensemble, positions_m):
+        covariances = _covariances(_received(links.mean, beams), streams, full=False)
+        for n in range(covariances.shape[2]):
+            covariances[:, :, n, n].real += powers[:, :, None] * links.scatter[:, 0, n] ** 2
+        both, noise = _log_det(covariances)
+        rates.append(both - noise)
     return np.concatenate(rates, axis=1)
+
+
+def _blocks(ensemble: PoseEnsemble, positions_m: np.ndarray) -> Iterator[Links]:
+    width = max(1, BLOCK // (len(positions_m) * math.prod(ensemble.shape)))
+    for rows in np.array_split(np.arange(ensemble.rows)[None], math.ceil(ensemble.rows / width), axis=1):
+        yield ensemble.links(positions_m, rows)
+
+
+def _received(channels: np.ndarray, beams: np.ndarray) -> np.ndarray:
+    """``Y = H W`` (B, C, N, S), for channels (B, K, N, ...)."""
+    weights = np.ascontiguousarray(beams.swapaxes(1, 2), dtype=channels.dtype)
+    return (weights @ channels.reshape(*channels.shape[:2], -1)).reshape(*weights.shape[:2], channels.shape[2], -1)
 
 
 def _covariances(received: np.ndarray, streams: int, full: bool) -> np.ndarray:

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.patches import Circle
 
 from u2g_secure_ros.model.settings import Scenario
@@ -41,4 +42,5 @@ def draw_tether_map(axes: Any, scenario: Scenario, rates: np.ndarray) -> None:
 
 
 def add_colour_bar(axes: Any, image: Any, label: str) -> Any:
-    return axes.figure.colorbar(image, ax=axes, location="bottom", label=label, shrink=0.85, aspect=30, pad=0.02)
+    with rc_context({"axes.grid": False}):
+        return axes.figure.colorbar(image, ax=axes, location="bottom", label=label, shrink=0.85, aspect=30, pad=0.02)

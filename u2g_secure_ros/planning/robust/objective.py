@@ -9,7 +9,7 @@ from u2g_secure_ros.model.channel import PoseEnsemble, steering
 from u2g_secure_ros.model.draws import Seed, fades
 from u2g_secure_ros.model.situation import Receivers, Situation
 from u2g_secure_ros.planning.robust.beams import BeamSpace
-from u2g_secure_ros.rates.sampled import BLOCK, SampledRates, ergodic_rates
+from u2g_secure_ros.rates.sampled import BLOCK, SampledRates, ranking_rates
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,6 @@ class Effort:
 _DESTINATION_SHARE = 0.25
 _POOL = 2  # most rows, in draws of one receiver
 _THINNING = 4
-_SCREEN_FADES = 2
 _NEWTON_STEPS = 3
 _EXACT_ROWS = 32
 _EXACT_SOFTNESS = 0.35
@@ -82,8 +81,7 @@ class _Side:
         self.softness = effort.softness * (_EXACT_SOFTNESS if exact else 1)
         keep = min(ensemble.rows, _EXACT_ROWS if exact else _POOL * poses)
         if keep < ensemble.rows and (exact or effort.screens):
-            scatter = fades((*seed, 2), *ensemble.shape, 16 if exact else _SCREEN_FADES)
-            order = np.argsort(-ergodic_rates(ensemble, positions_m, beams, self.streams, scatter), axis=1)
+            order = np.argsort(-ranking_rates(ensemble, positions_m, beams, self.streams), axis=1)
             ranks = np.arange(keep + 1) + ((ensemble.rows - keep) * np.linspace(0, 1, keep + 1) ** _THINNING).astype(
                 int
             )

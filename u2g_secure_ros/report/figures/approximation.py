@@ -79,7 +79,7 @@ def _errors(transmit: int, receive: int, layout: int, allocations: int, samples:
     direct = line_of_sight(situation, situation.eavesdroppers)
     destination, eavesdropper = (math.sqrt(rician_k) * direct[:, None] + scatter) / math.sqrt(rician_k + 1)
     beams = Estimate(situation).beams
-    random_beams = np.linalg.qr(random.standard_normal((samples, transmit, _STREAMS, 2)) @ [1, 1j])[0]
+    random_beams = _orthonormal(random.standard_normal((samples, transmit, _STREAMS, 2)) @ [1, 1j])
     at_destination = _principal_minors(destination @ beams)
     at_eavesdropper = [_principal_minors(eavesdropper @ sent) for sent in (random_beams, beams)]
 
@@ -111,6 +111,12 @@ def _with_snr(situation: Situation, snr_db: float) -> Situation:
     distance_m = math.dist(situation.uav.position_m, situation.destination.position_m[:, 0])
     loss_db = 10 * situation.radio.path_loss_exponent * math.log10(distance_m)
     return replace(situation, radio=replace(situation.radio, reference_snr_db=snr_db + loss_db))
+
+
+def _orthonormal(columns: np.ndarray) -> np.ndarray:
+    """Gram-Schmidt on a stack of matrices. NumPy 1.21's ``qr`` takes only one."""
+    factor = np.linalg.cholesky(columns.conj().swapaxes(1, 2) @ columns)
+    return columns @ np.linalg.inv(factor).conj().swapaxes(1, 2)
 
 
 def _principal_minors(received: np.ndarray) -> np.ndarray:
