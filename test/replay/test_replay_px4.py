@@ -96,6 +96,14 @@ def test_the_bridges_least_sigma_applies():
     assert floored.decode(cdr("odometry")).covariance.diagonal()[:3] == pytest.approx(0.25)
 
 
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize(("least_heading_deg", "heading_deg"), [(8, 8), (1, 3)])
+def test_the_bridges_least_attitude_and_heading_sigmas_apply(layout, least_heading_deg, heading_deg):
+    floors = {"px4.min_attitude_sigma_deg": 3, "px4.min_heading_sigma_deg": least_heading_deg}
+    covariance = decoder(layout, override(SCENARIO, floors)).decode(cdr(layout)).covariance
+    assert np.degrees(np.sqrt(covariance.diagonal()[3:])) == pytest.approx([3, 3, heading_deg])
+
+
 @pytest.mark.parametrize(
     ("layout", "change"),
     [

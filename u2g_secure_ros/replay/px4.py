@@ -80,7 +80,7 @@ class Px4Decoder:
         pose = np.array([[*frames.ned_to_enu(fields["position"]), *attitude]])
         px4 = self._scenario.px4
         position_variance = np.maximum(position_variance, px4.min_position_sigma_m**2)
-        attitude_variance = np.maximum(attitude_variance, math.radians(px4.min_attitude_sigma_deg) ** 2)
+        attitude_variance = np.maximum(attitude_variance, px4.min_attitude_variance_frd)
         with np.errstate(invalid="ignore"):
             covariance = frames.pose_covariance_to_enu(position_variance, attitude_variance, attitude)
         return Observation(stamp_s, self._scenario.frame_id, pose, covariance)
