@@ -70,8 +70,8 @@ def test_a_short_flight_moves_transmits_and_leaves_a_picture_and_a_bag_that_repl
 )
 def test_however_it_ends_no_process_is_left(victim, number, status, message, tmp_path, family):
     demo = family.start([*DEMO, "--duration", "600", "--out", str(tmp_path)], **CAPTURED)
-    family.wait_for("demo_child hover_sim")
-    os.kill({"all": -demo.pid, "demo": demo.pid}.get(victim) or family.wait_for(f"demo_child {victim}"), number)
+    family.wait_for("local_child hover_sim")
+    os.kill({"all": -demo.pid, "demo": demo.pid}.get(victim) or family.wait_for(f"local_child {victim}"), number)
     errors = demo.communicate(timeout=60)[1]
     assert demo.returncode == status
     assert message in errors and "Traceback" not in errors

@@ -40,7 +40,8 @@ def run(args: argparse.Namespace) -> int:
     from u2g_secure_ros.model.scenario_file import load_scenario
     from u2g_secure_ros.report.flight import summary
     from u2g_secure_ros.report.flight_plot import draw_flight
-    from u2g_secure_ros.ros.demo_graph import NODES, require_ros
+    from u2g_secure_ros.ros.demo_graph import NODES
+    from u2g_secure_ros.ros.local_graph import require_ros
 
     duration_s = _DURATION.parse("--duration", args.duration)
     as_written = load_scenario(args.scenario)

@@ -134,6 +134,14 @@ class Sim:
     )
     sensing: bool = setting(True, "", "Publish the ground poses. False leaves them to your own sensors.", fixed=True)
     airborne: bool = setting(False, "", "Start at the anchor instead of on the ground below it.", fixed=True)
+    real_time_factor: float = setting(
+        1.0,
+        "",
+        "Simulated seconds per second. Lower it on a slow computer.",
+        minimum=0.2,
+        maximum=20,
+        fixed=True,
+    )
     lag_s: float = setting(
         1.0, "s", "How far the vehicle lags behind a steadily moving setpoint.", minimum=0.1, maximum=10
     )

@@ -45,7 +45,8 @@ class SimNode(SettingsNode):
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self.create_subscription(PoseStamped, "secure_hover/setpoint", self._on_setpoint, 10)
         self.create_subscription(Float64MultiArray, "secure_hover/radio_command", self._on_command, 10)
-        self.create_timer(STEP_S, self._step_with_vehicle, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        period_s = STEP_S / self.settings.sim.real_time_factor
+        self.create_timer(period_s, self._step_with_vehicle, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def on_settings(self, settings: Scenario) -> None:
         self._world.scenario = settings

@@ -5,6 +5,7 @@ from dataclasses import astuple, dataclass
 
 from u2g_secure_ros.control.controller import TICK_S, Controller
 from u2g_secure_ros.control.output import Output
+from u2g_secure_ros.control.workers import Worker
 from u2g_secure_ros.model.settings import Scenario
 from u2g_secure_ros.sim.audit import Audit
 from u2g_secure_ros.sim.world import STEP_S, World
@@ -36,9 +37,9 @@ class AuditRow:
         return cls(world.time_s, *[*numbers, audit.link_share, audit.leak_share])
 
 
-def fly(scenario: Scenario, duration_s: float) -> Iterator[tuple[Output, AuditRow]]:
+def fly(scenario: Scenario, duration_s: float, step_worker: Worker | None = None) -> Iterator[tuple[Output, AuditRow]]:
     """The controller's output and the truth, tick by tick."""
-    world, controller, audit = World(scenario), Controller(scenario), Audit(scenario.seed)
+    world, controller, audit = World(scenario), Controller(scenario, step_worker), Audit(scenario.seed)
     while world.time_s < duration_s:
         for _ in range(AUDIT_STEPS):
             world.step()

@@ -1,6 +1,6 @@
-"""Runs one of the package's nodes for the demo, and stops it in order when standard input closes.
+"""Runs one of the package's nodes for a LocalGraph, and stops it in order when standard input closes.
 
-The demo holds the other end of that pipe, so no node outlives it, even if it is killed.
+The parent holds the other end of that pipe, so no node outlives it, even if it is killed.
 """
 
 import importlib

@@ -1,0 +1,1 @@
+"""Speed, memory and long statistical checks, which do not belong in the tests. ``make bench`` runs them."""
