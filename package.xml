@@ -31,6 +31,7 @@
   <exec_depend>python3-zmq</exec_depend>
 
   <test_depend>python3-mpmath</test_depend>
+  <test_depend>python3-psutil</test_depend>
   <test_depend>python3-pytest</test_depend>
 
   <export>

@@ -9,6 +9,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest  # noqa: E402
 
+from family import Family  # noqa: E402
 from support import Graph  # noqa: E402
 
 
@@ -19,3 +20,10 @@ def graph(tmp_path):
     running = Graph(tmp_path)
     yield running
     running.close()
+
+
+@pytest.fixture
+def family():
+    started = Family()
+    yield started
+    started.kill()

@@ -1,3 +1,5 @@
+"""Follows the processes that a command starts."""
+
 import os
 import signal
 import subprocess
@@ -5,8 +7,6 @@ import time
 import uuid
 from contextlib import suppress
 from pathlib import Path
-
-import pytest
 
 
 class Family:
@@ -36,18 +36,14 @@ class Family:
     def wait_until_gone(self):
         self._until(lambda: not self.members(), "the end of every process")
 
+    def kill(self):
+        for pid in self.members():
+            with suppress(ProcessLookupError):
+                os.kill(pid, signal.SIGKILL)
+
     def _until(self, condition, what):
         deadline = time.monotonic() + 60
         while not (result := condition()):
             assert time.monotonic() < deadline, f"never saw {what} among {self.members()}"
             time.sleep(0.05)
         return result
-
-
-@pytest.fixture
-def family():
-    started = Family()
-    yield started
-    for pid in started.members():
-        with suppress(ProcessLookupError):
-            os.kill(pid, signal.SIGKILL)

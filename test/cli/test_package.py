@@ -1,0 +1,35 @@
+"""What gets installed, and which way imports point."""
+
+import ast
+import shutil
+import subprocess
+import sys
+import zipfile
+
+from examples import ROOT
+
+PACKAGE = ROOT / "u2g_secure_ros"
+LAYERS = {"model": 0, "rates": 1, "planning": 2, "control": 3, "bridges": 4, "sim": 4, "replay": 4, "ros": 5}
+TOP = 6
+
+
+def test_the_wheel_holds_every_source_and_data_file(tmp_path):
+    shutil.copytree(ROOT, tmp_path / "source", ignore=shutil.ignore_patterns(".*", "out", "build", "*.egg-info"))
+    build = [sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "--no-build-isolation", "./source"]
+    subprocess.run(build, cwd=tmp_path, check=True)
+    names = zipfile.ZipFile(next(tmp_path.glob("*.whl"))).namelist()
+    files = [*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.yaml"), ROOT / "package.xml"]
+    files += [path for folder in ("launch", "config", "worlds", "gnuradio") for path in (ROOT / folder).glob("*.*")]
+    assert [path for path in files if not any(name.endswith(str(path.relative_to(ROOT))) for name in names)] == []
+
+
+def test_imports_point_down_and_ros_stays_in_its_folder():
+    for path in PACKAGE.glob("*/**/*.py"):
+        folder = path.relative_to(PACKAGE).parts[0]
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            modules = [node.module] if isinstance(node, ast.ImportFrom) else []
+            modules += [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+            for root, *rest in (module.split(".") for module in modules):
+                assert folder == "ros" or not (root == "rclpy" or root.endswith("_msgs")), path
+                if root == PACKAGE.name and rest:
+                    assert LAYERS.get(rest[0], TOP) <= LAYERS.get(folder, TOP), path

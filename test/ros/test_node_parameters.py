@@ -1,0 +1,56 @@
+"""The real node's parameters."""
+
+import numpy as np
+import pytest
+
+FILE = (
+    "# für 5 °C\r\n/**:\r\n  ros__parameters:\r\n    radio: {wavelength_m: 7e-2}\r\n    uav.start_m: [0, 0.5, 10]\r\n"
+)
+
+
+def test_with_no_parameters_it_has_the_documented_settings(graph, site):
+    graph.start("secure_hover")
+    names = "scenario", "method", "frame_id", "flight.max_speed_mps", "uav.d_max_m", "eavesdroppers.position_sigma_m"
+    assert site().get(*names) == ["eve4_k4_sensed", "robust", "map", 1.0, 8.0, 0.5]
+
+
+def test_in_flight_a_valid_change_applies_and_an_invalid_one_is_refused(graph, site):
+    here = site()
+    here.start({"uav.d_max_m": 3, "flight.max_speed_mps": 2, "flight.max_acceleration_mps2": 2})
+    graph.until(lambda: np.hypot(*here.uav_m[:2]) > 2, "a flight to the rim")
+    for name, value, words in [
+        ("uav.d_max_m", -1.0, ("uav.d_max_m", "-1", "at least 0")),
+        ("risk", float("nan"), ("risk", "nan")),
+        ("method", "papr", ("method", "papr", "paper")),
+        ("uav.start_m", [5.0, 0.0, 10.0], ("uav.start_m", "cannot change")),
+    ]:
+        result = here.set(name, value)
+        assert not result.successful and all(word in result.reason for word in words), result.reason
+    assert here.get("uav.d_max_m", "risk") == [3.0, 0.05]
+
+    assert here.set("uav.d_max_m", 1).successful and here.set("planner.switch_gain", "1e-05").successful
+    graph.until(lambda: np.hypot(*here.uav_m[:2]) <= 0.5, "the way into the smaller tether")
+    assert np.linalg.norm(np.diff(here.path_m, axis=0), axis=1).max() <= 0.2 + 1e-9
+    assert here.set("radio.artificial_noise", False).successful and here.set("method", "paper").successful
+    here.until_says("secure: transmitting")
+    here.until_sending()
+    assert not here.command.noise_precoder.any()
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "cp1252"])
+def test_a_parameter_file_is_read_as_people_write_it(graph, site, tmp_path, encoding):
+    (tmp_path / "mine.yaml").write_bytes(FILE.encode(encoding))
+    here = site()
+    here.start({}, "--params-file", str(tmp_path / "mine.yaml"))
+    wavelength_m, start_m = here.get("radio.wavelength_m", "uav.start_m")
+    assert wavelength_m == 0.07 and list(start_m) == [0, 0.5, 10]
+
+
+@pytest.mark.parametrize(
+    ("parameters", "words"),
+    [({"uav.d_maxm": 5}, "Did you mean uav.d_max_m?"), ({"risk": 2}, "at most 0.5"), ({"scenario": "patrl"}, "patrol")],
+)
+def test_a_mistake_ends_the_node_with_its_cause(graph, parameters, words):
+    node = graph.start("secure_hover", parameters)
+    assert node.wait(60) == 2
+    assert words in graph.output(node) and "Traceback" not in graph.output(node)
