@@ -1,3 +1,31 @@
-"""Secure UAV-to-ground MIMO: where to hover, and how to drive the antenna array."""
+"""Secure UAV-to-ground MIMO: where to hover, and how to drive the antenna array.
+
+These names are the public Python interface. They load on first use, so that ``u2g-secure --help`` needs no NumPy.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from u2g_secure_ros.control.command import RadioCommand
+    from u2g_secure_ros.model.errors import InputError
+    from u2g_secure_ros.model.overrides import override
+    from u2g_secure_ros.model.scenario_file import load_scenario
+    from u2g_secure_ros.planning.plan import Plan, plan
 
 __version__ = "0.1.0"
+__all__ = ["InputError", "Plan", "RadioCommand", "load_scenario", "override", "plan"]
+_HOMES = {
+    "InputError": "model.errors",
+    "Plan": "planning.plan",
+    "RadioCommand": "control.command",
+    "load_scenario": "model.scenario_file",
+    "override": "model.overrides",
+    "plan": "planning.plan",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)

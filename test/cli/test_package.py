@@ -6,6 +6,7 @@ import subprocess
 import sys
 import zipfile
 
+import u2g_secure_ros
 from examples import ROOT
 
 PACKAGE = ROOT / "u2g_secure_ros"
@@ -33,3 +34,10 @@ def test_imports_point_down_and_ros_stays_in_its_folder():
                 assert folder == "ros" or not (root == "rclpy" or root.endswith("_msgs")), path
                 if root == PACKAGE.name and rest:
                     assert LAYERS.get(rest[0], TOP) <= LAYERS.get(folder, TOP), path
+
+
+def test_the_documented_python_example_runs(capsys):
+    page = (ROOT / "docs/planning.md").read_text(encoding="utf-8")
+    exec(page.partition("```python")[2].partition("```")[0], {})
+    assert float(capsys.readouterr().out.split()[-1]) > 1
+    assert all(getattr(u2g_secure_ros, name).__name__ == name and f"`{name}" in page for name in u2g_secure_ros.__all__)
