@@ -43,7 +43,7 @@ def test_the_stated_rates_are_honest_and_not_timid(name):
     assert made.secrecy_rate + allowance >= 0.9 * (link - leak) > 0
 
 
-@pytest.mark.parametrize("name", ["eve2_k2_exact", "eve4_k4_exact", "eve10_k6_exact"])
+@pytest.mark.parametrize("name", ["eve10_k2_exact", "eve4_k4_exact", "eve10_k6_exact"])
 @pytest.mark.parametrize("snr_db", [30, 40, 60])
 def test_without_fading_it_reaches_the_wiretap_capacity(name, snr_db):
     still = {"uav.d_max_m": 0, "destination.rician_k": 1e6, "eavesdroppers.rician_k": 1e6}
@@ -62,7 +62,7 @@ def test_without_fading_it_reaches_the_wiretap_capacity(name, snr_db):
 
     starts = np.random.default_rng(9).normal(size=(2, 2 * antennas**2))
     capacity = -min(minimize(loss, start, method="BFGS", tol=1e-4).fun for start in starts)
-    assert plan(setup).secrecy_rate == pytest.approx(capacity, abs=0.02)
+    assert plan(setup).secrecy_rate == pytest.approx(max(0, capacity), abs=0.02)
 
 
 @pytest.mark.parametrize(
@@ -131,7 +131,7 @@ def test_without_secrecy_it_mutes_says_why_and_picks_a_promising_point():
     made = plan(setup)
     assert "no secrecy can be assured" in made.mute_reason
     assert not made.precoder.any() and not made.noise_precoder.any() and made.link_rate == made.leak_rate == 0
-    assert made.position_m[0] > 6
+    assert made.position_m[0] > 3 and np.hypot(*made.position_m[:2]) > 7.5  # on the rim, towards the destination
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -13,7 +13,8 @@ from u2g_secure_ros.rates.sampled import SampledRates
 
 
 @pytest.mark.parametrize(
-    ("transmit", "receive", "streams", "noise"), [(1, 1, 1, 0), (4, 2, 2, 3), (3, 5, 3, 1), (16, 16, 4, 8)]
+    ("transmit", "receive", "streams", "noise"),
+    [(1, 1, 1, 0), (2, 4, 1, 2), (4, 2, 2, 3), (3, 5, 3, 1), (16, 16, 4, 8)],
 )
 def test_sampled_rates_and_their_gradient(transmit, receive, streams, noise):
     random = np.random.default_rng(7)
@@ -45,7 +46,8 @@ def test_exact_rates_match_brute_force_with_unlike_receivers(snr_db, rician_k):
     precoder, noise = np.hsplit(beams / np.linalg.norm(beams), [2])
     rates = check(Situation.of(setup), precoder, noise, 0.05)
     (link,), (leak,) = oracle.rates_by_pose(setup, setup.uav.start_m, precoder, noise, 1, 100_000)
-    assert (rates.link_rate, rates.leak_rate) == pytest.approx((link, leak), abs=0.03)
+    assert (rates.link_rate, rates.leak_rate) == pytest.approx((link, leak), abs=0.03, rel=0.002)
+    assert rates.link_rate <= link + 0.03 and rates.leak_rate >= leak - 0.03
 
 
 @pytest.mark.parametrize(

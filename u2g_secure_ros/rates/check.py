@@ -24,6 +24,7 @@ IN_FLIGHT = Precision(tail=40, fades=(64, 32, 96), exact_fades=(64, 256, 2048))
 FOR_PLANS = Precision(tail=150, fades=(128, 32, 128), exact_fades=(64, 2048, 40_000))
 _KEPT = ((5.0, 24), (2.0, 6))  # after each round: tails' worth of pose draws, and the least number of rows
 _CALIBRATION = 2
+_TIE_BREAK = 1e-12  # tiny sigmas give equal rates, which would keep every row
 _MIN_POSES = 400
 _POSE_CONFIDENCE, _FADE_CONFIDENCE = 1.0, 1.645  # in standard errors
 
@@ -86,6 +87,7 @@ def _upper_quantile(
     error = sampled(worst.ravel(), counts[0]).mean(axis=0).reshape(worst.shape) - guess.ravel()[worst]
     rates = (guess + error.mean(axis=1, keepdims=True)).ravel()
     for (tails, least), count in zip(_KEPT, counts[1:], strict=True):
+        rates = rates + _TIE_BREAK * (rows % poses)
         floor = _by_pose(rows, rates, poses)[min(poses - 1, int(tails * risk * poses))]
         keep = min(len(rows), max(least, int((rates >= floor).sum())))
         rows = rows[np.argpartition(-rates, keep - 1)[:keep]]

@@ -22,9 +22,12 @@ class SampledRates:
         self._channels = channels.reshape(batch, transmit, -1)
         self._streams = streams
         self._received = _received(channels, beams)
-        self._covariances = _covariances(self._received, streams, full=for_gradient)
-        both, noise = _invert(self._covariances) if for_gradient else _log_det(self._covariances)
-        self.samples = (both - noise).reshape(batch, fades, rows)
+        if for_gradient:
+            self._covariances = _covariances(self._received, streams, full=True)
+            rates = np.subtract(*_invert(self._covariances))
+        else:
+            rates = _rates(self._received, streams)
+        self.samples = rates.reshape(batch, fades, rows)
 
     @property
     def ergodic(self) -> np.ndarray:
@@ -92,6 +95,18 @@ def _received(channels: np.ndarray, beams: np.ndarray) -> np.ndarray:
     return (weights @ channels.reshape(*channels.shape[:2], -1)).reshape(*weights.shape[:2], channels.shape[2], -1)
 
 
+def _rates(received: np.ndarray, streams: int) -> np.ndarray:
+    """(B, S). With few columns ``|I + Y' Y|`` is cheaper: eliminate the noise first, and the rate is what remains."""
+    batch, columns, receive, samples = received.shape
+    if columns > receive:
+        return np.subtract(*_log_det(_covariances(received, streams, full=False)))
+    received, gram = received[:, ::-1], np.zeros((1, batch, columns, columns, samples), dtype=received.dtype)
+    for n in range(columns):
+        np.add.reduce(received[:, n:] * received[:, n, None].conj(), axis=2, out=gram[0, :, n:, n])
+        gram[0, :, n, n] += 1
+    return _log_det(gram, first=columns - streams)[0]
+
+
 def _covariances(received: np.ndarray, streams: int, full: bool) -> np.ndarray:
     """``I + Y Y'`` of all columns and of the noise columns, (2, B, N, N, S). The lower triangle only, unless full."""
     batch, _, receive, samples = received.shape
@@ -108,12 +123,13 @@ def _covariances(received: np.ndarray, streams: int, full: bool) -> np.ndarray:
     return result
 
 
-def _log_det(matrices: np.ndarray) -> np.ndarray:
-    """log2 of the determinants, by elimination on the lower triangle. Every true pivot is at least 1."""
+def _log_det(matrices: np.ndarray, first: int = 0) -> np.ndarray:
+    """Sums log2 of the pivots from ``first`` on, eliminating on the lower triangle. Each true pivot is at least 1."""
     total = np.zeros(matrices[:, :, 0, 0].shape, dtype=matrices.real.dtype)
     for n in range(matrices.shape[2]):
         pivot = np.maximum(matrices[:, :, n, n].real, 1)
-        total += np.log2(pivot)
+        if n >= first:
+            total += np.log2(pivot)
         column = matrices[:, :, n + 1 :, n]
         if column.size:
             scaled = column.conj() * (1 / pivot).astype(matrices.dtype)[:, :, None]
