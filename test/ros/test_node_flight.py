@@ -71,8 +71,8 @@ def test_it_mutes_for_silence_a_foreign_frame_the_service_a_dead_solver_and_the_
     here.until_says("secure: transmitting")
 
     solvers = psutil.Process(node.pid).children()
-    node.send_signal(signal.SIGINT)
-    graph.until(lambda: node.poll() is not None and here.command.muted, "a last, muted command")
+    graph.until(lambda: node.send_signal(signal.SIGINT) or node.poll() is not None, "an end under repeated Ctrl-C")
+    graph.until(lambda: here.command.muted, "a last, muted command")
     assert node.returncode == 0 and "Traceback" not in graph.output(node)
     assert not psutil.wait_procs(solvers, timeout=10)[1]
 

@@ -11,6 +11,7 @@ from u2g_secure_ros.model.errors import InputError
 from u2g_secure_ros.ros.arguments import normalised
 
 NO_ROS = "needs ROS 2. Source your ROS installation, or run pip install '.[ros]' in the checkout."
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
 def run_node(name: str, make_node: Callable[[], Any]) -> int:
@@ -28,7 +29,7 @@ def run_node(name: str, make_node: Callable[[], Any]) -> int:
         return 2
 
     stop: list[int] = []
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in _STOP_SIGNALS:
         signal.signal(number, lambda received, _frame: stop.append(received))
     node = None
     try:
@@ -47,6 +48,9 @@ def run_node(name: str, make_node: Callable[[], Any]) -> int:
         print(f"{name}: {error}", file=sys.stderr)
         return 2
     finally:
+        # ros2 launch repeats a Ctrl-C, and Python drops its own handlers while it exits.
+        for number in _STOP_SIGNALS:
+            signal.signal(number, signal.SIG_IGN)
         if node is not None:
             node.destroy_node()
         rclpy.try_shutdown()
