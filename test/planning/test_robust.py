@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import minimize
 
 import oracle
-from examples import QUICK, REFERENCE, scenario
+from examples import QUICK, REFERENCE, ROOT, scenario
 from u2g_secure_ros.model.situation import Situation
 from u2g_secure_ros.model.tether import Tether
 from u2g_secure_ros.planning.plan import plan, warm_step
@@ -101,6 +101,12 @@ def test_no_antenna_exceeds_the_cap(method, cap):
     made = plan(scenario("eve4_k4_exact", QUICK, {"method": method, "radio.antenna_power_cap": cap}))
     assert antenna_powers(made).max() == pytest.approx(cap) and antenna_powers(made).sum() <= 1 + 1e-9
     assert made.secrecy_rate > 2
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_many_antennas_do_not_lure_the_search_to_where_its_few_draws_flatter(seed):
+    setup = scenario(str(ROOT / "test/data/crowded_k8.yaml"), {"seed": seed})
+    assert plan(setup).secrecy_rate > 1.5
 
 
 def test_a_seed_gives_one_answer():

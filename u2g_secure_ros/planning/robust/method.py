@@ -12,12 +12,14 @@ from u2g_secure_ros.model.tether import Tether
 from u2g_secure_ros.planning.design import Design, SearchResult
 from u2g_secure_ros.planning.robust.objective import Effort
 from u2g_secure_ros.planning.robust.optimiser import Candidates, Optimiser
+from u2g_secure_ros.planning.robust.starts import KINDS
 
 SURVEY = Effort(poses=32, pose_fades=2, exact_fades=12, softness=0.3, first_step=0.15, screens=False)
 ROUGH = Effort(poses=96, pose_fades=2, exact_fades=32, softness=0.2, first_step=0.15)
 FINE = Effort(poses=256, pose_fades=4, exact_fades=128, softness=0.12, first_step=0.1)
 FINAL = Effort(poses=768, pose_fades=4, exact_fades=512, softness=0.08, first_step=0.03, keeps_signal=False)
 STEP = Effort(poses=256, pose_fades=4, exact_fades=192, softness=0.12, first_step=0.05)
+_TRIAL_POSITIONS = 6
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 
@@ -28,17 +30,23 @@ def search(
     keep_m: Sequence[np.ndarray] = (),
     budget_s: float = math.inf,
 ) -> SearchResult:
-    """Each round gives fewer candidates more samples and more iterations."""
+    """A trial picks the kind of starting beam. Then each round gives fewer candidates more samples and iterations."""
     optimiser = Optimiser(situation, scenario, budget_s)
     iterations, count = scenario.planner.search_iterations, scenario.planner.search_positions
     spacing_m = tether.radius_m * math.sqrt(math.pi / count)
 
-    field = optimiser.improved(optimiser.fresh(disc_points(tether, count), slice(1)), SURVEY, iterations // 8)
-    leaders = optimiser.improved(field.best(count // 8 + 1), ROUGH, iterations // 6).best(6)
-    other_starts = optimiser.fresh(leaders.positions_m[:4], slice(1, None))
-    field = leaders + _nearby(leaders, tether, spacing_m / 2, 4) + other_starts
-    leaders = optimiser.improved(field, ROUGH, iterations // 4).best(4)
-    field = optimiser.improved(leaders + _nearby(leaders.best(2), tether, spacing_m / 4, 3), FINE, iterations // 4)
+    def played(candidates: Candidates, effort: Effort, share: int, judge: Effort) -> Candidates:
+        return optimiser.judged(optimiser.improved(candidates, effort, iterations // share), judge)
+
+    trial = played(optimiser.fresh(disc_points(tether, _TRIAL_POSITIONS)), ROUGH, 5, ROUGH)
+    kind = int(trial.scores.reshape(KINDS, -1).max(axis=1).argmax())
+    field = played(optimiser.fresh(disc_points(tether, count), [kind]), SURVEY, 8, SURVEY).best(count)
+    seats = count // 16 + 1
+    field = played(field[:seats] + field[seats:].spread(seats, 2 * spacing_m), ROUGH, 6, FINE)
+    leaders = field.spread(6, 2 * spacing_m)
+    other_starts = optimiser.fresh(leaders.positions_m[:4], [other for other in range(KINDS) if other != kind])
+    leaders = played(leaders + _nearby(leaders, tether, spacing_m / 2, 4) + other_starts, ROUGH, 4, FINE).best(4)
+    field = played(leaders + _nearby(leaders.best(2), tether, spacing_m / 4, 3), FINE, 4, FINAL)
 
     def finished(finalists: Candidates) -> Design:
         finalists = optimiser.improved(finalists, FINAL, iterations // 4)

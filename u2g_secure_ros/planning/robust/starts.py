@@ -7,13 +7,14 @@ from u2g_secure_ros.model.draws import Seed
 from u2g_secure_ros.model.situation import Receivers, Situation
 from u2g_secure_ros.planning.robust.beams import BeamSpace
 
+KINDS = 4
 _POSES = 16
 _MAX_ROWS = 128
 _TRICKLE = 0.15  # an unused column has no gradient, so each starts with a little
 
 
 def starting_points(situation: Situation, positions_m: np.ndarray, seed: Seed) -> np.ndarray:
-    """Points (kinds, B, D), the most useful kind first.
+    """Points (KINDS, B, D).
 
     Directions come from the destination's mean channel, either alone (the paper's eigenbeams) or weighed against
     the eavesdroppers' (generalised eigenvectors). Signal takes the strongest directions and noise the others.
