@@ -103,6 +103,11 @@ def test_nested_aliases_do_not_multiply(read):
         read("\n".join(["a0: &a0 [1]", *levels]))
 
 
+@pytest.mark.parametrize("comment", [b"\xc2\x8f", b"\xc2\x85risk: 0.4", b"\xe2\x80\xa8risk: 0.4"])
+def test_a_code_page_that_resembles_utf_8_stays_a_comment(read, comment):
+    assert read(b"# " + comment + b"\n" + TEXT.encode()) == read(TEXT)
+
+
 def test_a_legacy_code_page_in_a_value_is_not_guessed(read):
     with pytest.raises(InputError, match="frame_id .* Save the file as UTF-8"):
         read(("frame_id: höhe\n" + TEXT).encode("cp1252"))

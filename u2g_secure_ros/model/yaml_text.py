@@ -1,6 +1,7 @@
 """Reading YAML as people save it. Scalars stay text here; each setting's declaration gives the type."""
 
 import codecs
+import re
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,8 @@ from u2g_secure_ros.model.errors import InputError
 MAX_FILE_BYTES = 256 * 1024
 _MAX_DEPTH = 16
 _MAX_KEYS = 1000
+# A code page's bytes can happen to be UTF-8 for these, which YAML refuses or takes as the end of a comment.
+_MISREAD = re.compile("[\x80-\x9f\u2028\u2029\ufffe\uffff]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -51,7 +54,8 @@ def _decode(raw: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8")
     if encoding == "utf-8" and b"\0" in raw[:2]:
         encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
-    return raw.decode(encoding, errors="replace").lstrip("\ufeff").rstrip("\x1a").replace("\u00a0", " ")
+    text = raw.decode(encoding, errors="replace").lstrip("\ufeff").rstrip("\x1a").replace("\u00a0", " ")
+    return _MISREAD.sub("\ufffd", text)
 
 
 def _plain(node: yaml.Node, name: str, seen: dict[int, Any], depth: int) -> Any:

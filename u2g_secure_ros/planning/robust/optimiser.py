@@ -36,7 +36,7 @@ class Candidates:
         return self[np.argsort(-self.scores, kind="stable")[:count]]
 
     def spread(self, count: int, apart_m: float) -> "Candidates":
-        """The best that lie this far apart. Near positions err alike, so one region could otherwise take every place."""
+        """The best that lie this far apart. Near positions err alike, so one region could take every place."""
         ranked, chosen = self.best(len(self.scores)), list[int]()
         free = np.ones(len(self.scores), dtype=bool)
         while free.any() and len(chosen) < count:
