@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from examples import scenario
+
 FILE = (
     "# für 5 °C\r\n/**:\r\n  ros__parameters:\r\n    radio: {wavelength_m: 7e-2}\r\n    uav.start_m: [0, 0.5, 10]\r\n"
 )
@@ -35,6 +37,22 @@ def test_in_flight_a_valid_change_applies_and_an_invalid_one_is_refused(graph, s
     here.until_says("secure: transmitting")
     here.until_sending()
     assert not here.command.noise_precoder.any()
+
+
+def test_a_dump_of_unlike_eavesdroppers_loses_none_of_them(graph, site):
+    from rcl_interfaces.srv import ListParameters
+
+    here, changes = site(), {"eavesdroppers.1.array.elements": 4, "eavesdroppers.array.elements": 3}
+    graph.start("secure_hover", {"scenario": "grid_k4_sensed", **changes})
+    names = graph.call(ListParameters, "secure_hover/list_parameters", ListParameters.Request()).result.names
+    names = [name for name in names if name.startswith("eavesdroppers.")]
+    dump = {
+        name: list(v) if name.endswith("position_m") else v for name, v in zip(names, here.get(*names), strict=True)
+    }
+    restored = scenario("grid_k4_sensed", dump).eavesdroppers
+    assert restored == scenario("grid_k4_sensed", changes).eavesdroppers
+    assert [node.array.elements for node in restored[:3]] == [3, 4, 3]
+    assert here.set("eavesdroppers.2.array.elements", 4).successful
 
 
 @pytest.mark.parametrize("encoding", ["utf-16", "cp1252"])

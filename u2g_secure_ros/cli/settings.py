@@ -14,7 +14,8 @@ scenario gets by leaving the key out; `destination.position_m`, the `eavesdroppe
 `position_m` must be given. A node starts from the scenario that its `scenario` parameter names, `eve4_k4_sensed`
 unless told, and lays its other parameters over it. A setting marked * cannot change while a node runs.
 
-`eavesdroppers.NAME` sets every eavesdropper, and `eavesdroppers.0.NAME` the first. Waypoints are no ROS parameters.
+`eavesdroppers.NAME` sets every eavesdropper, and `eavesdroppers.0.NAME` the first. A running node offers the first form
+where all agree, and the second where they differ. Waypoints are no ROS parameters.
 """
 
 

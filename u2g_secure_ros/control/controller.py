@@ -29,7 +29,7 @@ class Controller:
         self, scenario: Scenario, step_worker: Worker | None = None, search_worker: Worker | None = None
     ) -> None:
         self.scenario = scenario
-        self.enabled = True
+        self.enabled, self.disabled_reason = True, "by ~/enable"
         self._picture = Picture()
         self._transmitter = Transmitter(step_worker or InlineWorker())
         self._navigator = Navigator(search_worker or InlineWorker())
@@ -70,7 +70,8 @@ class Controller:
         if fault or not self.enabled:
             transmitter.withdraw()
             self._move(self._shaper, None, now_s, elapsed_s)
-            return self._output(now_s, *((State.HOLDING, fault) if self.enabled else (State.DISABLED, "by ~/enable")))
+            state, reason = (State.HOLDING, fault) if self.enabled else (State.DISABLED, self.disabled_reason)
+            return self._output(now_s, state, reason)
         return self._fly(self._shaper, now_s, elapsed_s)
 
     def close(self) -> None:

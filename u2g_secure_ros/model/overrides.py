@@ -13,9 +13,15 @@ _EAVESDROPPERS = "eavesdroppers."
 
 
 def named_settings(scenario: Scenario) -> Iterator[tuple[str, Spec, Any]]:
-    """Every setting with its value. ``eavesdroppers.*`` shows the first eavesdropper."""
+    """Every setting with its value. Where eavesdroppers differ each has its own name, so a dump loses none."""
     yield from declared(scenario)
-    yield from declared((*scenario.eavesdroppers, scenario.unlisted_eavesdropper)[0], _EAVESDROPPERS)
+    nodes = scenario.eavesdroppers or (scenario.unlisted_eavesdropper,)
+    for entries in zip(*map(declared, nodes), strict=True):
+        name, spec, first = entries[0]
+        if all(value == first for *_, value in entries):
+            yield f"{_EAVESDROPPERS}{name}", spec, first
+        else:
+            yield from ((f"{_EAVESDROPPERS}{index}.{name}", spec, value) for index, (*_, value) in enumerate(entries))
 
 
 @cache
@@ -41,8 +47,8 @@ def spec_of(name: str) -> Spec:
 
 
 def override(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
-    """A copy with these settings changed. ``eavesdroppers.X`` changes every eavesdropper."""
-    for name, raw in values.items():
+    """A copy with these settings changed. ``eavesdroppers.X`` changes all, except where one is named too."""
+    for name, raw in sorted(values.items(), key=lambda item: _without_index(item[0])[1] is not None):
         value = spec_of(name).parse(name, raw)
         general, index = _without_index(name)
         path = general.split(".")

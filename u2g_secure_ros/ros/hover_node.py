@@ -57,7 +57,8 @@ class HoverNode(SettingsNode):
         self._controller.configure(settings)
 
     def _close(self) -> None:
-        self._controller.enabled = False  # the last word to the radio is silence
+        """The last word to the radio is silence."""
+        self._controller.enabled, self._controller.disabled_reason = False, "the node is shutting down"
         self._tick()
         self._controller.close()
 
