@@ -2,8 +2,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
-from replay import bags
 
+from replay import bags
 from u2g_secure_ros.cli.main import main
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from replay import bags
 
+from replay import bags
 from u2g_secure_ros.control.topics import OUTPUTS
 from u2g_secure_ros.replay.stamps import StampAligner
 

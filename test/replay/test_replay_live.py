@@ -5,9 +5,9 @@ import signal
 import time
 
 import pytest
-from replay import bags
 from rosbags.highlevel import AnyReader
 
+from replay import bags
 from u2g_secure_ros.control.controller import Controller
 from u2g_secure_ros.control.observation import INPUTS, Observation
 from u2g_secure_ros.control.topics import OUTPUTS, Topics

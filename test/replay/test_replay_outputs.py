@@ -6,8 +6,8 @@ import sys
 
 import numpy as np
 import pytest
-from replay import bags
 
+from replay import bags
 from u2g_secure_ros.control.command import RadioCommand
 from u2g_secure_ros.replay.bag import open_bag
 from u2g_secure_ros.replay.compare import differences

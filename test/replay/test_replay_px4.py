@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 import pytest
-from replay import bags
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
+from replay import bags
 from u2g_secure_ros.model.errors import InputError
 from u2g_secure_ros.model.overrides import override
 from u2g_secure_ros.model.quaternions import to_euler

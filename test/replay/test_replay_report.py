@@ -5,8 +5,8 @@ from html.parser import HTMLParser
 
 import numpy as np
 import pytest
-from replay import bags
 
+from replay import bags
 from u2g_secure_ros.control.command import RadioCommand
 from u2g_secure_ros.control.controller import TICK_S, Controller
 from u2g_secure_ros.control.output import State

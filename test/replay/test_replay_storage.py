@@ -7,8 +7,8 @@ import tracemalloc
 
 import pytest
 import yaml
-from replay import bags
 
+from replay import bags
 from u2g_secure_ros.model.errors import InputError
 from u2g_secure_ros.replay.bag import open_bag
 
