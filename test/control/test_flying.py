@@ -21,6 +21,7 @@ def test_it_climbs_muted_then_walks_to_the_goal_within_every_limit():
     assert last.state is State.SECURE and last.setpoint_m == pytest.approx(last.target_m, abs=0.01)
     assert last.setpoint_m[2] == pytest.approx(4, abs=0.01) and np.hypot(*last.setpoint_m[:2]) > 2
     assert max(np.linalg.norm(b.target_m - a.target_m) for a, b in pairwise(cockpit.outputs)) == pytest.approx(0.2)
+    assert max(output.setpoint_m[2] for output in cockpit.outputs) < 4.03
     speeds = cockpit.speeds_mps()
     assert np.linalg.norm(speeds, axis=1).max() == pytest.approx(1)
     assert np.linalg.norm(np.diff(speeds, axis=0), axis=1).max() / 0.05 == pytest.approx(0.5)

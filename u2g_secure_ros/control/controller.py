@@ -16,7 +16,7 @@ from u2g_secure_ros.control.workers import InlineWorker, Worker
 from u2g_secure_ros.model.settings import Scenario
 
 TICK_S = 0.05
-_CLIMB_DONE_M = 0.15  # sooner, and steering would take the acceleration that stops the climb
+_CLIMB_DONE_M = 0.02  # sooner, and steering would take the acceleration that stops the climb
 
 
 class Controller:

@@ -1,6 +1,5 @@
 """Rewrites a node's command line into a form that rcl's strict YAML reader accepts."""
 
-import json
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -13,25 +12,26 @@ from u2g_secure_ros.model.yaml_text import parse_yaml
 
 
 def normalised(arguments: Sequence[str], node_name: str, scratch: Path) -> list[str]:
-    """rcl refuses UTF-16 and ``[0, 0.5]``, so settings pass through it as text and are typed afterwards."""
+    """rcl refuses UTF-16, ``[0, 0.5]`` and ``-p a.0.b``, so settings pass through it in files, as text."""
     for argument in arguments:
         if "__node:=" in argument or "__name:=" in argument:
             node_name = argument.rpartition(":=")[2]
     result = list(arguments)
     for index, (flag, argument) in enumerate(zip(arguments, arguments[1:], strict=False), start=1):
+        name, assigns, value = argument.partition(":=")
         if flag == "--params-file":
             sections = read_parameter_file(Path(argument), node_name)
-            tree = {pattern: {"ros__parameters": values} for pattern, values in sections.items()}
-            copy = scratch / f"{index}.yaml"
-            copy.write_text(yaml.dump(tree, Dumper=_QuotingDumper, sort_keys=False), encoding="utf-8")
-            result[index] = str(copy)
-        elif flag in ("-p", "--param"):
-            name, _, value = argument.partition(":=")
-            if name in specs():
-                try:
-                    result[index] = f"{name}:={json.dumps(parse_yaml(value) or '', ensure_ascii=False)}"
-                except InputError as error:
-                    raise InputError(f"{name}: {error}") from None
+        elif flag in ("-p", "--param") and assigns and (name in specs() or name.startswith("eavesdroppers.")):
+            try:
+                sections = {"/**": {name: parse_yaml(value) or ""}}
+            except InputError as error:
+                raise InputError(f"{name}: {error}") from None
+        else:
+            continue
+        tree = {pattern: {"ros__parameters": values} for pattern, values in sections.items()}
+        copy = scratch / f"{index}.yaml"
+        copy.write_text(yaml.dump(tree, Dumper=_QuotingDumper, sort_keys=False), encoding="utf-8")
+        result[index - 1 : index + 1] = "--params-file", str(copy)
     return result
 
 
