@@ -6,7 +6,8 @@
   ros__parameters:
     scenario: compact_k4_gnss
     flight:
-      tether_margin_m: 1.5  # GNSS error, and the overshoot of a sudden stop
+      # These add up. In simulation: 1.2 m of tracking error, 0.7 m of GNSS error, and 0.5 m for an unsurveyed origin.
+      tether_margin_m: 2.5
       max_lead_m: 1.5  # the setpoint waits while the vehicle sits unarmed
     px4:
       # PX4's covariance can be far below its true error: in simulation it stated 2 degrees of heading and was 12 off.

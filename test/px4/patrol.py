@@ -17,6 +17,7 @@ from u2g_secure_ros.sim.audit import Audit
 from u2g_secure_ros.sim.world import World
 
 SCENARIO = load_scenario("px4_patrol")
+UNSURVEYED_M = 0.5  # these flights know the origin, and must leave room for one taken from PX4's first fix
 
 
 def stamp_s(message):
@@ -55,7 +56,7 @@ class Patrol:
             f"secrecy rate {np.median(rates[-40:]):.2f} at the end and above 0 for {np.mean(rates > 0):.0%} of the time"
         )
         self._commands, self._track = commands, track
-        assert reach_m < SCENARIO.uav.d_max_m and error_m.mean() < 1
+        assert reach_m + UNSURVEYED_M < SCENARIO.uav.d_max_m and error_m.mean() < 1
         assert ends_m[0][1] > 1 and ends_m[1][1] < -1
         assert np.median(rates[-40:]) > 0
 

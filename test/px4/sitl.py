@@ -17,7 +17,7 @@ from u2g_secure_ros.sim.gazebo_programs import agent_program, px4_program
 
 HOME = (47.397742, 8.545594, 488.0)
 INSTANCE = 7  # ports, system id and topics that no real vehicle has by default
-GNSS_M = 1.5  # the margin that the GNSS parameter file allows for
+GNSS_M = 1.5  # how far GNSS noise may carry a hovering vehicle
 METRES_PER_DEGREE = 6371000 * math.pi / 180
 MODES = {0x60000: "Offboard", 0x3040000: "Hold", 0x5040000: "Return"}
 

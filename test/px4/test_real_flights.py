@@ -9,9 +9,10 @@ from pathlib import Path
 import pytest
 
 from px4.patrol import Patrol
-from px4.sitl import GroundStation, Sitl, px4_dir, require_dds, start, stop
+from px4.sitl import HOME, GroundStation, Sitl, px4_dir, require_dds, start, stop
 
 ROOT = Path(__file__).parents[2]
+SURVEY = dict(zip(("px4.origin_latitude_deg", "px4.origin_longitude_deg", "px4.origin_altitude_m"), HOME, strict=True))
 TRANSPORTS = pytest.mark.parametrize("transport", ["mavlink", "dds"])
 
 
@@ -21,7 +22,7 @@ def test_sih_follows_the_eavesdropper_and_hovers_without_the_planner(graph, tmp_
     request.addfinalizer(sitl.close)
     patrol = Patrol(graph, sitl.station, f"SIH, {transport}")
     sitl.boot()
-    parameters = {**sitl.parameters, "scenario": "px4_patrol", "sim.vehicle": False, "px4.auto_arm": True}
+    parameters = {**sitl.parameters, **SURVEY, "scenario": "px4_patrol", "sim.vehicle": False, "px4.auto_arm": True}
     _, _, planner = (
         graph.start(executable, parameters, "--params-file", str(ROOT / "config/px4_gnss.yaml"))
         for executable in ("px4_bridge", "hover_sim", "secure_hover")

@@ -10,15 +10,15 @@ uav:
   position_sigma_m: 0.5
   attitude_sigma_deg: 3
 destination:
-  position_m: [14.0, 0.0, 0.0]
+  position_m: [13.0, 0.0, 0.0]
   yaw_deg: 170
   rician_k: 10
   array: {kind: linear, elements: 4, spacing_wavelengths: 2}
   position_sigma_m: 0.05
   yaw_sigma_deg: 2
 eavesdroppers:
-- position_m: [4.0, 5.0, 0.0]
-  waypoints_m: [[4.0, -5.0]]
+- position_m: [3.0, 5.0, 0.0]
+  waypoints_m: [[3.0, -5.0]]
   speed_mps: 0.15
   rician_k: 10
   array: {kind: linear, elements: 2, spacing_wavelengths: 2}
