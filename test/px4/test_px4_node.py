@@ -41,6 +41,7 @@ def test_it_flies_holds_obeys_enable_and_leaves_px4_in_hold(graph, request):
     bridge.send_signal(signal.SIGINT)
     graph.until(lambda: px4.mode == HOLD and bridge.poll() is not None, "Hold, and the bridge gone")
     assert bridge.returncode == 0 and "Traceback" not in graph.output(bridge)
+    assert graph.output(bridge).count("released: Disabled") == 2  # it waited to see Hold
 
 
 def test_it_uses_no_shared_memory_and_still_no_multicast(graph, request):

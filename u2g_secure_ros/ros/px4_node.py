@@ -40,6 +40,7 @@ class Px4BridgeNode(SettingsNode):
         link: Link = DdsLink(self, px4) if px4.transport == "dds" else MavlinkLink(px4)
         self._bridge = Px4Bridge(self.settings, link)
         self.closing.callback(lambda: self._bridge.close(time.monotonic()))
+        self.closing.callback(self._hand_over)
         self._odometry = self.create_publisher(Odometry, "uav/odometry", 10)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._reported_s, self._reported = -math.inf, ""
@@ -50,6 +51,17 @@ class Px4BridgeNode(SettingsNode):
 
     def on_settings(self, settings: Scenario) -> None:
         self._bridge.configure(settings)
+
+    def _hand_over(self) -> None:
+        """Stay until PX4 is in Hold: DDS may drop the last message of a node that is gone."""
+        self._await_px4()
+        self._bridge.leave(time.monotonic())
+        self._await_px4()
+
+    def _await_px4(self) -> None:
+        """The bridge gives up on an answer after a few seconds."""
+        while self._bridge.awaiting_answer and self.executor is not None and self.context.ok():
+            self.executor.spin_once(timeout_sec=PERIOD_S)
 
     def _on_setpoint(self, message: PoseStamped) -> None:
         point, turn, sent_s = message.pose.position, message.pose.orientation, stamp_s(message.header.stamp)

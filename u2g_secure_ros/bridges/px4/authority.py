@@ -39,6 +39,12 @@ class Authority:
     def in_control(self) -> bool:
         return self.state in (State.FLYING, State.LEAVING)
 
+    @property
+    def awaiting_answer(self) -> bool:
+        """PX4 was asked to change the mode of a flying vehicle, and has not yet been seen to."""
+        asked = self.state is State.READY and self._invited and self._asked_s > self._since_s
+        return asked or self.state is State.LEAVING
+
     def enable(self, now_s: float) -> None:
         if self.state is State.RELEASED:
             self._enter(State.WAITING, "Enabled.", now_s)

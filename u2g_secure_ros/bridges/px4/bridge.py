@@ -39,6 +39,10 @@ class Px4Bridge:
         self._placed_s = -math.inf  # when the world frame was last beyond doubt
         self._placed: Vehicle | None = None
 
+    @property
+    def awaiting_answer(self) -> bool:
+        return self._authority.awaiting_answer
+
     def configure(self, scenario: Scenario) -> None:
         """Apply changed settings. Raises InputError for a tether that leaves out the point being flown."""
         if self._authority.in_control and not Tether.for_setpoints(scenario).contains(self._follower.position_m):
@@ -56,10 +60,13 @@ class Px4Bridge:
     def disable(self, now_s: float) -> None:
         self._ask(self._authority.disable(now_s))
 
-    def close(self, now_s: float) -> None:
+    def leave(self, now_s: float) -> None:
         if self._authority.in_control:
             self.step(now_s)  # the pilot may just have taken over
         self.disable(now_s)
+
+    def close(self, now_s: float) -> None:
+        self.leave(now_s)
         self._link.close()
 
     def step(self, now_s: float) -> Vehicle | None:
