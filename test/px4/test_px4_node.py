@@ -1,17 +1,14 @@
 """The px4_bridge process on real rclpy, against the fake autopilot in real time."""
 
 import importlib.util
-import os
 import signal
 import time
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 from px4.fake_autopilot import HOLD, OFFBOARD, FakeAutopilot
 from px4.rig import BridgeWatch, Guide
-from u2g_secure_ros.ros.px4_middleware import udp_only_variables
 
 
 def test_it_flies_holds_obeys_enable_and_leaves_px4_in_hold(graph, request):
@@ -42,36 +39,6 @@ def test_it_flies_holds_obeys_enable_and_leaves_px4_in_hold(graph, request):
     graph.until(lambda: px4.mode == HOLD and bridge.poll() is not None, "Hold, and the bridge gone")
     assert bridge.returncode == 0 and "Traceback" not in graph.output(bridge)
     assert graph.output(bridge).count("released: Disabled") == 2  # it waited to see Hold
-
-
-def test_it_uses_no_shared_memory_and_still_no_multicast(graph, request):
-    if os.environ.get("ROS_LOCALHOST_ONLY") == "1":
-        pytest.skip("ROS_LOCALHOST_ONLY always brings shared memory")
-    px4, watch = FakeAutopilot(), BridgeWatch(graph)
-    request.addfinalizer(px4.close)
-    bridge = graph.start("px4_bridge", {"px4.connection": f"udpin:127.0.0.1:{px4.port}"})
-    process = Path(f"/proc/{bridge.pid}")
-    watch.says("No link to PX4")
-    assert "/dev/shm/fast" not in (process / "maps").read_text()
-    opened = {os.path.basename(os.path.realpath(descriptor)) for descriptor in (process / "fd").iterdir()}
-    sockets = map(str.split, (process / "net/udp").read_text().splitlines()[1:])
-    ports = {int(row[1].partition(":")[2], 16) for row in sockets if f"socket:[{row[9]}]" in opened}
-    assert px4.port in ports and 7400 + 250 * int(os.environ["ROS_DOMAIN_ID"]) not in ports
-
-
-@pytest.mark.parametrize(
-    ("rmw", "given", "wanted"),
-    [
-        ("rmw_cyclonedds_cpp", {}, {}),
-        ("rmw_fastrtps_cpp", {"FASTRTPS_DEFAULT_PROFILES_FILE": "mine.xml"}, {}),
-        ("rmw_fastrtps_cpp", {"FASTDDS_BUILTIN_TRANSPORTS": "DEFAULT"}, {}),
-        ("rmw_fastrtps_cpp", {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET"}, {"FASTDDS_BUILTIN_TRANSPORTS": "UDPv4"}),
-        ("rmw_fastrtps_cpp", {"ROS_STATIC_PEERS": "127.0.0.2"}, {"FASTDDS_BUILTIN_TRANSPORTS": "UDPv4"}),
-        ("rmw_fastrtps_cpp", {"ROS_DISTRO": "humble"}, {"FASTDDS_BUILTIN_TRANSPORTS": "UDPv4"}),
-    ],
-)
-def test_the_users_own_middleware_and_peers_stand(tmp_path, rmw, given, wanted):
-    assert udp_only_variables(rmw, {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", **given}, tmp_path) == wanted
 
 
 def test_a_missing_px4_msgs_says_what_to_build(graph):

@@ -9,7 +9,7 @@ import pytest
 FLIGHTS = os.environ.get("U2G_FLIGHTS")
 
 
-@pytest.mark.skipif(not FLIGHTS, reason="set U2G_FLIGHTS to a folder with the recordings that docs/replay.md names")
+@pytest.mark.skipif(not FLIGHTS, reason="set U2G_FLIGHTS to a folder with the recordings that docs/benchmarks.md names")
 @pytest.mark.parametrize(
     ("name", "duration_s", "frame"), [("cub_stabilize_2025_11_13.mcap", 198, "qualisys"), ("px4_dds_bag", 61, "map")]
 )

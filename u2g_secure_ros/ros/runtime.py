@@ -1,5 +1,6 @@
 """Starting and stopping a node's process."""
 
+import os
 import signal
 import sys
 import tempfile
@@ -9,6 +10,7 @@ from typing import Any
 
 from u2g_secure_ros.model.errors import InputError
 from u2g_secure_ros.ros.arguments import normalised
+from u2g_secure_ros.ros.middleware import udp_only_variables
 
 NO_ROS = "needs ROS 2. Source your ROS installation, or run pip install '.[ros]' in the checkout."
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
@@ -24,6 +26,7 @@ def run_node(name: str, make_node: Callable[[], Any]) -> int:
         import rclpy
         from rclpy.executors import SingleThreadedExecutor
         from rclpy.signals import SignalHandlerOptions
+        from rclpy.utilities import get_rmw_implementation_identifier
     except ImportError as error:
         print(f"{name} {NO_ROS} ({error})", file=sys.stderr)
         return 2
@@ -31,15 +34,16 @@ def run_node(name: str, make_node: Callable[[], Any]) -> int:
     stop: list[int] = []
     for number in _STOP_SIGNALS:
         signal.signal(number, lambda received, _frame: stop.append(received))
-    node = None
+    node = executor = None
     try:
         with tempfile.TemporaryDirectory() as scratch:
             arguments = normalised(sys.argv, name, Path(scratch))
+            os.environ.update(udp_only_variables(get_rmw_implementation_identifier(), os.environ, Path(scratch)))
             try:
                 rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
             except RuntimeError as error:
                 raise InputError(f"ROS refused the command line: {error}") from error
-        node = make_node()
+            node = make_node()
         executor = SingleThreadedExecutor()  # the multi-threaded one stalls timers
         executor.add_node(node)
         while not stop and rclpy.ok():
@@ -53,5 +57,7 @@ def run_node(name: str, make_node: Callable[[], Any]) -> int:
             signal.signal(number, signal.SIG_IGN)
         if node is not None:
             node.destroy_node()
+        if executor is not None:
+            executor.shutdown(0)
         rclpy.try_shutdown()
     return 0

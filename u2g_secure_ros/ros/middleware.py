@@ -1,7 +1,7 @@
-"""Keeps the PX4 bridge off Fast DDS's shared memory.
+"""Keeps the nodes off Fast DDS's shared memory.
 
-There, publishing to a subscriber that was killed can block for a second with the GIL held. A dying planner would
-then stop the setpoints for long enough to start PX4's failsafe.
+There, publishing to a subscriber that was killed can block for a second with the GIL held. Any dying listener would
+then stop the setpoints, for long enough to start PX4's failsafe.
 """
 
 from collections.abc import Mapping
@@ -18,7 +18,7 @@ _LOCALHOST_PROFILE = """\
       <transport_id>udp</transport_id><type>UDPv4</type><maxInitialPeersRange>32</maxInitialPeersRange>
     </transport_descriptor>
   </transport_descriptors>
-  <participant profile_name="px4_bridge" is_default_profile="true">
+  <participant profile_name="u2g_secure_ros" is_default_profile="true">
     <rtps>
       <userTransports><transport_id>udp</transport_id></userTransports>
       <useBuiltinTransports>false</useBuiltinTransports>
