@@ -8,6 +8,8 @@ PACKAGES := -e '.[px4,radio,test]' "numpy==$$($(PYTHON) -c 'import numpy; print(
 else
 PACKAGES := -e '.[ros,px4,radio,test]'
 endif
+# Real PX4 needs fixed ports and an idle computer.
+PARALLEL := $(if $(PX4_DIR),,-n 2 --dist worksteal)
 export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST
 
 .PHONY: demo test bench
@@ -19,7 +21,7 @@ test: $(VENV)/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest
+	$(BIN)/pytest $(PARALLEL)
 
 bench: $(VENV)/installed
 	$(BIN)/python -m benchmark $(PARTS)

@@ -47,7 +47,16 @@ setup(
         "ros": ROS_WHEELS,
         "px4": ["pymavlink"],
         "radio": ["pyzmq"],
-        "test": ["pytest", "pytest-xdist", "mpmath", "psutil>=6", "ruff", "mypy", "types-PyYAML", "setuptools>=70.1"],
+        "test": [
+            "pytest",
+            "pytest-xdist>=3.2",
+            "mpmath",
+            "psutil>=6",
+            "ruff",
+            "mypy",
+            "types-PyYAML",
+            "setuptools>=70.1",
+        ],
     },
     entry_points={
         "console_scripts": [

@@ -16,7 +16,7 @@ from u2g_secure_ros.model.quaternions import IDENTITY
 from u2g_secure_ros.replay.types import make, serialise
 from u2g_secure_ros.replay.writer import BagWriter
 
-_LENGTHS_S = (120, 1200)
+_LENGTHS_S = (60, 600)
 _POSES_HZ = 100
 _SAME_MB = 5
 

@@ -6,6 +6,7 @@ import subprocess
 import time
 import uuid
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 
@@ -18,7 +19,8 @@ class Family:
     def start(self, command, **options):
         """In a process group of its own, as a shell would start it."""
         environment = {**os.environ, "U2G_TEST_FAMILY": self._name}
-        return subprocess.Popen(command, env=environment, start_new_session=True, **options)
+        heed_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background pytest ignores it
+        return subprocess.Popen(command, env=environment, start_new_session=True, preexec_fn=heed_ctrl_c, **options)
 
     def members(self):
         """The command line of each living process, by its id."""
