@@ -13,6 +13,9 @@ from u2g_secure_ros.planning.design import SearchResult
 from u2g_secure_ros.planning.location import choose_goal, step_towards
 from u2g_secure_ros.planning.plan import search
 
+_STILL_M = 0.02
+_REST = 4  # search periods between searches while all is still
+
 
 class Navigator:
     def __init__(self, worker: Worker) -> None:
@@ -20,6 +23,7 @@ class Navigator:
         self.goal_m: np.ndarray | None = None
         self.target_m: np.ndarray | None = None
         self._challenger_m: np.ndarray | None = None
+        self._searched: tuple[np.ndarray, Scenario] | None = None
 
     def collect(self, now_s: float, scenario: Scenario) -> Any:
         """Take in a finished search. Returns a warm start for the beams at the goal, or None."""
@@ -33,12 +37,25 @@ class Navigator:
     def search(self, now_s: float, scenario: Scenario, picture: Picture) -> None:
         if self.target_m is None or not self.slot.due(now_s, scenario.planner.search_period_s):
             return
+        ground_m = np.concatenate(
+            [tracks.rows["settled"][:, :3] for tracks in (picture.destination, picture.eavesdroppers)]
+        )
+        if self._is_settled(ground_m, scenario) and not self.slot.due(now_s, _REST * scenario.planner.search_period_s):
+            return
+        self._searched = ground_m, scenario
         tether = Tether.for_setpoints(scenario)
         situation = picture.for_search(now_s, scenario, tether.clamp(self.target_m))
         keep_m = (
             [] if self.goal_m is None else [tether.clamp(p) for p in (self.goal_m, self._challenger_m) if p is not None]
         )
         self.slot.start(now_s, scenario.planner.search_budget_s, search, situation, scenario, tether, keep_m)
+
+    def _is_settled(self, ground_m: np.ndarray, scenario: Scenario) -> bool:
+        """Whether the last search chose a goal, and nothing on the ground has moved since."""
+        if self._searched is None or self.goal_m is None or self._challenger_m is not None or self.slot.failure:
+            return False
+        then_m, settings = self._searched
+        return settings == scenario and then_m.shape == ground_m.shape and abs(then_m - ground_m).max() < _STILL_M
 
     def walk(self, scenario: Scenario) -> None:
         """One planning step."""

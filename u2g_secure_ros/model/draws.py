@@ -18,7 +18,7 @@ class Stream(IntEnum):
 Seed = tuple[int, ...]
 
 
-@lru_cache(maxsize=24)
+@lru_cache(maxsize=48)  # all that a search and a step draw
 def pose_errors(seed: Seed, nodes: int, poses: int) -> np.ndarray:
     """Standard normal errors as a Latin hypercube, (5, nodes, poses): x, y, z, yaw, and a uniform heading."""
     share = (np.arange(poses) + 0.5) / poses
@@ -28,7 +28,7 @@ def pose_errors(seed: Seed, nodes: int, poses: int) -> np.ndarray:
     return errors
 
 
-@lru_cache(maxsize=48)
+@lru_cache(maxsize=64)
 def fades(seed: Seed, transmit: int, receive: int, count: int, sets: int = 1) -> np.ndarray:
     """Scatter matrices with CN(0, 1) entries, (transmit, receive, count, sets).
 

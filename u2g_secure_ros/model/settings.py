@@ -88,7 +88,13 @@ class Planner:
     step_budget_s: float = setting(
         0.04, "s", "A warm step in the node stops iterating here.", minimum=0.001, maximum=10
     )
-    search_period_s: float = setting(3.0, "s", "Time between searches in flight.", minimum=0.1, maximum=3600)
+    search_period_s: float = setting(
+        3.0,
+        "s",
+        "Time between searches in flight; four times this while the ground is still.",
+        minimum=0.1,
+        maximum=3600,
+    )
     switch_gain: float = setting(
         0.15, "bit/s/Hz", "Least gain for which the UAV leaves its goal.", minimum=0, maximum=100
     )

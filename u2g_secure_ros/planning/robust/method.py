@@ -69,7 +69,7 @@ def step(
     if points:
         candidates = Candidates.unscored(np.repeat(position_m, len(points), axis=0), np.concatenate(points))
         if len(points) > 1:  # a short race, so that the step takes no longer than with one start
-            candidates, iterations = optimiser.improved(candidates, ROUGH, iterations // 2).best(1), iterations // 2
+            candidates, iterations = optimiser.improved(candidates, ROUGH, iterations // 3).best(1), iterations // 2
     else:
         candidates = optimiser.improved(optimiser.fresh(position_m), ROUGH, 2 * iterations).best(1)
     return optimiser.design(optimiser.improved(candidates, STEP, iterations))
