@@ -21,7 +21,7 @@ class Tracks:
     """Any number of poses, one row each."""
 
     def __init__(self, smoothing_s: float, settling_s: float) -> None:
-        self.rows = np.zeros(0, dtype=_ROW)
+        self.rows: np.ndarray = np.zeros(0, dtype=_ROW)
         self._smoothing_s, self._settling_s = smoothing_s, settling_s
 
     def __len__(self) -> int:

@@ -75,7 +75,7 @@ def _upper_quantile(
 ) -> float:
     """Of the greatest ``sign * rate`` among the receivers, over the pose draws."""
     poses, position = ensemble.poses, ensemble.situation.uav.position_m[None]
-    rows = np.arange(ensemble.rows)
+    rows: np.ndarray = np.arange(ensemble.rows)
 
     def sampled(rows: np.ndarray, count: int) -> np.ndarray:
         scatter = fades((*seed, count), *ensemble.shape, count)

@@ -49,7 +49,7 @@ def draw_sweep(variations: Sequence[Variation], plans: Plans, title: str, path: 
     with picture(path, 7.5, 3.8) as figure:
         axes: Any = figure.subplots()
         for index, curve in enumerate(curves):
-            rates = [plans[(value, *curve)].secrecy_rate for value in values]
+            rates = [plans[(value,) + curve].secrecy_rate for value in values]
             axes.plot(places, rates, linestyle="-" if numeric else "none", clip_on=False, zorder=3, **series(index))
         _scale(axes, values, places, numeric)
         highest = max(0.1, *(plan.secrecy_rate for plan in plans.values()))
