@@ -10,6 +10,9 @@ from typing import Any, Protocol
 
 from u2g_secure_ros.model.threads import ONE_THREAD
 
+# Ctrl-C then goes to the parent alone, which ends the child in order. A new session would also escape niceness.
+_OWN_GROUP: dict[str, Any] = {"process_group": 0} if sys.version_info >= (3, 11) else {"preexec_fn": os.setpgrp}
+
 
 class Worker(Protocol):
     real_time: bool  # whether wall-clock budgets apply
@@ -51,7 +54,7 @@ class ProcessWorker:
             with theirs:
                 command = [sys.executable, "-m", __name__, str(theirs.fileno()), str(self._niceness)]
                 environment = {**os.environ, **ONE_THREAD, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-                process = subprocess.Popen(command, env=environment, pass_fds=[theirs.fileno()])
+                process = subprocess.Popen(command, env=environment, pass_fds=[theirs.fileno()], **_OWN_GROUP)
             self._child = process, ours
         return self._courier.submit(_call, self._child[1], function, arguments)
 
@@ -87,6 +90,5 @@ def _serve(connection: Connection) -> None:
 
 
 if __name__ == "__main__":
-    os.setpgid(0, 0)  # Ctrl-C goes to the parent, which then ends this process in order
     os.nice(int(sys.argv[2]))
     _serve(Connection(int(sys.argv[1])))
