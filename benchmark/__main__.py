@@ -6,7 +6,7 @@ import os
 import platform
 import sys
 
-from u2g_secure_ros.model.threads import ONE_THREAD
+from u2g_secure_ros.settings.threads import ONE_THREAD
 
 PARTS = ("speed", "scaling", "honesty", "flood", "replay", "memory")
 

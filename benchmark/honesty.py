@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from benchmark.table import Targets, heading, row
-from u2g_secure_ros.model.overrides import override
-from u2g_secure_ros.model.scenario_file import load_scenario
-from u2g_secure_ros.model.settings import Scenario
 from u2g_secure_ros.report.parallel import in_parallel
+from u2g_secure_ros.settings.overrides import override
+from u2g_secure_ros.settings.scenario import Scenario
+from u2g_secure_ros.settings.scenario_file import load_scenario
 from u2g_secure_ros.sim.flight import fly
 
 SCENARIOS = ("eve4_k4_sensed", "eve10_k6_sensed", "compact_k4_gnss", "eve2_k4_exact")

@@ -11,10 +11,10 @@ from pathlib import Path
 from rosbags.rosbag2 import Reader
 
 from benchmark.table import Targets, heading, row
-from u2g_secure_ros.control.messages import Messages
+from u2g_secure_ros.messages.builders import Messages
 from u2g_secure_ros.model.quaternions import IDENTITY
-from u2g_secure_ros.replay.types import make, serialise
-from u2g_secure_ros.replay.writer import BagWriter
+from u2g_secure_ros.recordings.types import make, serialise
+from u2g_secure_ros.recordings.writer import BagWriter
 
 _LENGTHS_S = (60, 600)
 _POSES_HZ = 100

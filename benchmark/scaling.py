@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmark.table import Targets, heading, row
 from benchmark.timing import cold_plan, warm_steps_ms
-from u2g_secure_ros.model.scenario_file import load_scenario
+from u2g_secure_ros.settings.scenario_file import load_scenario
 
 _COUNTS = (25, 50, 100, 250)
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from u2g_secure_ros.control.workers import InlineWorker, ProcessWorker
-from u2g_secure_ros.model.overrides import override
-from u2g_secure_ros.model.settings import Scenario
 from u2g_secure_ros.planning.plan import Plan, plan
+from u2g_secure_ros.settings.overrides import override
+from u2g_secure_ros.settings.scenario import Scenario
 from u2g_secure_ros.sim.flight import fly
 
 

@@ -7,7 +7,7 @@ from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutd
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from u2g_secure_ros.model.parameter_file import check_for_launch
+from u2g_secure_ros.settings.parameter_file import check_for_launch
 
 CONFIG = Path(__file__).parent.parent / "config"
 SWITCH = ["true", "false"]

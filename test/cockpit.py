@@ -7,11 +7,11 @@ import numpy as np
 
 from examples import QUICK, scenario
 from u2g_secure_ros.control.controller import TICK_S, Controller
-from u2g_secure_ros.control.observation import Observation, Source
 from u2g_secure_ros.control.output import State
 from u2g_secure_ros.control.workers import InlineWorker
 from u2g_secure_ros.model.quaternions import IDENTITY, from_euler
 from u2g_secure_ros.model.tether import Tether
+from u2g_secure_ros.sensing.observation import Observation, Source
 
 
 def observation(stamp_s, *positions_m, quaternion=IDENTITY, frame_id="map", covariance=None):

@@ -3,8 +3,8 @@
 import csv
 from pathlib import Path
 
-from u2g_secure_ros.model.overrides import override
-from u2g_secure_ros.model.scenario_file import load_scenario
+from u2g_secure_ros.settings.overrides import override
+from u2g_secure_ros.settings.scenario_file import load_scenario
 
 ROOT = Path(__file__).parent.parent
 QUICK = {"planner.search_positions": 24, "planner.search_iterations": 16}

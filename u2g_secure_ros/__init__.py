@@ -8,19 +8,19 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from u2g_secure_ros.control.command import RadioCommand
-    from u2g_secure_ros.model.errors import InputError
-    from u2g_secure_ros.model.overrides import override
-    from u2g_secure_ros.model.scenario_file import load_scenario
     from u2g_secure_ros.planning.plan import Plan, plan
+    from u2g_secure_ros.settings.errors import InputError
+    from u2g_secure_ros.settings.overrides import override
+    from u2g_secure_ros.settings.scenario_file import load_scenario
 
 __version__ = "0.1.0"
 __all__ = ["InputError", "Plan", "RadioCommand", "load_scenario", "override", "plan"]
 _HOMES = {
-    "InputError": "model.errors",
+    "InputError": "settings.errors",
     "Plan": "planning.plan",
     "RadioCommand": "control.command",
-    "load_scenario": "model.scenario_file",
-    "override": "model.overrides",
+    "load_scenario": "settings.scenario_file",
+    "override": "settings.overrides",
     "plan": "planning.plan",
 }
 

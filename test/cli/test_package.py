@@ -10,8 +10,9 @@ import u2g_secure_ros
 from examples import ROOT
 
 PACKAGE = ROOT / "u2g_secure_ros"
-LAYERS = {"model": 0, "rates": 1, "planning": 2, "control": 3, "bridges": 4, "sim": 4, "replay": 4, "ros": 5}
-TOP = 6
+ORDER = "settings model rates planning sensing control messages recordings bridges,sim,replay ros"
+LAYERS = {folder: height for height, folders in enumerate(ORDER.split()) for folder in folders.split(",")}
+TOP = len(LAYERS)
 
 
 def test_the_wheel_holds_every_source_and_data_file(tmp_path):

@@ -8,10 +8,10 @@ import pytest
 
 from cockpit import Cockpit, observation
 from u2g_secure_ros.control.jobs import HANG_S
-from u2g_secure_ros.control.observation import Source
 from u2g_secure_ros.control.output import State
-from u2g_secure_ros.model.overrides import override
-from u2g_secure_ros.model.settings import MAX_EAVESDROPPERS
+from u2g_secure_ros.sensing.observation import Source
+from u2g_secure_ros.settings.overrides import override
+from u2g_secure_ros.settings.scenario import MAX_EAVESDROPPERS
 
 
 def with_numbers(columns, value):

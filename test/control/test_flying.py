@@ -6,10 +6,10 @@ import pytest
 
 from cockpit import Cockpit
 from u2g_secure_ros.control.command import RadioCommand
-from u2g_secure_ros.control.observation import Observation
 from u2g_secure_ros.control.output import State
-from u2g_secure_ros.model.errors import InputError
 from u2g_secure_ros.model.quaternions import from_euler, to_euler
+from u2g_secure_ros.sensing.observation import Observation
+from u2g_secure_ros.settings.errors import InputError
 
 
 def test_it_climbs_muted_then_walks_to_the_goal_within_every_limit():

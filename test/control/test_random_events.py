@@ -11,14 +11,14 @@ import pytest
 from cockpit import observation
 from examples import QUICK, scenario
 from u2g_secure_ros.control.controller import Controller
-from u2g_secure_ros.control.observation import Source
 from u2g_secure_ros.control.output import State
 from u2g_secure_ros.control.workers import InlineWorker
-from u2g_secure_ros.model.overrides import override
 from u2g_secure_ros.model.quaternions import IDENTITY, from_euler
 from u2g_secure_ros.model.tether import Tether
 from u2g_secure_ros.planning.design import Design, SearchResult
 from u2g_secure_ros.planning.plan import Plan, search
+from u2g_secure_ros.sensing.observation import Source
+from u2g_secure_ros.settings.overrides import override
 
 NASTY = [math.nan, math.inf, -math.inf, 1e300]
 CHANGES = {

@@ -10,9 +10,9 @@ from examples import scenario
 from u2g_secure_ros.model import quaternions
 from u2g_secure_ros.model.channel import PoseEnsemble, line_of_sight
 from u2g_secure_ros.model.draws import fades
-from u2g_secure_ros.model.settings import AntennaArray, GroundNode
 from u2g_secure_ros.model.situation import PoseBelief, Situation
 from u2g_secure_ros.model.tether import Tether
+from u2g_secure_ros.settings.scenario import AntennaArray, GroundNode
 
 
 @pytest.mark.parametrize("range_m", [10, 10_000])

@@ -1,10 +1,10 @@
 import cvxpy as cp
 import numpy as np
 
-from u2g_secure_ros.model.settings import Planner
 from u2g_secure_ros.model.tether import Tether
 from u2g_secure_ros.planning.design import Design, SearchResult
 from u2g_secure_ros.planning.location import choose_goal, step_towards
+from u2g_secure_ros.settings.scenario import Planner
 
 
 def place(x_m, score):

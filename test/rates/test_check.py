@@ -5,11 +5,11 @@ import pytest
 
 import oracle
 from examples import QUICK, scenario
-from u2g_secure_ros.model.settings import AntennaArray
 from u2g_secure_ros.model.situation import Situation
 from u2g_secure_ros.planning.plan import plan
 from u2g_secure_ros.rates.check import IN_FLIGHT, Rates, check
 from u2g_secure_ros.rates.sampled import SampledRates
+from u2g_secure_ros.settings.scenario import AntennaArray
 
 
 @pytest.mark.parametrize(

@@ -5,9 +5,9 @@ import numpy as np
 from rosbags.highlevel import AnyReader
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
 
-from u2g_secure_ros.control.messages import Messages
+from u2g_secure_ros.messages.builders import Messages
 from u2g_secure_ros.model.quaternions import IDENTITY
-from u2g_secure_ros.replay.types import make, serialise, typestore
+from u2g_secure_ros.recordings.types import make, serialise, typestore
 
 MESSAGES = Messages(make)
 START_S = 1_700_000_000

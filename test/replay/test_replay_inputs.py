@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from replay import bags
-from u2g_secure_ros.control.topics import OUTPUTS
+from u2g_secure_ros.messages.topics import OUTPUTS
 from u2g_secure_ros.replay.stamps import StampAligner
 
 SECURE = "secure: transmitting"

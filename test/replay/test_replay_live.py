@@ -9,11 +9,11 @@ from rosbags.highlevel import AnyReader
 
 from replay import bags
 from u2g_secure_ros.control.controller import Controller
-from u2g_secure_ros.control.observation import INPUTS, Observation
-from u2g_secure_ros.control.topics import OUTPUTS, Topics
-from u2g_secure_ros.model.settings import Scenario
-from u2g_secure_ros.replay.types import typestore
+from u2g_secure_ros.messages.inputs import INPUTS, observation_of
+from u2g_secure_ros.messages.topics import OUTPUTS, Topics
+from u2g_secure_ros.recordings.types import typestore
 from u2g_secure_ros.ros.messages import MESSAGES, message_type, stamp_s
+from u2g_secure_ros.settings.scenario import Scenario
 
 
 class Playback:
@@ -117,7 +117,7 @@ def test_replay_writes_the_messages_that_the_node_publishes():
     controller = Controller(scenario)
     controller.enabled = False  # every topic, with no solve
     for topic, kind, _, data in bags.all_inputs(0.1)[:3]:
-        observation = Observation.of_message(typestore().deserialize_cdr(data, kind))
+        observation = observation_of(typestore().deserialize_cdr(data, kind))
         controller.observe(sources[topic], observation, bags.START_S)
     output = controller.tick(bags.START_S)
     live, replayed = (dict(Topics(maker, "/node").of(output, scenario)) for maker in (MESSAGES, bags.MESSAGES))

@@ -9,7 +9,7 @@ import pytest
 
 from replay import bags
 from u2g_secure_ros.control.command import RadioCommand
-from u2g_secure_ros.replay.bag import open_bag
+from u2g_secure_ros.recordings.bag import open_bag
 from u2g_secure_ros.replay.compare import differences
 
 ROWS = bags.all_inputs(0.4)

@@ -7,12 +7,12 @@ import pytest
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from replay import bags
-from u2g_secure_ros.model.errors import InputError
-from u2g_secure_ros.model.overrides import override
 from u2g_secure_ros.model.quaternions import to_euler
-from u2g_secure_ros.model.settings import Scenario
+from u2g_secure_ros.recordings.records import Topic
 from u2g_secure_ros.replay.px4 import LOCAL_POSITION, ODOMETRY, Px4Decoder
-from u2g_secure_ros.replay.records import Topic
+from u2g_secure_ros.settings.errors import InputError
+from u2g_secure_ros.settings.overrides import override
+from u2g_secure_ros.settings.scenario import Scenario
 
 # type:name, or a type alone for a field that replay does not read.
 HEAD = (

@@ -10,10 +10,10 @@ from replay import bags
 from u2g_secure_ros.control.command import RadioCommand
 from u2g_secure_ros.control.controller import TICK_S, Controller
 from u2g_secure_ros.control.output import State
-from u2g_secure_ros.model.settings import Scenario
 from u2g_secure_ros.replay.player import Tick
 from u2g_secure_ros.replay.summary import MAX_CHANGES, MAX_SPANS, Summary
-from u2g_secure_ros.report.replay_page import Findings, render
+from u2g_secure_ros.report.replay.page import Findings, render
+from u2g_secure_ros.settings.scenario import Scenario
 
 MARKUP = '<b id="x">&amp;'
 

@@ -13,8 +13,8 @@ from matplotlib.image import imread
 from rosbags.highlevel import AnyReader
 
 from u2g_secure_ros.cli.main import main
-from u2g_secure_ros.model.scenario_file import load_scenario
-from u2g_secure_ros.report.flight import Flight, summary
+from u2g_secure_ros.report.flight.audit import Flight, summary
+from u2g_secure_ros.settings.scenario_file import load_scenario
 from u2g_secure_ros.sim.flight import AuditRow
 
 DEMO = [sys.executable, "-m", "u2g_secure_ros.cli.main", "demo"]

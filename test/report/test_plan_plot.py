@@ -8,16 +8,16 @@ import pytest
 from matplotlib.image import imread
 
 from u2g_secure_ros.cli.main import main
-from u2g_secure_ros.model.overrides import override
-from u2g_secure_ros.model.scenario_file import load_scenario
-from u2g_secure_ros.model.settings import MAX_EAVESDROPPERS
 from u2g_secure_ros.model.situation import Situation
 from u2g_secure_ros.planning.plan import plan
 from u2g_secure_ros.planning.survey import secrecy_map
 from u2g_secure_ros.rates.check import check
-from u2g_secure_ros.report.leak_map import leak_rates
-from u2g_secure_ros.report.plan_plot import draw_plan
-from u2g_secure_ros.report.tether_map import survey_tether
+from u2g_secure_ros.report.maps.leak import leak_rates
+from u2g_secure_ros.report.maps.tether import survey_tether
+from u2g_secure_ros.report.plan.plot import draw_plan
+from u2g_secure_ros.settings.overrides import override
+from u2g_secure_ros.settings.scenario import MAX_EAVESDROPPERS
+from u2g_secure_ros.settings.scenario_file import load_scenario
 
 HOVERING = {"uav.d_max_m": 0, "planner.search_iterations": 8}
 

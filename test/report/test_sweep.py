@@ -10,11 +10,11 @@ import sys
 import pytest
 
 from u2g_secure_ros.cli.main import main
-from u2g_secure_ros.model.overrides import override
-from u2g_secure_ros.model.scenario_file import load_scenario
 from u2g_secure_ros.planning.plan import plan
 from u2g_secure_ros.planning.sweep import Variation
 from u2g_secure_ros.report.parallel import in_parallel
+from u2g_secure_ros.settings.overrides import override
+from u2g_secure_ros.settings.scenario_file import load_scenario
 
 QUICK = {"uav.d_max_m": 0, "planner.search_iterations": 8}
 QUICKLY = [word for name, value in QUICK.items() for word in ("--set", f"{name}={value}")]

@@ -6,7 +6,7 @@ import numpy as np
 import psutil
 import pytest
 
-from u2g_secure_ros.control.topics import OUTPUTS
+from u2g_secure_ros.messages.topics import OUTPUTS
 from u2g_secure_ros.ros.messages import message_type, stamp_s
 
 EAGER = {

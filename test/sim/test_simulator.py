@@ -5,10 +5,10 @@ from scipy.spatial.transform import Rotation
 import oracle
 from examples import QUICK, scenario
 from u2g_secure_ros.control.command import RadioCommand
-from u2g_secure_ros.control.observation import Source
-from u2g_secure_ros.model.settings import GroundNode
 from u2g_secure_ros.model.situation import Situation
 from u2g_secure_ros.planning.plan import plan
+from u2g_secure_ros.sensing.observation import Source
+from u2g_secure_ros.settings.scenario import GroundNode
 from u2g_secure_ros.sim.audit import Audit
 from u2g_secure_ros.sim.flight import fly
 from u2g_secure_ros.sim.routes import position_at

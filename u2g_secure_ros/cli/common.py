@@ -4,10 +4,10 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from u2g_secure_ros.model.errors import InputError
+from u2g_secure_ros.settings.errors import InputError
 
 if TYPE_CHECKING:
-    from u2g_secure_ros.model.settings import Scenario
+    from u2g_secure_ros.settings.scenario import Scenario
 
 SCENARIO_HELP = "a scenario file, or the name of a shipped one"
 
@@ -21,9 +21,9 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
 
 
 def scenario_of(args: argparse.Namespace) -> "Scenario":
-    from u2g_secure_ros.model.overrides import override
-    from u2g_secure_ros.model.scenario_file import load_scenario
-    from u2g_secure_ros.model.yaml_text import parse_yaml
+    from u2g_secure_ros.settings.overrides import override
+    from u2g_secure_ros.settings.scenario_file import load_scenario
+    from u2g_secure_ros.settings.yaml_text import parse_yaml
 
     scenario = load_scenario(args.scenario)
     for assignment in [*args.set, *([f"method={args.method}"] if args.method else [])]:

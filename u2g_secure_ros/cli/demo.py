@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from u2g_secure_ros.cli.common import SCENARIO_HELP, add_force, claim_outputs
-from u2g_secure_ros.model.declaration import Spec
-from u2g_secure_ros.model.errors import InputError
+from u2g_secure_ros.settings.declaration import Spec
+from u2g_secure_ros.settings.errors import InputError
 
 if TYPE_CHECKING:
-    from u2g_secure_ros.model.settings import Scenario
-    from u2g_secure_ros.report.flight import Flight
+    from u2g_secure_ros.report.flight.audit import Flight
+    from u2g_secure_ros.settings.scenario import Scenario
     from u2g_secure_ros.sim.flight import AuditRow
 
 _DURATION = Spec("float", 20.0, "s", "seconds of flight", minimum=1, maximum=3600)
@@ -36,12 +36,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from u2g_secure_ros.model.overrides import override
-    from u2g_secure_ros.model.scenario_file import load_scenario
-    from u2g_secure_ros.report.flight import summary
-    from u2g_secure_ros.report.flight_plot import draw_flight
+    from u2g_secure_ros.report.flight.audit import summary
+    from u2g_secure_ros.report.flight.plot import draw_flight
     from u2g_secure_ros.ros.demo_graph import NODES
     from u2g_secure_ros.ros.local_graph import require_ros
+    from u2g_secure_ros.settings.overrides import override
+    from u2g_secure_ros.settings.scenario_file import load_scenario
 
     duration_s = _DURATION.parse("--duration", args.duration)
     as_written = load_scenario(args.scenario)
@@ -74,7 +74,7 @@ def _remove_bag(bag: Path) -> None:
 
 
 def _fly_live(source: str, scenario: "Scenario", duration_s: float, folder: Path) -> "Flight":
-    from u2g_secure_ros.report.flight import Flight
+    from u2g_secure_ros.report.flight.audit import Flight
     from u2g_secure_ros.report.parallel import progress
     from u2g_secure_ros.ros.demo_graph import fly_graph
 
@@ -94,7 +94,7 @@ def _fly_live(source: str, scenario: "Scenario", duration_s: float, folder: Path
 
 def _fly_offline(scenario: "Scenario", duration_s: float) -> "Flight":
     """After the live flight, so that it cannot make the live solver late."""
-    from u2g_secure_ros.report.flight import Flight
+    from u2g_secure_ros.report.flight.audit import Flight
     from u2g_secure_ros.report.parallel import progress
     from u2g_secure_ros.sim.flight import fly
 

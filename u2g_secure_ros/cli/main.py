@@ -7,8 +7,8 @@ import sys
 from collections.abc import Sequence
 
 from u2g_secure_ros import __version__
-from u2g_secure_ros.model.errors import InputError
-from u2g_secure_ros.model.threads import ONE_THREAD
+from u2g_secure_ros.settings.errors import InputError
+from u2g_secure_ros.settings.threads import ONE_THREAD
 
 COMMANDS = {
     "plan": "find where to hover and what to send, for one scenario",

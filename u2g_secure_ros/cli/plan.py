@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 from u2g_secure_ros.cli.common import SCENARIO_HELP, add_force, add_settings, claim_outputs, scenario_of
 
 if TYPE_CHECKING:
-    from u2g_secure_ros.model.settings import Scenario
     from u2g_secure_ros.planning.plan import Plan
+    from u2g_secure_ros.settings.scenario import Scenario
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +28,7 @@ def run(args: argparse.Namespace) -> int:
 
     scenario = scenario_of(args)
     if args.plot:
-        from u2g_secure_ros.report.plan_plot import draw_plan
+        from u2g_secure_ros.report.plan.plot import draw_plan
         from u2g_secure_ros.report.style import check_picture_name
 
         check_picture_name(args.plot)

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from u2g_secure_ros.cli.common import SCENARIO_HELP, add_force, add_settings, claim_outputs, scenario_of
-from u2g_secure_ros.model.errors import InputError
+from u2g_secure_ros.settings.errors import InputError
 
 if TYPE_CHECKING:
-    from u2g_secure_ros.replay.bag import Bag
-    from u2g_secure_ros.report.replay_page import Findings
+    from u2g_secure_ros.recordings.bag import Bag
+    from u2g_secure_ros.report.replay.page import Findings
 
 _FROM_SCENARIO = "if the bag has it, or else the scenario"
 
@@ -55,8 +55,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _run(args: argparse.Namespace) -> "Findings":
+    from u2g_secure_ros.recordings.bag import open_bag
     from u2g_secure_ros.replay import output_folder
-    from u2g_secure_ros.replay.bag import open_bag
     from u2g_secure_ros.replay.compare import output_topics
 
     if not 0 <= args.tolerance < math.inf:
@@ -72,14 +72,14 @@ def _run(args: argparse.Namespace) -> "Findings":
 
 
 def _replay(args: argparse.Namespace, bag: "Bag", expected: "Bag | None") -> "Findings":
-    from u2g_secure_ros.control.observation import Source
     from u2g_secure_ros.replay.advice import advice
     from u2g_secure_ros.replay.output_folder import BAG, FILES, REPORT, staged
     from u2g_secure_ros.replay.player import Player
     from u2g_secure_ros.replay.recording import record_outputs
     from u2g_secure_ros.replay.selection import select
     from u2g_secure_ros.report.parallel import progress
-    from u2g_secure_ros.report.replay_page import Findings, render
+    from u2g_secure_ros.report.replay.page import Findings, render
+    from u2g_secure_ros.sensing.observation import Source
 
     selection = select(bag, {source: getattr(args, f"{source.value}_topic") for source in Source})
     player = Player(bag, selection, scenario_of(args), args.stamps)
@@ -101,7 +101,7 @@ def _replay(args: argparse.Namespace, bag: "Bag", expected: "Bag | None") -> "Fi
 
 
 def _compare(folder: Path, expected: "Bag", tolerance: float) -> tuple[bool, list[str]]:
-    from u2g_secure_ros.replay.bag import open_bag
+    from u2g_secure_ros.recordings.bag import open_bag
     from u2g_secure_ros.replay.compare import differences
 
     with open_bag(folder) as actual:

@@ -29,9 +29,9 @@ def run(args: argparse.Namespace) -> int:
 
 
 def page() -> str:
-    from u2g_secure_ros.model.overrides import named_settings
-    from u2g_secure_ros.model.scenario_file import shipped_scenarios
-    from u2g_secure_ros.model.settings import GroundNode, Scenario
+    from u2g_secure_ros.settings.overrides import named_settings
+    from u2g_secure_ros.settings.scenario import GroundNode, Scenario
+    from u2g_secure_ros.settings.scenario_file import shipped_scenarios
 
     sections: dict[str, list[str]] = {}
     for name, spec, value in named_settings(Scenario(unlisted_eavesdropper=GroundNode())):

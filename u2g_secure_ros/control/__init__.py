@@ -1,1 +1,1 @@
-"""The flight controller: tracks, state machine, setpoint shaping and tether."""
+"""The flight controller: the state machine, its clocks and setpoint shaping."""

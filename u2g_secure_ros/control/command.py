@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from u2g_secure_ros.model.errors import InputError
-from u2g_secure_ros.model.settings import MAX_ANTENNAS
+from u2g_secure_ros.settings.errors import InputError
+from u2g_secure_ros.settings.scenario import MAX_ANTENNAS
 
 FIELDS = "stamp_s,validity_s,link_rate,leak_rate,antennas,precoder_re,precoder_im,noise_re,noise_im"
 _HEAD = 5

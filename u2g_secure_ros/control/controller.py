@@ -7,13 +7,13 @@ import numpy as np
 from u2g_secure_ros.control.command import RadioCommand
 from u2g_secure_ros.control.manoeuvre import Manoeuvre
 from u2g_secure_ros.control.navigator import Navigator
-from u2g_secure_ros.control.observation import Observation, Source
 from u2g_secure_ros.control.output import Output, State
-from u2g_secure_ros.control.picture import Picture
 from u2g_secure_ros.control.shaper import Shaper
 from u2g_secure_ros.control.transmitter import Transmitter
 from u2g_secure_ros.control.workers import InlineWorker, Worker
-from u2g_secure_ros.model.settings import Scenario
+from u2g_secure_ros.sensing.observation import Observation, Source
+from u2g_secure_ros.sensing.picture import Picture
+from u2g_secure_ros.settings.scenario import Scenario
 
 TICK_S = 0.05
 _CLIMB_DONE_M = 0.02  # sooner, and steering would take the acceleration that stops the climb

@@ -7,7 +7,7 @@ import numpy as np
 
 from u2g_secure_ros.control.shaper import MAX_STEP_S, Shaper
 from u2g_secure_ros.model.quaternions import wrap_angle
-from u2g_secure_ros.model.settings import Scenario
+from u2g_secure_ros.settings.scenario import Scenario
 
 GRAVITY_MPS2 = 9.81
 _RESPONSE_S = 0.6  # a multicopter spreads a change of commanded acceleration over about this long

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from u2g_secure_ros.control.jobs import JobSlot
-from u2g_secure_ros.control.picture import Picture
 from u2g_secure_ros.control.workers import Worker
-from u2g_secure_ros.model.settings import Scenario
 from u2g_secure_ros.model.tether import Tether
 from u2g_secure_ros.planning.design import SearchResult
 from u2g_secure_ros.planning.location import choose_goal, step_towards
 from u2g_secure_ros.planning.plan import search
+from u2g_secure_ros.sensing.picture import Picture
+from u2g_secure_ros.settings.scenario import Scenario
 
 _STILL_M = 0.02
 _REST = 4  # search periods between searches while all is still

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from u2g_secure_ros.model.quaternions import wrap_angle
-from u2g_secure_ros.model.settings import Scenario
 from u2g_secure_ros.model.tether import Tether
+from u2g_secure_ros.settings.scenario import Scenario
 
 MAX_STEP_S = 0.1  # a late tick must not become a leap
 _APPROACH_S = 0.5  # the last stretch is exponential, so that the setpoint settles without chatter

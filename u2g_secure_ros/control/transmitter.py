@@ -6,10 +6,10 @@ import numpy as np
 
 from u2g_secure_ros.control.command import RadioCommand
 from u2g_secure_ros.control.jobs import JobSlot
-from u2g_secure_ros.control.picture import Envelope, Picture
 from u2g_secure_ros.control.workers import Worker
-from u2g_secure_ros.model.settings import Scenario
 from u2g_secure_ros.planning.plan import Plan, warm_step
+from u2g_secure_ros.sensing.picture import Envelope, Picture
+from u2g_secure_ros.settings.scenario import Scenario
 
 _FIRST = "solving for the present picture"
 

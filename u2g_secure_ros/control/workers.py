@@ -8,7 +8,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from multiprocessing.connection import Connection, Pipe
 from typing import Any, Protocol
 
-from u2g_secure_ros.model.threads import ONE_THREAD
+from u2g_secure_ros.settings.threads import ONE_THREAD
 
 # Ctrl-C then goes to the parent alone, which ends the child in order. A new session would also escape niceness.
 _OWN_GROUP: dict[str, Any] = {"process_group": 0} if sys.version_info >= (3, 11) else {"preexec_fn": os.setpgrp}

@@ -1,1 +1,1 @@
-"""Settings, antenna arrays, frames and the channel."""
+"""Antenna arrays, frames, the site and the channel: physics, and no file."""

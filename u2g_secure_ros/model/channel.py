@@ -14,8 +14,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from u2g_secure_ros.model.draws import Seed, pose_errors
-from u2g_secure_ros.model.settings import Radio
 from u2g_secure_ros.model.situation import Receivers, Situation, rotate
+from u2g_secure_ros.settings.scenario import Radio
 
 MIN_DISTANCE_M = 0.1  # the path loss law has a pole at zero
 MAX_SNR = 1e13  # beyond this a determinant loses the receiver's own noise to rounding

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from u2g_secure_ros.model.settings import AntennaArray, GroundNode, Radio, Scenario
+from u2g_secure_ros.settings.scenario import AntennaArray, GroundNode, Radio, Scenario
 
 
 @lru_cache(maxsize=1024)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from u2g_secure_ros.model.declaration import Point
-from u2g_secure_ros.model.settings import Scenario
+from u2g_secure_ros.settings.declaration import Point
+from u2g_secure_ros.settings.scenario import Scenario
 
 
 @dataclass(frozen=True)

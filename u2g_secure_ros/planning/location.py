@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from u2g_secure_ros.model.settings import Planner
 from u2g_secure_ros.model.tether import Tether
 from u2g_secure_ros.planning.design import Design, SearchResult
+from u2g_secure_ros.settings.scenario import Planner
 
 _DECISIVE = 3.0
 _GAIN_WHEN_MUTED = 0.05  # a trip costs nothing while there is no secrecy to lose

@@ -9,11 +9,11 @@ from typing import Any, Protocol, cast
 
 import numpy as np
 
-from u2g_secure_ros.model.settings import Scenario
 from u2g_secure_ros.model.situation import Situation
 from u2g_secure_ros.model.tether import Tether
 from u2g_secure_ros.planning.design import Design, SearchResult
 from u2g_secure_ros.rates.check import FOR_PLANS, IN_FLIGHT, Precision, check
+from u2g_secure_ros.settings.scenario import Scenario
 
 MIN_SECRECY_RATE = 0.01  # less is within the check's own error
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from u2g_secure_ros.model.settings import Scenario
 from u2g_secure_ros.model.situation import Situation
 from u2g_secure_ros.planning.plan import method_of
 from u2g_secure_ros.rates.check import IN_FLIGHT, check
+from u2g_secure_ros.settings.scenario import Scenario
 
 
 def secrecy_map(scenario: Scenario, positions_m: np.ndarray) -> np.ndarray:

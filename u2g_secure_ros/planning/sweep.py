@@ -7,11 +7,11 @@ from decimal import Decimal
 from itertools import product
 from typing import Any
 
-from u2g_secure_ros.model.declaration import Spec
-from u2g_secure_ros.model.errors import InputError
-from u2g_secure_ros.model.overrides import override, spec_of
-from u2g_secure_ros.model.settings import Scenario
-from u2g_secure_ros.model.yaml_text import parse_yaml
+from u2g_secure_ros.settings.declaration import Spec
+from u2g_secure_ros.settings.errors import InputError
+from u2g_secure_ros.settings.overrides import override, spec_of
+from u2g_secure_ros.settings.scenario import Scenario
+from u2g_secure_ros.settings.yaml_text import parse_yaml
 
 MAX_PLANS = 1000
 _RANGE_HELP = "Write a range as START:STOP:STEP, like 0:1:0.25, or with a factor, like 0.5:8:x2."

@@ -8,14 +8,15 @@ from itertools import islice
 
 import numpy as np
 
-from u2g_secure_ros.control.observation import Observation, Source
-from u2g_secure_ros.model.errors import InputError
-from u2g_secure_ros.model.settings import Scenario
+from u2g_secure_ros.messages.inputs import observation_of
+from u2g_secure_ros.recordings.bag import Bag
+from u2g_secure_ros.recordings.records import Record, Topic
+from u2g_secure_ros.recordings.types import UNDECODABLE, typestore
 from u2g_secure_ros.replay import px4
-from u2g_secure_ros.replay.bag import Bag
-from u2g_secure_ros.replay.records import Record, Topic
 from u2g_secure_ros.replay.stamps import StampAligner
-from u2g_secure_ros.replay.types import UNDECODABLE, typestore
+from u2g_secure_ros.sensing.observation import Observation, Source
+from u2g_secure_ros.settings.errors import InputError
+from u2g_secure_ros.settings.scenario import Scenario
 
 _SAMPLE = 50  # messages from which the frame and the clock are judged
 _MAX_LATENCY_S = 5.0  # stamps that are older than this throughout are on another clock
@@ -74,7 +75,7 @@ class Channel:
     def _decode(self, data: bytes) -> Observation:
         if self._px4 is not None:
             return self._px4.decode(data)
-        return Observation.of_message(typestore().deserialize_cdr(data, self.topic.kind))
+        return observation_of(typestore().deserialize_cdr(data, self.topic.kind))
 
     def _sample(self, bag: Bag) -> list[tuple[Observation, float]]:
         sample, cause = [], ""

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from u2g_secure_ros.control.command import RadioCommand
-from u2g_secure_ros.control.topics import OUTPUTS
-from u2g_secure_ros.model.errors import InputError
-from u2g_secure_ros.replay.bag import Bag
-from u2g_secure_ros.replay.records import Record
-from u2g_secure_ros.replay.types import UNDECODABLE, output_topic, typestore
+from u2g_secure_ros.messages.topics import OUTPUTS
+from u2g_secure_ros.recordings.bag import Bag
+from u2g_secure_ros.recordings.records import Record
+from u2g_secure_ros.recordings.types import UNDECODABLE, output_topic, typestore
+from u2g_secure_ros.settings.errors import InputError
 
 _DECIMAL = re.compile(r"(-?\d+\.\d+)")
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from u2g_secure_ros.model.errors import InputError
-from u2g_secure_ros.replay.bag_files import METADATA
+from u2g_secure_ros.recordings.bag_files import METADATA
+from u2g_secure_ros.settings.errors import InputError
 
 SIGNATURE = "u2g-secure replay"  # in the bag's metadata and at the top of the report
 BAG, REPORT = "bag", "report.html"

@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from u2g_secure_ros.control.controller import TICK_S, Controller
-from u2g_secure_ros.control.observation import Observation, Source
 from u2g_secure_ros.control.output import Output
 from u2g_secure_ros.model.quaternions import from_euler
-from u2g_secure_ros.model.settings import Scenario
-from u2g_secure_ros.replay.bag import JUMP_BACK_NS, Bag
+from u2g_secure_ros.recordings.bag import JUMP_BACK_NS, Bag
 from u2g_secure_ros.replay.channel import Channel
 from u2g_secure_ros.replay.selection import Selection, usable
+from u2g_secure_ros.sensing.observation import Observation, Source
+from u2g_secure_ros.settings.scenario import Scenario
 from u2g_secure_ros.sim.routes import position_at
 
 _TICK_NS = round(TICK_S * 1e9)

@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 
 from u2g_secure_ros.bridges.px4 import frames
-from u2g_secure_ros.control.observation import Observation
 from u2g_secure_ros.model import quaternions
-from u2g_secure_ros.model.errors import InputError
-from u2g_secure_ros.model.settings import Scenario
-from u2g_secure_ros.replay.records import Topic
+from u2g_secure_ros.recordings.records import Topic
+from u2g_secure_ros.sensing.observation import Observation
+from u2g_secure_ros.settings.errors import InputError
+from u2g_secure_ros.settings.scenario import Scenario
 
 LOCAL_POSITION, ODOMETRY = "px4_msgs/msg/VehicleLocalPosition", "px4_msgs/msg/VehicleOdometry"
 _CDR_LITTLE_ENDIAN = b"\x00\x01"

@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from u2g_secure_ros.control.observation import INPUTS, Source
-from u2g_secure_ros.model.errors import InputError
+from u2g_secure_ros.messages.inputs import INPUTS
+from u2g_secure_ros.recordings.bag import Bag
+from u2g_secure_ros.recordings.records import Topic
 from u2g_secure_ros.replay import px4
-from u2g_secure_ros.replay.bag import Bag
-from u2g_secure_ros.replay.records import Topic
+from u2g_secure_ros.sensing.observation import Source
+from u2g_secure_ros.settings.errors import InputError
 
 _POSES = ("geometry_msgs/msg/PoseStamped", "geometry_msgs/msg/PoseWithCovarianceStamped", "nav_msgs/msg/Odometry")
 _KINDS = {

@@ -9,9 +9,9 @@ import numpy as np
 
 from u2g_secure_ros.control.controller import TICK_S
 from u2g_secure_ros.control.output import Output, State
-from u2g_secure_ros.model.settings import Scenario
 from u2g_secure_ros.model.tether import Tether
 from u2g_secure_ros.replay.player import Tick
+from u2g_secure_ros.settings.scenario import Scenario
 
 MAX_SPANS = 1000  # even, so that they merge in pairs
 MAX_CHANGES = 300

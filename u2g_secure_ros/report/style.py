@@ -9,7 +9,7 @@ from typing import Any
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from u2g_secure_ros.model.errors import InputError
+from u2g_secure_ros.settings.errors import InputError
 
 # Okabe and Ito's palette, which stays distinct under each kind of colour blindness.
 BLUE, RED, GREEN, PINK, ORANGE, SKY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"

@@ -9,10 +9,10 @@ from typing import Any
 
 from matplotlib.ticker import MaxNLocator
 
-from u2g_secure_ros.model.overrides import spec_of
 from u2g_secure_ros.planning.plan import Plan
 from u2g_secure_ros.planning.sweep import Variation
 from u2g_secure_ros.report.style import RATE, literal, picture, series
+from u2g_secure_ros.settings.overrides import spec_of
 
 Plans = Mapping[tuple[Any, ...], Plan]  # by the value of each variation
 _PRINTED = ("secrecy_rate", "link_rate", "leak_rate", "x_m", "y_m", "noise_share")

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import yaml
 
-from u2g_secure_ros.model.errors import InputError
-from u2g_secure_ros.model.overrides import specs
-from u2g_secure_ros.model.parameter_file import read_parameter_file
-from u2g_secure_ros.model.yaml_text import parse_yaml
+from u2g_secure_ros.settings.errors import InputError
+from u2g_secure_ros.settings.overrides import specs
+from u2g_secure_ros.settings.parameter_file import read_parameter_file
+from u2g_secure_ros.settings.yaml_text import parse_yaml
 
 
 def normalised(arguments: Sequence[str], node_name: str, scratch: Path) -> list[str]:

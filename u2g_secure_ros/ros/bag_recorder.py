@@ -6,10 +6,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from u2g_secure_ros.control.observation import INPUTS
-from u2g_secure_ros.control.topics import OUTPUTS
-from u2g_secure_ros.replay.types import output_topic
-from u2g_secure_ros.replay.writer import BagWriter
+from u2g_secure_ros.messages.inputs import INPUTS
+from u2g_secure_ros.messages.topics import OUTPUTS
+from u2g_secure_ros.recordings.types import output_topic
+from u2g_secure_ros.recordings.writer import BagWriter
 from u2g_secure_ros.ros.messages import message_type
 from u2g_secure_ros.ros.runtime import run_node
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from rclpy.time import Time
 
-from u2g_secure_ros.control.observation import Observation
 from u2g_secure_ros.model.quaternions import is_rotation
+from u2g_secure_ros.sensing.observation import Observation
 
 try:
     import tf2_ros

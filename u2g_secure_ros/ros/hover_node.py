@@ -9,14 +9,15 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from std_srvs.srv import SetBool
 
 from u2g_secure_ros.control.controller import TICK_S, Controller
-from u2g_secure_ros.control.observation import INPUTS, Observation, Source
 from u2g_secure_ros.control.output import Output, State
-from u2g_secure_ros.control.topics import OUTPUTS, Topics
 from u2g_secure_ros.control.workers import ProcessWorker
-from u2g_secure_ros.model.settings import Scenario
+from u2g_secure_ros.messages.inputs import INPUTS, observation_of
+from u2g_secure_ros.messages.topics import OUTPUTS, Topics
 from u2g_secure_ros.ros.frames import FrameConverter
 from u2g_secure_ros.ros.messages import MESSAGES, message_type
 from u2g_secure_ros.ros.parameters import SettingsNode
+from u2g_secure_ros.sensing.observation import Source
+from u2g_secure_ros.settings.scenario import Scenario
 
 _SECTIONS = (
     "method",
@@ -63,7 +64,7 @@ class HoverNode(SettingsNode):
         self._controller.close()
 
     def _observe(self, source: Source, message: Any) -> None:
-        observation = self._frames.into(self.settings.frame_id, Observation.of_message(message), _TRANSFORM_AGE_S)
+        observation = self._frames.into(self.settings.frame_id, observation_of(message), _TRANSFORM_AGE_S)
         self._controller.observe(source, observation, self.now_s())
 
     def _enable(self, request: Any, response: Any) -> Any:

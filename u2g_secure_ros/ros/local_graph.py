@@ -11,8 +11,8 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from u2g_secure_ros.model.errors import InputError
 from u2g_secure_ros.ros.runtime import NO_ROS
+from u2g_secure_ros.settings.errors import InputError
 
 _GLOBAL_TOPICS = ("/clock", "/diagnostics", "/parameter_events", "/rosout", "/tf", "/tf_static")
 _SILENCE_S = 60.0

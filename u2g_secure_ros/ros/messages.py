@@ -4,10 +4,10 @@ import importlib
 from functools import cache
 from typing import Any
 
-from u2g_secure_ros.control.messages import ERROR as ERROR
-from u2g_secure_ros.control.messages import OK as OK
-from u2g_secure_ros.control.messages import WARN as WARN
-from u2g_secure_ros.control.messages import Messages
+from u2g_secure_ros.messages.builders import ERROR as ERROR
+from u2g_secure_ros.messages.builders import OK as OK
+from u2g_secure_ros.messages.builders import WARN as WARN
+from u2g_secure_ros.messages.builders import Messages
 
 
 @cache

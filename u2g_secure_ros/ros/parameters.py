@@ -10,12 +10,12 @@ from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from u2g_secure_ros.model.declaration import Spec
-from u2g_secure_ros.model.errors import InputError
-from u2g_secure_ros.model.overrides import named_settings, override, spec_of
-from u2g_secure_ros.model.parameter_file import ROS_SWITCHES
-from u2g_secure_ros.model.scenario_file import DEFAULT_SCENARIO, load_scenario
-from u2g_secure_ros.model.settings import Scenario
+from u2g_secure_ros.settings.declaration import Spec
+from u2g_secure_ros.settings.errors import InputError
+from u2g_secure_ros.settings.overrides import named_settings, override, spec_of
+from u2g_secure_ros.settings.parameter_file import ROS_SWITCHES
+from u2g_secure_ros.settings.scenario import Scenario
+from u2g_secure_ros.settings.scenario_file import DEFAULT_SCENARIO, load_scenario
 
 
 class SettingsNode(Node):

@@ -20,8 +20,8 @@ from u2g_secure_ros.bridges.px4.link import (
     Target,
     refusal,
 )
-from u2g_secure_ros.model.errors import InputError
-from u2g_secure_ros.model.px4_settings import Px4Settings
+from u2g_secure_ros.settings.errors import InputError
+from u2g_secure_ros.settings.px4 import Px4Settings
 
 _MODES = {
     0: "Manual", 1: "Altitude", 2: "Position", 3: "Mission", 4: "Hold", 5: "Return", 10: "Acro", 12: "Descend",

@@ -18,11 +18,11 @@ from u2g_secure_ros.bridges.px4.follower import Setpoint
 from u2g_secure_ros.bridges.px4.link import Link
 from u2g_secure_ros.bridges.px4.mavlink import MavlinkLink
 from u2g_secure_ros.bridges.px4.telemetry import Vehicle
-from u2g_secure_ros.control.messages import ERROR, OK, WARN
-from u2g_secure_ros.model.settings import Scenario
+from u2g_secure_ros.messages.builders import ERROR, OK, WARN
 from u2g_secure_ros.ros.messages import MESSAGES, stamp_s
 from u2g_secure_ros.ros.parameters import SettingsNode
 from u2g_secure_ros.ros.px4_dds import DdsLink
+from u2g_secure_ros.settings.scenario import Scenario
 
 _PARAMETERS = (
     "px4.", "frame_id", "uav.start_m", "uav.d_max_m",

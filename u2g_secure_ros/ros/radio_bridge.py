@@ -5,9 +5,9 @@ from typing import Any
 
 from u2g_secure_ros.bridges.radio.bridge import RadioBridge
 from u2g_secure_ros.bridges.radio.gate import PERIOD_S, RadioOutput
-from u2g_secure_ros.control.messages import ERROR, OK, WARN
-from u2g_secure_ros.model.settings import Scenario
+from u2g_secure_ros.messages.builders import ERROR, OK, WARN
 from u2g_secure_ros.ros.runtime import run_node
+from u2g_secure_ros.settings.scenario import Scenario
 
 _NAME = "radio_bridge"
 _LOG_PERIOD_S = 1.0  # a late planner changes the state many times a second

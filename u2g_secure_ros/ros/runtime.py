@@ -8,9 +8,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from u2g_secure_ros.model.errors import InputError
 from u2g_secure_ros.ros.arguments import normalised
 from u2g_secure_ros.ros.middleware import udp_only_variables
+from u2g_secure_ros.settings.errors import InputError
 
 NO_ROS = "needs ROS 2. Source your ROS installation, or run pip install '.[ros]' in the checkout."
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)

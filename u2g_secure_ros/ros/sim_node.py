@@ -10,13 +10,14 @@ from rosgraph_msgs.msg import Clock as ClockMessage
 from std_msgs.msg import Float64MultiArray
 
 from u2g_secure_ros.control.command import RadioCommand
-from u2g_secure_ros.control.messages import OK, WARN
-from u2g_secure_ros.control.observation import Observation, Source
-from u2g_secure_ros.model.errors import InputError
+from u2g_secure_ros.messages.builders import OK, WARN
+from u2g_secure_ros.messages.inputs import observation_of
 from u2g_secure_ros.model.quaternions import is_rotation, to_euler
-from u2g_secure_ros.model.settings import Scenario
 from u2g_secure_ros.ros.messages import MESSAGES
 from u2g_secure_ros.ros.parameters import SettingsNode
+from u2g_secure_ros.sensing.observation import Source
+from u2g_secure_ros.settings.errors import InputError
+from u2g_secure_ros.settings.scenario import Scenario
 from u2g_secure_ros.sim.audit import Audit
 from u2g_secure_ros.sim.flight import AUDIT_STEPS, AuditRow
 from u2g_secure_ros.sim.world import STEP_S, World
@@ -77,7 +78,7 @@ class SimNode(SettingsNode):
             )
 
     def _on_setpoint(self, message: Any) -> None:
-        pose = Observation.of_message(message).poses[0]
+        pose = observation_of(message).poses[0]
         if is_rotation(pose[3:]) and abs(pose[:3]).max() < 1e9:
             self._world.vehicle.command(pose[:3], to_euler(pose[3:])[2])
 

@@ -6,7 +6,7 @@ from dataclasses import astuple, dataclass
 from u2g_secure_ros.control.controller import TICK_S, Controller
 from u2g_secure_ros.control.output import Output
 from u2g_secure_ros.control.workers import Worker
-from u2g_secure_ros.model.settings import Scenario
+from u2g_secure_ros.settings.scenario import Scenario
 from u2g_secure_ros.sim.audit import Audit
 from u2g_secure_ros.sim.world import STEP_S, World
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from u2g_secure_ros.model.errors import InputError, suggest
-from u2g_secure_ros.model.settings import Scenario
+from u2g_secure_ros.settings.errors import InputError, suggest
+from u2g_secure_ros.settings.scenario import Scenario
 from u2g_secure_ros.sim.gazebo_settings import DDS_NAMESPACE
 from u2g_secure_ros.sim.gazebo_world import WORLD_NAME, spawn_pose, world_sdf
 

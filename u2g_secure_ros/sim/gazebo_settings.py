@@ -4,12 +4,12 @@ from pathlib import Path
 
 import yaml
 
-from u2g_secure_ros.model.errors import InputError
-from u2g_secure_ros.model.overrides import override
-from u2g_secure_ros.model.parameter_file import ROS_SWITCHES, read_parameter_file
-from u2g_secure_ros.model.px4_settings import Px4Settings
-from u2g_secure_ros.model.scenario_file import load_scenario
-from u2g_secure_ros.model.settings import Scenario
+from u2g_secure_ros.settings.errors import InputError
+from u2g_secure_ros.settings.overrides import override
+from u2g_secure_ros.settings.parameter_file import ROS_SWITCHES, read_parameter_file
+from u2g_secure_ros.settings.px4 import Px4Settings
+from u2g_secure_ros.settings.scenario import Scenario
+from u2g_secure_ros.settings.scenario_file import load_scenario
 from u2g_secure_ros.sim.gazebo_world import world_origin
 
 DDS_NAMESPACE = "sitl"

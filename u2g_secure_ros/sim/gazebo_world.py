@@ -6,7 +6,7 @@ from itertools import pairwise
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from u2g_secure_ros.model.settings import GroundNode, Scenario
+from u2g_secure_ros.settings.scenario import GroundNode, Scenario
 
 WORLD_NAME = "u2g_secure"
 _PX4_HOME = (47.397742, 8.545594, 488.0)  # where PX4's own simulations are

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from u2g_secure_ros.model.settings import GroundNode
+from u2g_secure_ros.settings.scenario import GroundNode
 
 
 def position_at(node: GroundNode, time_s: float) -> np.ndarray:

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from u2g_secure_ros.control.observation import Observation, Source
 from u2g_secure_ros.model.quaternions import IDENTITY, from_euler
-from u2g_secure_ros.model.settings import GroundNode, Scenario
 from u2g_secure_ros.model.situation import PoseBelief, Situation
+from u2g_secure_ros.sensing.observation import Observation, Source
+from u2g_secure_ros.settings.scenario import GroundNode, Scenario
 from u2g_secure_ros.sim.routes import position_at
 from u2g_secure_ros.sim.vehicle import Vehicle
 

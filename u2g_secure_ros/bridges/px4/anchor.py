@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from u2g_secure_ros.bridges.px4.link import Origin
-from u2g_secure_ros.model.errors import InputError
-from u2g_secure_ros.model.px4_settings import Px4Settings
+from u2g_secure_ros.settings.errors import InputError
+from u2g_secure_ros.settings.px4 import Px4Settings
 
 EARTH_RADIUS_M = 6371000.0  # PX4's sphere
 _SETTLE_S = 0.15  # a reset and its new origin travel in different messages, in either order

@@ -4,7 +4,7 @@ import math
 from enum import Enum
 
 from u2g_secure_ros.bridges.px4.link import Request, Status
-from u2g_secure_ros.model.px4_settings import Px4Settings
+from u2g_secure_ros.settings.px4 import Px4Settings
 
 _PRIME_S = 1.0  # PX4 accepts Offboard only when setpoints already flow
 _RETRY_S = 1.0

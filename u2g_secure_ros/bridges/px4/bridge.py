@@ -10,9 +10,9 @@ from u2g_secure_ros.bridges.px4.authority import Authority, State
 from u2g_secure_ros.bridges.px4.follower import Follower, Setpoint
 from u2g_secure_ros.bridges.px4.link import Link, Request, Status, Target
 from u2g_secure_ros.bridges.px4.telemetry import Telemetry, Vehicle
-from u2g_secure_ros.model.errors import InputError
-from u2g_secure_ros.model.settings import Scenario
 from u2g_secure_ros.model.tether import Tether
+from u2g_secure_ros.settings.errors import InputError
+from u2g_secure_ros.settings.scenario import Scenario
 
 PERIOD_S = 0.025
 _CORRECTION_M = 0.1  # smaller corrections of the estimate are left to PX4's controller

@@ -7,7 +7,7 @@ import socket
 import termios
 import tty
 
-from u2g_secure_ros.model.errors import InputError
+from u2g_secure_ros.settings.errors import InputError
 
 _READ_BYTES = 65536
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from u2g_secure_ros.control.shaper import MAX_STEP_S, shortened
 from u2g_secure_ros.model import quaternions
-from u2g_secure_ros.model.declaration import MAX_COORDINATE_M
-from u2g_secure_ros.model.settings import Scenario
 from u2g_secure_ros.model.tether import Tether
+from u2g_secure_ros.settings.declaration import MAX_COORDINATE_M
+from u2g_secure_ros.settings.scenario import Scenario
 
 _CATCH_UP = 1.25  # times the planner's limits, so that a gap to a moving setpoint closes
 _FEED_FORWARD_S = 0.2  # how long a velocity is good for

@@ -16,8 +16,8 @@ from u2g_secure_ros.bridges.px4.link import (
     Target,
     refusal,
 )
-from u2g_secure_ros.model.errors import InputError
-from u2g_secure_ros.model.px4_settings import Px4Settings
+from u2g_secure_ros.settings.errors import InputError
+from u2g_secure_ros.settings.px4 import Px4Settings
 
 _MAIN_MODES = {1: "Manual", 2: "Altitude", 3: "Position", 5: "Acro", 6: OFFBOARD, 7: "Stabilized", 10: "Termination"}
 _AUTO, _AUTO_MODES = 4, {2: "Takeoff", 3: "Hold", 4: "Mission", 5: "Return", 6: "Land"}

@@ -9,7 +9,7 @@ from u2g_secure_ros.bridges.px4 import frames
 from u2g_secure_ros.bridges.px4.anchor import WorldFrame
 from u2g_secure_ros.bridges.px4.link import Complaint, Estimator, Odometry, Origin, Report, Status
 from u2g_secure_ros.model import quaternions
-from u2g_secure_ros.model.px4_settings import Px4Settings
+from u2g_secure_ros.settings.px4 import Px4Settings
 
 _SLOW_REPORT_TIMEOUT_S = 3.0  # status and estimator flags may come as rarely as once a second
 _REORDER_S = 0.5  # PX4's clock going back by more is a restart, or uXRCE-DDS synchronising anew

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 
 from u2g_secure_ros.bridges.radio.gate import RadioGate, RadioOutput
-from u2g_secure_ros.model.errors import InputError
-from u2g_secure_ros.model.settings import Scenario
+from u2g_secure_ros.settings.errors import InputError
+from u2g_secure_ros.settings.scenario import Scenario
 
 _REPORT_PERIOD_S = 1.0
 

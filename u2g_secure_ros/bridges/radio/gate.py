@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from u2g_secure_ros.control.command import RadioCommand
-from u2g_secure_ros.model.errors import InputError
-from u2g_secure_ros.model.settings import Scenario
+from u2g_secure_ros.settings.errors import InputError
+from u2g_secure_ros.settings.scenario import Scenario
 
 PERIOD_S = 0.02
 _POWER_LIMIT = 1.0 + 1e-6  # leaves room for rounding

@@ -7,8 +7,8 @@ import zmq
 
 from u2g_secure_ros.bridges.radio.gate import RadioOutput
 from u2g_secure_ros.bridges.radio.wire import matrix_message, rates_message
-from u2g_secure_ros.model.errors import InputError
-from u2g_secure_ros.model.radio_bridge_settings import RadioBridgeSettings
+from u2g_secure_ros.settings.errors import InputError
+from u2g_secure_ros.settings.radio_bridge import RadioBridgeSettings
 
 _LINGER_MS = 500  # how long closing waits for the last zeros to leave
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from u2g_secure_ros.model.settings import Scenario
 from u2g_secure_ros.model.situation import Situation
 from u2g_secure_ros.model.tether import Tether
 from u2g_secure_ros.planning.design import Design, SearchResult
 from u2g_secure_ros.planning.paper.algorithms import Iterate, allocate, alternate, best
 from u2g_secure_ros.planning.paper.estimate import Estimate
+from u2g_secure_ros.settings.scenario import Scenario
 
 
 def search(

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from u2g_secure_ros.model.settings import Scenario
 from u2g_secure_ros.model.situation import Situation
 from u2g_secure_ros.model.tether import Tether
 from u2g_secure_ros.planning.design import Design, SearchResult
 from u2g_secure_ros.planning.robust.objective import Effort
 from u2g_secure_ros.planning.robust.optimiser import Candidates, Optimiser
 from u2g_secure_ros.planning.robust.starts import KINDS
+from u2g_secure_ros.settings.scenario import Scenario
 
 SURVEY = Effort(poses=32, pose_fades=2, exact_fades=12, softness=0.3, first_step=0.15, screens=False)
 ROUGH = Effort(poses=96, pose_fades=2, exact_fades=32, softness=0.2, first_step=0.15)

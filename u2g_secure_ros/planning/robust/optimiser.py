@@ -9,13 +9,13 @@ import numpy as np
 
 from u2g_secure_ros.model.channel import steering
 from u2g_secure_ros.model.draws import Seed, Stream
-from u2g_secure_ros.model.settings import Scenario
 from u2g_secure_ros.model.situation import Situation
 from u2g_secure_ros.planning.design import Design
 from u2g_secure_ros.planning.robust.ascent import ascend
 from u2g_secure_ros.planning.robust.beams import BeamSpace
 from u2g_secure_ros.planning.robust.objective import Effort, Objective
 from u2g_secure_ros.planning.robust.starts import KINDS, starting_points
+from u2g_secure_ros.settings.scenario import Scenario
 
 _BATCH = 1_000_000  # complex numbers of channel samples held at once
 _START_BATCH = 64

@@ -10,12 +10,12 @@ import numpy as np
 
 from u2g_secure_ros.model.channel import line_of_sight
 from u2g_secure_ros.model.draws import fades
-from u2g_secure_ros.model.overrides import override
-from u2g_secure_ros.model.scenario_file import load_scenario
 from u2g_secure_ros.model.situation import Situation
 from u2g_secure_ros.planning.paper.estimate import Estimate
 from u2g_secure_ros.report.parallel import in_parallel
 from u2g_secure_ros.report.style import panels, picture, series, shared_legend
+from u2g_secure_ros.settings.overrides import override
+from u2g_secure_ros.settings.scenario_file import load_scenario
 
 _ANTENNAS = ((8, 4), (4, 4), (4, 8))  # K and N; each pair carries four streams
 _STREAMS = 4

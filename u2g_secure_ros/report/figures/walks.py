@@ -3,16 +3,16 @@
 from functools import cache
 from typing import Any
 
-from u2g_secure_ros.model.scenario_file import load_scenario
-from u2g_secure_ros.model.settings import Scenario
 from u2g_secure_ros.model.situation import Situation
 from u2g_secure_ros.model.tether import Tether
 from u2g_secure_ros.planning.paper.algorithms import Iterate, alternate, best, exhaustive_search
 from u2g_secure_ros.planning.paper.method import design_of
 from u2g_secure_ros.rates.check import check
-from u2g_secure_ros.report.ground import bounds_m, draw_ground, node_positions_m
+from u2g_secure_ros.report.maps.ground import bounds_m, draw_ground, node_positions_m
 from u2g_secure_ros.report.parallel import in_parallel
 from u2g_secure_ros.report.style import series
+from u2g_secure_ros.settings.scenario import Scenario
+from u2g_secure_ros.settings.scenario_file import load_scenario
 
 ANTENNAS = (2, 4, 6)
 SEARCH_SPACING_M = 1.0

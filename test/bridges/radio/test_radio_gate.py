@@ -1,0 +1,156 @@
+"""One failure story a test, with injected time."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from bridges.radio.rig import command_at, matrix_of
+from u2g_secure_ros.bridges.radio.gate import PERIOD_S, RadioGate
+from u2g_secure_ros.control.command import RadioCommand
+from u2g_secure_ros.settings.overrides import override
+from u2g_secure_ros.settings.scenario import Scenario
+
+NEXT = command_at(100.1)
+
+
+@pytest.fixture
+def gate():
+    """Transmitting a command stamped 100.0, which came at steady time 0."""
+    opened = RadioGate(Scenario())
+    opened.receive(command_at(100.0).to_floats(), 100.0, 0.0)
+    assert not opened.output(100.0, 0.0).muted
+    return opened
+
+
+def changed(**fields):
+    return replace(NEXT, **fields).to_floats()
+
+
+def assert_silent(output, reason, fault=True):
+    assert np.array_equal(output.matrix, np.zeros((4, 8)))
+    assert (output.link_rate, output.leak_rate, output.valid_for_s) == (0, 0, 0)
+    assert reason in output.reason
+    assert output.fault == fault
+
+
+def test_starts_silent():
+    assert_silent(RadioGate(Scenario()).output(0.0, 0.0), "no command yet", fault=False)
+
+
+@pytest.mark.parametrize("antennas", [1, 4, 16])
+def test_passes_a_sound_command(antennas):
+    gate = RadioGate(override(Scenario(), {"uav.array.elements": antennas}))
+    command = command_at(100.0, antennas)
+    gate.receive(command.to_floats(), 100.05, 7.0)
+    output = gate.output(100.1, 7.05)
+    assert np.array_equal(output.matrix, matrix_of(command))
+    assert (output.link_rate, output.leak_rate, output.fault) == (6.5, 1.25, False)
+    assert output.valid_for_s == pytest.approx(0.15)
+
+
+def test_the_planner_may_ask_for_silence(gate):
+    gate.receive(replace(RadioCommand.silent(100.1, 0.25, 4), link_rate=3.0).to_floats(), 100.1, 0.1)
+    assert_silent(gate.output(100.1, 0.1), "asks for silence", fault=False)
+
+
+def test_a_command_may_be_stamped_before_the_silence_sent_while_it_was_solved(gate):
+    gate.receive(RadioCommand.silent(100.15, 0.25, 4).to_floats(), 100.15, 0.15)
+    gate.receive(NEXT.to_floats(), 100.2, 0.2)
+    assert gate.output(100.2, 0.2).valid_for_s == pytest.approx(0.15)
+
+
+def test_a_planner_that_dies_while_silent_is_reported(gate):
+    gate.receive(RadioCommand.silent(101.0, 0.25, 4).to_floats(), 101.0, 1.0)
+    assert_silent(gate.output(101.1, 1.1), "asks for silence", fault=False)
+    assert_silent(gate.output(101.3, 1.3), "expired")
+
+
+@pytest.mark.parametrize(
+    ("numbers", "reason"),
+    [
+        ([], "antenna count"),
+        (NEXT.to_floats()[:-1], "69 numbers, not 68"),
+        (changed(stamp_s=math.nan), "not finite"),
+        (changed(validity_s=math.inf), "not finite"),
+        (changed(precoder=NEXT.precoder * math.nan), "not finite"),
+        (changed(noise_precoder=NEXT.noise_precoder * 1.001), "power above 1"),
+        (changed(precoder=NEXT.precoder * 1e200), "power above 1"),
+        (command_at(100.1, antennas=6).to_floats(), "for 6 antennas, but uav.array.elements is 4"),
+        (changed(stamp_s=100.3), "in the future"),
+        (changed(stamp_s=1e300), "in the future"),
+        (changed(stamp_s=99.99), "older than"),
+        (changed(validity_s=0.0), "expired"),
+        (changed(validity_s=-1.0), "expired"),
+        (changed(leak_rate=6.5), "no secrecy"),
+        (changed(leak_rate=-1.0), "no secrecy"),
+        (changed(precoder=0 * NEXT.precoder), "no secrecy"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+@pytest.mark.filterwarnings("error")
+def test_a_bad_command_mutes_at_once_and_a_sound_one_recovers(gate, numbers, reason):
+    gate.receive(numbers, 100.1, 0.1)
+    assert_silent(gate.output(100.1, 0.1), reason)
+    gate.receive(command_at(100.2).to_floats(), 100.2, 0.2)
+    assert not gate.output(100.2, 0.2).muted
+
+
+@pytest.mark.parametrize(("stamp_speed", "steady_speed"), [(1, 1), (1, 0.1), (0, 1)], ids=["wall", "fast", "paused"])
+def test_either_clock_ends_a_command_one_period_early(gate, stamp_speed, steady_speed):
+    before_s, after_s = 0.249 - PERIOD_S, 0.251 - PERIOD_S
+    assert not gate.output(100 + stamp_speed * before_s, steady_speed * before_s).muted
+    assert_silent(gate.output(100 + stamp_speed * after_s, steady_speed * after_s), "expired")
+
+
+def test_repeats_under_a_paused_clock_buy_no_time(gate):
+    for steady_s in (0.1, 0.2, 0.3, 0.4):
+        gate.receive(command_at(100.0).to_floats(), 100.0, steady_s)
+        assert gate.output(100.0, steady_s).muted == (steady_s > 0.25)
+
+
+def test_time_in_transit_counts_on_the_steady_clock_too(gate):
+    gate.receive(NEXT.to_floats(), 100.3, 0.3)
+    assert_silent(gate.output(100.3, 0.35), "expired")
+
+
+def test_a_stamp_slightly_ahead_is_taken_but_lasts_no_longer(gate):
+    gate.receive(NEXT.to_floats(), 100.01, 0.01)
+    assert gate.output(100.01, 0.01).valid_for_s == pytest.approx(0.25)
+
+
+def test_a_long_validity_is_cut_to_the_setting(gate):
+    gate.receive(changed(validity_s=3600.0), 100.1, 0.1)
+    assert_silent(gate.output(100.35, 0.35), "expired")
+
+
+def test_an_expired_command_stays_dead_when_time_returns(gate):
+    gate.output(101.0, 0.1)
+    assert_silent(gate.output(100.1, 0.11), "expired")
+
+
+def test_a_looping_bag_mutes_and_then_recovers(gate):
+    assert_silent(gate.output(5.0, 0.1), "jumped back")
+    gate.receive(command_at(5.1).to_floats(), 5.1, 0.2)
+    assert not gate.output(5.1, 0.2).muted
+
+
+def test_random_events_never_transmit_past_a_commands_end():
+    random = np.random.default_rng(3)
+    gate, now_s, steady_s, last, came_s, sent = RadioGate(Scenario()), 100.0, 0.0, None, 0.0, 0
+    for _ in range(20_000):
+        step_s = random.exponential(0.03)
+        steady_s += step_s
+        now_s += step_s * random.choice([1, 0, 5, -20], p=[0.8, 0.15, 0.04, 0.01])
+        if random.random() < 0.3:
+            stamp_s, gain = now_s + random.normal(-0.05, 0.1), random.choice([1, 1, 0.5, 0, 1.1])
+            last, came_s = replace(NEXT, stamp_s=stamp_s, precoder=gain * NEXT.precoder), steady_s
+            gate.receive(last.to_floats(), now_s, steady_s)
+        if not (output := gate.output(now_s, steady_s)).muted:
+            sent += 1
+            assert np.array_equal(output.matrix, matrix_of(last))
+            assert np.linalg.norm(output.matrix) <= 1 + 1e-9
+            assert last.stamp_s - 0.1 <= now_s < last.stamp_s + 0.25 - PERIOD_S
+            assert steady_s < came_s + 0.25 - PERIOD_S
+    assert sent > 2000

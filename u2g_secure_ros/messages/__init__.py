@@ -1,0 +1,1 @@
+"""Topics, markers and conversions, shared by the nodes and replay."""

@@ -1,0 +1,1 @@
+"""File formats in and out, with no knowledge of the controller."""

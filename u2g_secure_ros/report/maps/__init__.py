@@ -1,0 +1,1 @@
+"""The site from above, as the pictures of plans and flights draw it."""

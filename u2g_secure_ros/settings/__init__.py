@@ -1,0 +1,1 @@
+"""Declarations, files, and their precedence."""

@@ -1,0 +1,134 @@
+"""How a setting is declared: once, for scenario files, ROS parameters and the reference page."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, fields, is_dataclass, replace
+from typing import Any
+
+from u2g_secure_ros.settings.errors import InputError, suggest
+
+MAX_COORDINATE_M = 1e7
+MAX_WAYPOINTS = 1000
+Point = tuple[float, float, float]
+
+_KINDS = {bool: "bool", int: "int", float: "float", str: "str"}
+_TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+
+
+@dataclass(frozen=True)
+class Spec:
+    """Type, unit, default, range and description of one setting.
+
+    ``kind`` is bool, int, float, str, ``optional float``, ``point`` ([x, y, z]),
+    ``ground point`` ([x, y] too) or ``ground points``.
+    """
+
+    kind: str
+    default: Any
+    unit: str
+    description: str
+    minimum: float | None = None
+    maximum: float | None = None
+    choices: tuple[str, ...] = ()
+    fixed: bool = False  # cannot change while a node runs
+
+    def parse(self, name: str, value: Any) -> Any:
+        """The typed value of what a file or a parameter holds. Raises InputError."""
+        if self.kind == "optional float" and str(value).lower() in ("none", "nan", ".nan"):
+            return None
+        if value is None:
+            raise InputError(f"{name} has no value.")
+        if self.kind == "bool":
+            if str(value).lower() not in _TRUTH:
+                raise InputError(f"{name} is {_show(value)}, but must be true or false.")
+            return _TRUTH[str(value).lower()]
+        if self.kind == "str":
+            return self._text(name, value)
+        if self.kind == "ground points":
+            if not isinstance(value, list | tuple) or len(value) > MAX_WAYPOINTS:
+                raise InputError(f"{name} must be a list of at most {MAX_WAYPOINTS} points.")
+            return tuple(_point(f"{name}.{index}", item, on_ground=True) for index, item in enumerate(value))
+        if self.kind.endswith("point"):
+            return _point(name, value, on_ground=self.kind == "ground point")
+        return self._bounded(name, value)
+
+    def limits(self) -> str:
+        """The allowed values, in words."""
+        if self.choices:
+            return ", ".join(self.choices)
+        ends = (("from", self.minimum), ("to", self.maximum))
+        return " ".join(f"{word} {end:.10g}" for word, end in ends if end is not None)
+
+    def _text(self, name: str, value: Any) -> str:
+        if not isinstance(value, str) or not value.isprintable():
+            raise InputError(f"{name} is {_show(value)}, but must be one line of text.")
+        if "\ufffd" in value:
+            raise InputError(f"{name} holds characters of an unknown code page. Save the file as UTF-8.")
+        if self.choices and value not in self.choices:
+            raise InputError(f"{name} is {_show(value)}, which is no choice. {suggest(value, self.choices)}")
+        return value
+
+    def _bounded(self, name: str, value: Any) -> float:
+        number = _number(name, value)
+        if self.minimum is not None and number < self.minimum:
+            raise InputError(f"{name} is {number:g}, but must be at least {self.minimum:g}.")
+        if self.maximum is not None and number > self.maximum:
+            raise InputError(f"{name} is {number:g}, but must be at most {self.maximum:g}.")
+        if self.kind != "int":
+            return number
+        if not number.is_integer():
+            raise InputError(f"{name} is {number:g}, but must be a whole number.")
+        return int(number)
+
+
+def setting(
+    default: Any,
+    unit: str,
+    description: str,
+    *,
+    minimum: float | None = None,
+    maximum: float | None = None,
+    choices: tuple[str, ...] = (),
+    kind: str = "",
+    fixed: bool = False,
+) -> Any:
+    """Declare a dataclass field as a setting. Its kind follows from the default unless given."""
+    spec = Spec(kind or _KINDS[type(default)], default, unit, description, minimum, maximum, choices, fixed)
+    return field(default=default, metadata={"spec": spec})
+
+
+def declared(section: Any, prefix: str = "") -> Iterator[tuple[str, Spec, Any]]:
+    """Dotted name, declaration and value of every setting in a section and its subsections."""
+    for item in fields(section):
+        value = getattr(section, item.name)
+        if "spec" in item.metadata:
+            yield prefix + item.name, item.metadata["spec"], value
+        elif is_dataclass(value) and not item.metadata.get("hidden"):
+            for name, spec, inner in declared(value):
+                fixed = spec.fixed or name == item.metadata.get("fixed")  # a shared section, fixed in this use alone
+                yield f"{prefix}{item.name}.{name}", replace(spec, fixed=fixed), inner
+
+
+def _show(value: Any) -> str:
+    if isinstance(value, dict | list | tuple):
+        return "a section" if isinstance(value, dict) else f"a list of {len(value)}"
+    return repr(value)[:60]
+
+
+def _number(name: str, value: Any) -> float:
+    """Decimal notation only: YAML 1.1 would read 010 as 8, 1:30 as 90 and 6e-2 as text."""
+    text = "" if isinstance(value, dict | list | tuple) else str(value).strip().replace("\u2212", "-")
+    if not _NUMBER.fullmatch(text) or not math.isfinite(float(text)):
+        raise InputError(f"{name} is {_show(value)}, but must be a finite number, written like 0.5 or 6e-2.")
+    return float(text)
+
+
+def _point(name: str, value: Any, on_ground: bool) -> Point:
+    if not isinstance(value, list | tuple) or len(value) not in ((2, 3) if on_ground else (3,)):
+        raise InputError(f"{name} is {_show(value)}, but must be {'[x, y] or ' if on_ground else ''}[x, y, z].")
+    x, y, z = [*(_number(name, item) for item in value), 0.0][:3]
+    if max(abs(x), abs(y), abs(z)) > MAX_COORDINATE_M:
+        raise InputError(f"{name} is {[x, y, z]}, but each coordinate must be within {MAX_COORDINATE_M:g} m.")
+    return x, y, z

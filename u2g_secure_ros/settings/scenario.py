@@ -1,0 +1,185 @@
+"""Every setting of the system, as one tree. A default is what a scenario file gets by leaving the key out."""
+
+from dataclasses import dataclass, field, replace
+
+from u2g_secure_ros.settings.declaration import Point, setting
+from u2g_secure_ros.settings.px4 import Px4Settings
+from u2g_secure_ros.settings.radio_bridge import RadioBridgeSettings
+
+MAX_ANTENNAS = 16
+MAX_EAVESDROPPERS = 256
+
+
+@dataclass(frozen=True)
+class AntennaArray:
+    kind: str = setting(
+        "linear",
+        "",
+        "A circle in the body x-y plane with element 0 on +x, or a centred line along body x.",
+        choices=("circular", "linear"),
+    )
+    elements: int = setting(2, "", "Number of antennas.", minimum=1, maximum=MAX_ANTENNAS)
+    radius_wavelengths: float = setting(10.0, "wavelengths", "Radius of a circular array.", minimum=0, maximum=1000)
+    spacing_wavelengths: float = setting(2.0, "wavelengths", "Spacing of a linear array.", minimum=0, maximum=1000)
+
+
+@dataclass(frozen=True)
+class Radio:
+    wavelength_m: float = setting(0.06, "m", "Carrier wavelength.", minimum=1e-4, maximum=100)
+    reference_snr_db: float = setting(40.0, "dB", "SNR at 1 m at full power.", minimum=-50, maximum=130)
+    path_loss_exponent: float = setting(2.5, "", "SNR falls with distance to this power.", minimum=1, maximum=8)
+    artificial_noise: bool = setting(True, "", "Whether the robust planner may spend power on noise.")
+    antenna_power_cap: float = setting(
+        1.0, "share", "Most of the total power that one antenna may send. 1 is no cap.", minimum=0.001, maximum=1
+    )
+
+
+@dataclass(frozen=True)
+class Uav:
+    start_m: Point = setting(
+        (0.0, 0.0, 10.0), "m", "The tether's anchor. Its z is the hover altitude.", kind="point", fixed=True
+    )
+    yaw_deg: float = setting(0.0, "deg", "Heading to hold, anticlockwise from east.", minimum=-360, maximum=360)
+    d_max_m: float = setting(8.0, "m", "The tether: most horizontal distance from the anchor.", minimum=0, maximum=1000)
+    d_delta_m: float = setting(0.5, "m", "Most that the target moves in one planning step.", minimum=0.01, maximum=1000)
+    array: AntennaArray = field(default=AntennaArray("circular", 4), metadata={"fixed": "elements"})
+    position_sigma_m: float = setting(0.0, "m", "Position error on each of three axes.", minimum=0, maximum=100)
+    attitude_sigma_deg: float = setting(0.0, "deg", "Error of each of roll, pitch and yaw.", minimum=0, maximum=180)
+
+
+@dataclass(frozen=True)
+class GroundNode:
+    position_m: Point = setting(
+        (20.0, 0.0, 0.0), "m", "Where it stands. In flight the sensed pose replaces this.", kind="ground point"
+    )
+    yaw_deg: float | None = setting(
+        None,
+        "deg",
+        "Its heading. Left out (NaN as a parameter), the heading is unknown and sensed orientations are ignored.",
+        minimum=-360,
+        maximum=360,
+        kind="optional float",
+    )
+    rician_k: float = setting(10.0, "", "Line-of-sight power over scattered power.", minimum=0, maximum=1e6)
+    array: AntennaArray = AntennaArray()
+    position_sigma_m: float = setting(0.0, "m", "Position error on each of x and y.", minimum=0, maximum=100)
+    yaw_sigma_deg: float = setting(0.0, "deg", "Error of a known heading.", minimum=0, maximum=180)
+    waypoints_m: tuple[Point, ...] = setting(
+        (), "m", "Simulation and replay: it walks through these, back to position_m, and again.", kind="ground points"
+    )
+    speed_mps: float = setting(0.5, "m/s", "Simulation and replay: its walking speed.", minimum=0, maximum=50)
+
+    def as_model(self) -> "GroundNode":
+        """The receiver without its place, so that equal equipment compares equal."""
+        yaw_deg = None if self.yaw_deg is None else 0.0
+        return replace(self, position_m=(0.0, 0.0, 0.0), yaw_deg=yaw_deg, waypoints_m=(), speed_mps=0.0)
+
+
+@dataclass(frozen=True)
+class Planner:
+    search_positions: int = setting(400, "", "Points of the tether disc that a search tries.", minimum=1, maximum=20000)
+    search_iterations: int = setting(
+        60, "", "Iterations for each finalist of a search. Earlier rounds get fewer.", minimum=1, maximum=2000
+    )
+    search_budget_s: float = setting(
+        20.0, "s", "A search stops here with its best answer so far.", minimum=0.01, maximum=3600
+    )
+    step_iterations: int = setting(5, "", "Iterations of one warm precoder step.", minimum=0, maximum=1000)
+    step_budget_s: float = setting(
+        0.04, "s", "A warm step in the node stops iterating here.", minimum=0.001, maximum=10
+    )
+    search_period_s: float = setting(
+        3.0,
+        "s",
+        "Time between searches in flight; four times this while the ground is still.",
+        minimum=0.1,
+        maximum=3600,
+    )
+    switch_gain: float = setting(
+        0.15, "bit/s/Hz", "Least gain for which the UAV leaves its goal.", minimum=0, maximum=100
+    )
+    switch_gain_per_m: float = setting(
+        0.02, "bit/s/Hz/m", "Further gain required for each metre of the trip.", minimum=0, maximum=100
+    )
+
+
+@dataclass(frozen=True)
+class Flight:
+    tether_margin_m: float = setting(
+        0.5, "m", "Setpoints stay this far inside the tether, for tracking error.", minimum=0, maximum=1000
+    )
+    max_speed_mps: float = setting(1.0, "m/s", "Speed limit of the setpoint.", minimum=0.01, maximum=20)
+    max_acceleration_mps2: float = setting(
+        0.5, "m/s²", "Acceleration limit of the setpoint. Accelerating tilts the array.", minimum=0.01, maximum=10
+    )
+    max_yaw_rate_dps: float = setting(30.0, "deg/s", "Turn rate limit of the setpoint.", minimum=0.1, maximum=360)
+    max_lead_m: float = setting(
+        0.0, "m", "The setpoint waits for a vehicle that is this far behind. 0 never waits.", minimum=0, maximum=100
+    )
+    precoder_hz: float = setting(10.0, "Hz", "How often the precoder is solved.", minimum=1, maximum=20)
+    command_validity_s: float = setting(
+        0.25, "s", "How long a radio command holds, from the start of its solve.", minimum=0.1, maximum=2
+    )
+    uav_timeout_s: float = setting(0.5, "s", "Age at which the UAV's pose is stale.", minimum=0.02, maximum=60)
+    ground_timeout_s: float = setting(1.0, "s", "Age at which ground poses are stale.", minimum=0.02, maximum=3600)
+    future_tolerance_s: float = setting(
+        0.1, "s", "How far ahead of the node's clock a stamp may lie.", minimum=0, maximum=10
+    )
+    eavesdropper_memory_s: float = setting(
+        5.0, "s", "How long an eavesdropper that drops out is remembered.", minimum=0, maximum=3600
+    )
+    eavesdropper_speed_mps: float = setting(
+        1.5, "m/s", "Speed assumed of an eavesdropper since it was last seen.", minimum=0, maximum=50
+    )
+
+
+@dataclass(frozen=True)
+class Sim:
+    vehicle: bool = setting(
+        True, "", "Simulate the vehicle and /clock. False simulates the ground sensing alone.", fixed=True
+    )
+    sensing: bool = setting(True, "", "Publish the ground poses. False leaves them to your own sensors.", fixed=True)
+    airborne: bool = setting(False, "", "Start at the anchor instead of on the ground below it.", fixed=True)
+    real_time_factor: float = setting(
+        1.0,
+        "",
+        "Simulated seconds per second. Lower it on a slow computer.",
+        minimum=0.2,
+        maximum=20,
+        fixed=True,
+    )
+    lag_s: float = setting(
+        1.0, "s", "How far the vehicle lags behind a steadily moving setpoint.", minimum=0.1, maximum=10
+    )
+    sensor_memory_s: float = setting(
+        1.0, "s", "Correlation time of the sensor errors. 0 draws each anew.", minimum=0, maximum=3600
+    )
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """The whole tree. Scenario files and ROS parameters use these names."""
+
+    method: str = setting("robust", "", "The planner.", choices=("robust", "paper"))
+    risk: float = setting(
+        0.05, "", "Chance that the link is below link_rate, and that the leak is above leak_rate.",
+        minimum=0.005, maximum=0.5,
+    )  # fmt: skip
+    seed: int = setting(0, "", "Seed of every random draw.", minimum=0, maximum=2**31 - 1)
+    frame_id: str = setting("map", "", "The ENU world frame of inputs and outputs.", fixed=True)
+    radio: Radio = Radio()
+    uav: Uav = Uav()
+    destination: GroundNode = GroundNode(array=AntennaArray("linear", 4))
+    eavesdroppers: tuple[GroundNode, ...] = ()
+    planner: Planner = Planner()
+    flight: Flight = Flight()
+    sim: Sim = Sim()
+    px4: Px4Settings = Px4Settings()
+    radio_bridge: RadioBridgeSettings = RadioBridgeSettings()
+    # What a sensed eavesdropper is taken to be when the scenario lists none.
+    unlisted_eavesdropper: GroundNode = field(default=GroundNode(position_sigma_m=0.5), metadata={"hidden": True})
+
+    @property
+    def eavesdropper_models(self) -> tuple[GroundNode, ...]:
+        """The distinct kinds of eavesdropper. A sensed pose carries no identity, so it may be any of them."""
+        return tuple(dict.fromkeys(node.as_model() for node in self.eavesdroppers or (self.unlisted_eavesdropper,)))
