@@ -35,6 +35,7 @@ setup(
     install_requires=[
         "numpy>=1.21",
         "scipy>=1.8",
+        "numba>=0.57",
         "cvxpy>=1.4",
         "PyYAML",
         "matplotlib",

@@ -8,6 +8,7 @@ from u2g_secure_ros.settings.radio_bridge import RadioBridgeSettings
 
 MAX_ANTENNAS = 16
 MAX_EAVESDROPPERS = 256
+MAX_WALLS = 32
 
 
 @dataclass(frozen=True)
@@ -15,12 +16,15 @@ class AntennaArray:
     kind: str = setting(
         "linear",
         "",
-        "A circle in the body x-y plane with element 0 on +x, or a centred line along body x.",
-        choices=("circular", "linear"),
+        "A circle in the body x-y plane with element 0 on +x, a centred line along body x, or any offsets_m.",
+        choices=("circular", "linear", "custom"),
     )
     elements: int = setting(2, "", "Number of antennas.", minimum=1, maximum=MAX_ANTENNAS)
     radius_wavelengths: float = setting(10.0, "wavelengths", "Radius of a circular array.", minimum=0, maximum=1000)
     spacing_wavelengths: float = setting(2.0, "wavelengths", "Spacing of a linear array.", minimum=0, maximum=1000)
+    offsets_m: tuple[Point, ...] = setting(
+        (), "m", "Each antenna of a custom array, as [x, y, z] in the body frame.", kind="ground points"
+    )
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,45 @@ class Radio:
     antenna_power_cap: float = setting(
         1.0, "share", "Most of the total power that one antenna may send. 1 is no cap.", minimum=0.001, maximum=1
     )
+    phase_convention: str = setting(
+        "paper", "", "A path of length d has the gain exp(+i2πd/λ) in the paper, and exp(−i2πd/λ) on a real baseband.",
+        choices=("paper", "baseband"),
+    )  # fmt: skip
+    phase_sigma_deg: float = setting(0.0, "deg", "Calibration error of each chain's phase.", minimum=0, maximum=180)
+    gain_sigma_db: float = setting(0.0, "dB", "Calibration error of each chain's gain.", minimum=0, maximum=10)
+    fades_per_codeword: int | None = setting(
+        None, "", "Independent fades that a codeword averages over. Left out, they are endless. A hover has 1.",
+        minimum=1, maximum=10**6, kind="optional float",
+    )  # fmt: skip
+    polarisation: str = setting(
+        "vertical", "", "It sets how strongly the ground reflects.", choices=("vertical", "horizontal")
+    )
+
+
+@dataclass(frozen=True)
+class Wall:
+    from_m: Point = setting((0.0, 0.0, 0.0), "m", "One end, as [x, y].", kind="ground point")
+    to_m: Point = setting((0.0, 0.0, 0.0), "m", "The other end.", kind="ground point")
+    height_m: float = setting(10.0, "m", "Its top, above z = 0.", minimum=0.01, maximum=1000)
+    reflection: float = setting(0.8, "", "Greatest amplitude of its echo.", minimum=0, maximum=1)
+
+
+@dataclass(frozen=True)
+class Site:
+    ground_permittivity: float | None = setting(
+        None, "", "Relative permittivity of level ground at z = 0. Left out, the ground does not reflect.",
+        minimum=1, maximum=1e6, kind="optional float",
+    )  # fmt: skip
+    walls: tuple[Wall, ...] = ()
+    wall_clearance_m: float = setting(
+        2.0, "m", "The commanded point, and the way to it, stay this far from every wall.", minimum=0.1, maximum=100
+    )
+    given: bool = False  # the scenario file has a site section, even an empty one
+
+    @property
+    def described(self) -> bool:
+        """At a described site no rate leans on an echo or on scatter."""
+        return self.given or self.ground_permittivity is not None or bool(self.walls)
 
 
 @dataclass(frozen=True)
@@ -40,11 +83,28 @@ class Uav:
         (0.0, 0.0, 10.0), "m", "The tether's anchor. Its z is the hover altitude.", kind="point", fixed=True
     )
     yaw_deg: float = setting(0.0, "deg", "Heading to hold, anticlockwise from east.", minimum=-360, maximum=360)
+    yaw_range_deg: float = setting(
+        0.0, "deg", "The planner may turn this far either side of uav.yaw_deg. 180 is free.", minimum=0, maximum=180
+    )
+    min_altitude_m: float | None = setting(
+        None, "m", "The lowest hover. Left out, it is the start's.", minimum=-1e4, maximum=1e4, kind="optional float"
+    )
+    max_altitude_m: float | None = setting(
+        None, "m", "The highest hover. Left out, it is the start's.", minimum=-1e4, maximum=1e4, kind="optional float"
+    )
     d_max_m: float = setting(8.0, "m", "The tether: most horizontal distance from the anchor.", minimum=0, maximum=1000)
     d_delta_m: float = setting(0.5, "m", "Most that the target moves in one planning step.", minimum=0.01, maximum=1000)
     array: AntennaArray = field(default=AntennaArray("circular", 4), metadata={"fixed": "elements"})
     position_sigma_m: float = setting(0.0, "m", "Position error on each of three axes.", minimum=0, maximum=100)
     attitude_sigma_deg: float = setting(0.0, "deg", "Error of each of roll, pitch and yaw.", minimum=0, maximum=180)
+
+    @property
+    def floor_m(self) -> float:
+        return self.start_m[2] if self.min_altitude_m is None else self.min_altitude_m
+
+    @property
+    def ceiling_m(self) -> float:
+        return self.start_m[2] if self.max_altitude_m is None else self.max_altitude_m
 
 
 @dataclass(frozen=True)
@@ -61,6 +121,10 @@ class GroundNode:
         kind="optional float",
     )
     rician_k: float = setting(10.0, "", "Line-of-sight power over scattered power.", minimum=0, maximum=1e6)
+    gain_db: float = setting(
+        0.0, "dB", "Its SNR above the common law. Negative on the destination, it is the modem's gap to capacity.",
+        minimum=-100, maximum=100,
+    )  # fmt: skip
     array: AntennaArray = AntennaArray()
     position_sigma_m: float = setting(0.0, "m", "Position error on each of x and y.", minimum=0, maximum=100)
     yaw_sigma_deg: float = setting(0.0, "deg", "Error of a known heading.", minimum=0, maximum=180)
@@ -73,6 +137,27 @@ class GroundNode:
         """The receiver without its place, so that equal equipment compares equal."""
         yaw_deg = None if self.yaw_deg is None else 0.0
         return replace(self, position_m=(0.0, 0.0, 0.0), yaw_deg=yaw_deg, waypoints_m=(), speed_mps=0.0)
+
+
+@dataclass(frozen=True)
+class HiddenEavesdropper:
+    """One that nobody sensed, anywhere outside the watched circle."""
+
+    watched_centre_m: Point = setting((0.0, 0.0, 0.0), "m", "Centre of the watched circle.", kind="ground point")
+    watched_radius_m: float | None = setting(
+        None, "m", "Everyone within this radius is sensed. Left out, nobody is taken to hide outside it.",
+        minimum=0.1, maximum=1e5, kind="optional float",
+    )  # fmt: skip
+    height_m: float = setting(1.5, "m", "Height of its antennas.", minimum=0, maximum=1000)
+    rician_k: float = setting(10.0, "", "Line-of-sight power over scattered power.", minimum=0, maximum=1e6)
+    gain_db: float = setting(0.0, "dB", "Its SNR above the common law.", minimum=-100, maximum=100)
+    array: AntennaArray = AntennaArray()
+
+
+@dataclass(frozen=True)
+class Threat:
+    collusion: bool = setting(False, "", "The sensed eavesdroppers act as one receiver with all their antennas.")
+    hidden: HiddenEavesdropper = HiddenEavesdropper()
 
 
 @dataclass(frozen=True)
@@ -106,7 +191,11 @@ class Planner:
 @dataclass(frozen=True)
 class Flight:
     tether_margin_m: float = setting(
-        0.5, "m", "Setpoints stay this far inside the tether, for tracking error.", minimum=0, maximum=1000
+        0.5,
+        "m",
+        "Setpoints stay this far inside the tether and the heights, for tracking error.",
+        minimum=0,
+        maximum=1000,
     )
     max_speed_mps: float = setting(1.0, "m/s", "Speed limit of the setpoint.", minimum=0.01, maximum=20)
     max_acceleration_mps2: float = setting(
@@ -168,9 +257,11 @@ class Scenario:
     seed: int = setting(0, "", "Seed of every random draw.", minimum=0, maximum=2**31 - 1)
     frame_id: str = setting("map", "", "The ENU world frame of inputs and outputs.", fixed=True)
     radio: Radio = Radio()
+    site: Site = Site()
     uav: Uav = Uav()
     destination: GroundNode = GroundNode(array=AntennaArray("linear", 4))
     eavesdroppers: tuple[GroundNode, ...] = ()
+    threat: Threat = Threat()
     planner: Planner = Planner()
     flight: Flight = Flight()
     sim: Sim = Sim()
