@@ -124,6 +124,18 @@ class Situation:
             Receivers.of(eavesdroppers, wavelength_m),
         )
 
+    @classmethod
+    def tracked(
+        cls,
+        scenario: Scenario,
+        uav: PoseBelief,
+        destination: PoseBelief,
+        groups: Sequence[tuple[GroundNode, np.ndarray, np.ndarray]],
+    ) -> "Situation":
+        """Each group is one kind of eavesdropper, with states and sigmas (E, 6): x, y, z, roll, pitch and yaw."""
+        rows = ((node, *row) for node, states, sigmas in groups for row in zip(states, sigmas, strict=True))
+        return cls.sensed(scenario, uav, destination, [(n, PoseBelief(x[:3], x[3:], s[:3], s[3:])) for n, x, s in rows])
+
     @property
     def antennas(self) -> int:
         return self.uav_offsets_m.shape[1]
