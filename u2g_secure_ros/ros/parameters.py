@@ -34,7 +34,8 @@ class SettingsNode(Node):
         self.declare_parameter("scenario", source, about, ignore_override=True)
         self.settings = override(load_scenario(source), given)
         for key, spec, value in named_settings(self.settings):
-            if key.startswith(tuple(prefixes)) and spec.kind != "ground points":  # ROS has no nested lists
+            if key.startswith(tuple(prefixes)) and spec.kind not in ("ground points", "sections") and value != ():
+                value = [x for point in value for x in point] if spec.kind == "points" else value  # no nested lists
                 value = math.nan if value is None else list(value) if isinstance(value, tuple) else value
                 self.declare_parameter(key, value, _descriptor(spec), ignore_override=True)
         self.add_on_set_parameters_callback(self._on_parameters)

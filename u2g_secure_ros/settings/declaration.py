@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sized
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from typing import Any
 
@@ -14,6 +14,7 @@ Point = tuple[float, float, float]
 
 _KINDS = {bool: "bool", int: "int", float: "float", str: "str"}
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_LEFT_OUT = ("none", "nan", ".nan")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
@@ -21,8 +22,8 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 class Spec:
     """Type, unit, default, range and description of one setting.
 
-    ``kind`` is bool, int, float, str, ``optional float``, ``point`` ([x, y, z]),
-    ``ground point`` ([x, y] too) or ``ground points``.
+    ``kind`` is bool, int, float, str, ``optional float``, ``optional int``, ``point`` ([x, y, z]), ``points``,
+    ``ground point`` ([x, y] too), ``ground points``, ``plane point`` ([x, y], with a z of 0) or ``sections``.
     """
 
     kind: str
@@ -31,12 +32,12 @@ class Spec:
     description: str
     minimum: float | None = None
     maximum: float | None = None
-    choices: tuple[str, ...] = ()
+    choices: tuple[str, ...] = ()  # of a text; of an optional number, further words for leaving it out
     fixed: bool = False  # cannot change while a node runs
 
     def parse(self, name: str, value: Any) -> Any:
         """The typed value of what a file or a parameter holds. Raises InputError."""
-        if self.kind == "optional float" and str(value).lower() in ("none", "nan", ".nan"):
+        if self.kind.startswith("optional") and str(value).lower() in _LEFT_OUT + self.choices:
             return None
         if value is None:
             raise InputError(f"{name} has no value.")
@@ -50,16 +51,41 @@ class Spec:
             if not isinstance(value, list | tuple) or len(value) > MAX_WAYPOINTS:
                 raise InputError(f"{name} must be a list of at most {MAX_WAYPOINTS} points.")
             return tuple(_point(f"{name}.{index}", item, on_ground=True) for index, item in enumerate(value))
+        if self.kind == "points":
+            return self._points(name, value)
+        if self.kind == "sections":
+            return self._sections(name, value)
         if self.kind.endswith("point"):
-            return _point(name, value, on_ground=self.kind == "ground point")
+            point = _point(name, value, on_ground=self.kind != "point")
+            if self.kind == "plane point" and point[2]:
+                raise InputError(f"{name} has a z of {point[2]:g}, but must be [x, y]. Its height is height_m.")
+            return point
         return self._bounded(name, value)
 
     def limits(self) -> str:
         """The allowed values, in words."""
-        if self.choices:
-            return ", ".join(self.choices)
         ends = (("from", self.minimum), ("to", self.maximum))
-        return " ".join(f"{word} {end:.10g}" for word, end in ends if end is not None)
+        span = " ".join(f"{word} {end:.10g}" for word, end in ends if end is not None)
+        return ", ".join(filter(None, (span, *self.choices)))
+
+    def _points(self, name: str, value: Any) -> tuple[Point, ...]:
+        """ROS has no nested lists, so the points may also follow each other in one list."""
+        if not isinstance(value, list | tuple):
+            raise InputError(f"{name} is {_show(value)}, but must be a list of points, each [x, y, z].")
+        if not any(isinstance(item, list | tuple) for item in value):
+            value = [value[start : start + 3] for start in range(0, len(value), 3)]
+        self._count(name, value)
+        return tuple(_point(f"{name}.{index}", item, on_ground=False) for index, item in enumerate(value))
+
+    def _sections(self, name: str, value: Any) -> list[dict[str, Any]]:
+        if not isinstance(value, list | tuple) or not all(isinstance(item, dict) for item in value):
+            raise InputError(f"{name} must be a list of sections. Write [] if there are none.")
+        self._count(name, value)
+        return list(value)
+
+    def _count(self, name: str, items: Sized) -> None:
+        if self.maximum is not None and len(items) > self.maximum:
+            raise InputError(f"{name} has {len(items)} entries, but the limit is {self.maximum:g}.")
 
     def _text(self, name: str, value: Any) -> str:
         if not isinstance(value, str) or not value.isprintable():
@@ -76,7 +102,7 @@ class Spec:
             raise InputError(f"{name} is {number:g}, but must be at least {self.minimum:g}.")
         if self.maximum is not None and number > self.maximum:
             raise InputError(f"{name} is {number:g}, but must be at most {self.maximum:g}.")
-        if self.kind != "int":
+        if not self.kind.endswith("int"):
             return number
         if not number.is_integer():
             raise InputError(f"{name} is {number:g}, but must be a whole number.")

@@ -23,8 +23,9 @@ class AntennaArray:
     radius_wavelengths: float = setting(10.0, "wavelengths", "Radius of a circular array.", minimum=0, maximum=1000)
     spacing_wavelengths: float = setting(2.0, "wavelengths", "Spacing of a linear array.", minimum=0, maximum=1000)
     offsets_m: tuple[Point, ...] = setting(
-        (), "m", "Each antenna of a custom array, as [x, y, z] in the body frame.", kind="ground points"
-    )
+        (), "m", "Each antenna of a custom array, as [x, y, z] in the body frame. Their count is elements.",
+        maximum=MAX_ANTENNAS, kind="points",
+    )  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Radio:
     gain_sigma_db: float = setting(0.0, "dB", "Calibration error of each chain's gain.", minimum=0, maximum=10)
     fades_per_codeword: int | None = setting(
         None, "", "Independent fades that a codeword averages over. Left out, they are endless. A hover has 1.",
-        minimum=1, maximum=10**6, kind="optional float",
+        minimum=1, maximum=10**6, choices=("endless",), kind="optional int",
     )  # fmt: skip
     polarisation: str = setting(
         "vertical", "", "It sets how strongly the ground reflects.", choices=("vertical", "horizontal")
@@ -53,8 +54,8 @@ class Radio:
 
 @dataclass(frozen=True)
 class Wall:
-    from_m: Point = setting((0.0, 0.0, 0.0), "m", "One end, as [x, y].", kind="ground point")
-    to_m: Point = setting((0.0, 0.0, 0.0), "m", "The other end.", kind="ground point")
+    from_m: Point = setting((0.0, 0.0, 0.0), "m", "One end, as [x, y].", kind="plane point")
+    to_m: Point = setting((0.0, 0.0, 0.0), "m", "The other end.", kind="plane point")
     height_m: float = setting(10.0, "m", "Its top, above z = 0.", minimum=0.01, maximum=1000)
     reflection: float = setting(0.8, "", "Greatest amplitude of its echo.", minimum=0, maximum=1)
 
@@ -65,7 +66,9 @@ class Site:
         None, "", "Relative permittivity of level ground at z = 0. Left out, the ground does not reflect.",
         minimum=1, maximum=1e6, kind="optional float",
     )  # fmt: skip
-    walls: tuple[Wall, ...] = ()
+    walls: tuple[Wall, ...] = setting(
+        (), "", "Upright walls that reflect, block and must be kept clear of.", maximum=MAX_WALLS, kind="sections"
+    )
     wall_clearance_m: float = setting(
         2.0, "m", "The commanded point, and the way to it, stay this far from every wall.", minimum=0.1, maximum=100
     )
@@ -143,7 +146,7 @@ class GroundNode:
 class HiddenEavesdropper:
     """One that nobody sensed, anywhere outside the watched circle."""
 
-    watched_centre_m: Point = setting((0.0, 0.0, 0.0), "m", "Centre of the watched circle.", kind="ground point")
+    watched_centre_m: Point = setting((0.0, 0.0, 0.0), "m", "Centre of the watched circle.", kind="plane point")
     watched_radius_m: float | None = setting(
         None, "m", "Everyone within this radius is sensed. Left out, nobody is taken to hide outside it.",
         minimum=0.1, maximum=1e5, kind="optional float",

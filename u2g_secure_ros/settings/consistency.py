@@ -1,0 +1,97 @@
+"""Checks across settings. They judge the result of all layers, and name each key with the place it came from."""
+
+import math
+
+from u2g_secure_ros.settings.draft import Draft, value_of
+from u2g_secure_ros.settings.errors import InputError
+from u2g_secure_ros.settings.names import EAVESDROPPERS, WALLS
+from u2g_secure_ros.settings.scenario import AntennaArray, Scenario
+
+_HIDDEN = "threat.hidden"
+_SIZES = {"circular": "radius_wavelengths", "linear": "spacing_wavelengths"}
+_LEAST_WALL_M = 0.01
+_MOST_OFFSET_M = 100.0
+
+
+def finished(draft: Draft) -> Scenario:
+    """The draft's scenario, with each custom array counted. Raises InputError."""
+    for name in _arrays(draft.scenario):
+        _finish_array(draft, name)
+    _check_heights(draft)
+    _check_walls(draft)
+    _check_hidden(draft)
+    return draft.scenario
+
+
+def _arrays(scenario: Scenario) -> list[str]:
+    listed = [f"{EAVESDROPPERS}.{index}" for index in range(len(scenario.eavesdroppers))]
+    return [f"{owner}.array" for owner in ("uav", "destination", _HIDDEN, *(listed or [EAVESDROPPERS]))]
+
+
+def _refusal(draft: Draft, text: str, *names: str) -> InputError:
+    places = {name: place for name in names if (place := draft.place(name))}
+    if len(set(places.values())) > 1:
+        return InputError(f"{text} ({'; '.join(f'{name}: {place}' for name, place in places.items())})")
+    return InputError(": ".join([*set(places.values()), text]))
+
+
+def _finish_array(draft: Draft, name: str) -> None:
+    """A stronger layer may change the kind. What a weaker one said of the former kind then lapses."""
+    array: AntennaArray = value_of(draft.scenario, name)
+    kind, offsets, elements = (f"{name}.{key}" for key in ("kind", "offsets_m", "elements"))
+    if array.kind != "custom":
+        if array.offsets_m and draft.layer(offsets) >= draft.layer(kind):
+            text = f"{offsets} has no effect, because {kind} is {array.kind}. Set that to custom."
+            raise _refusal(draft, text, offsets, kind)
+        if array.offsets_m:
+            draft.put(offsets, ())
+        return
+    count = len(array.offsets_m)
+    if not count:
+        raise _refusal(draft, f"{kind} is custom, but {offsets} lists no antenna.", kind, offsets)
+    if (reach_m := max(math.hypot(*offset) for offset in array.offsets_m)) > _MOST_OFFSET_M:
+        raise _refusal(draft, f"{offsets} reaches {reach_m:g} m from the body. Give it in metres.", offsets)
+    made = max(draft.layer(kind), draft.layer(offsets), 1)
+    if array.elements != count and draft.layer(elements) >= made:
+        text = f"{elements} is {array.elements}, but {offsets} lists {count} antennas."
+        raise _refusal(draft, text, elements, offsets)
+    for size in (f"{name}.{key}" for key in _SIZES.values()):
+        if draft.layer(size) >= made and draft.changed(size):
+            raise _refusal(draft, f"{size} has no effect, because {kind} is custom. Change {offsets}.", size, kind)
+    draft.put(elements, count)
+
+
+def _check_heights(draft: Draft) -> None:
+    uav = draft.scenario.uav
+    floor, ceiling, start = "uav.min_altitude_m", "uav.max_altitude_m", "uav.start_m"
+    if uav.min_altitude_m is not None and uav.max_altitude_m is not None and uav.floor_m > uav.ceiling_m:
+        raise _refusal(draft, f"{floor} is {uav.floor_m:g}, above {ceiling} of {uav.ceiling_m:g}.", floor, ceiling)
+    height = f"The height of {start} is {uav.start_m[2]:g}"
+    if uav.start_m[2] < uav.floor_m:
+        raise _refusal(draft, f"{height}, below {floor} of {uav.floor_m:g}.", start, floor)
+    if uav.start_m[2] > uav.ceiling_m:
+        raise _refusal(draft, f"{height}, above {ceiling} of {uav.ceiling_m:g}.", start, ceiling)
+    if draft.scenario.site.ground_permittivity is not None and uav.floor_m <= 0:
+        lowest = start if uav.min_altitude_m is None else floor
+        text = f"{lowest} lets the UAV hover at z = {uav.floor_m:g}, but site.ground_permittivity puts the ground at 0."
+        raise _refusal(draft, text, lowest, "site.ground_permittivity")
+
+
+def _check_walls(draft: Draft) -> None:
+    for index, wall in enumerate(draft.scenario.site.walls):
+        names = [f"{WALLS}.{index}.{key}" for key in ("from_m", "to_m", "height_m")]
+        missing = [name for name in names if index >= draft.kept_walls and not draft.layer(name)]
+        if missing:
+            text = f"{missing[0]} is missing. A new wall needs from_m, to_m and height_m."
+            raise _refusal(draft, text, *names, f"{WALLS}.{index}.reflection")
+        if math.dist(wall.from_m, wall.to_m) < _LEAST_WALL_M:
+            raise _refusal(draft, f"{names[0]} and {names[1]} are the same place: the wall has no length.", *names[:2])
+
+
+def _check_hidden(draft: Draft) -> None:
+    """Who writes that there is no radius means that nobody hides."""
+    radius = f"{_HIDDEN}.watched_radius_m"
+    later = [name for name in draft.written() if name.startswith(_HIDDEN) and draft.layer(name) > draft.layer(radius)]
+    described = [name for name in later if draft.changed(name)]
+    if described and draft.scenario.threat.hidden.watched_radius_m is None:
+        raise _refusal(draft, f"{described[0]} has no effect, because {radius} is missing.", described[0])

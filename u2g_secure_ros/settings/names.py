@@ -1,0 +1,85 @@
+"""The dotted names of the settings, as parameters, sweeps and files spell them."""
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import Any
+
+from u2g_secure_ros.settings.declaration import Spec, declared
+from u2g_secure_ros.settings.errors import InputError, suggest
+from u2g_secure_ros.settings.scenario import Scenario, Wall
+
+EAVESDROPPERS, WALLS = "eavesdroppers", "site.walls"
+
+
+def named_settings(scenario: Scenario) -> Iterator[tuple[str, Spec, Any]]:
+    """Every setting with its value. Walls, and eavesdroppers where they differ, have a name each, so none is lost."""
+    for name, spec, value in declared(scenario):
+        if name != WALLS:
+            yield name, spec, value
+    for index, wall in enumerate(scenario.site.walls):
+        yield from declared(wall, f"{WALLS}.{index}.")
+    nodes = scenario.eavesdroppers or (scenario.unlisted_eavesdropper,)
+    for entries in zip(*map(declared, nodes), strict=True):
+        name, spec, first = entries[0]
+        if all(value == first for *_, value in entries):
+            yield f"{EAVESDROPPERS}.{name}", spec, first
+        else:
+            yield from ((f"{EAVESDROPPERS}.{index}.{name}", spec, value) for index, (*_, value) in enumerate(entries))
+
+
+@cache
+def specs() -> dict[str, Spec]:
+    """By the name without an index."""
+    entries = *declared(Scenario()), *declared(Wall(), f"{WALLS}."), *named_settings(Scenario())
+    return {name: spec for name, spec, _ in entries}
+
+
+def spec_of(name: str) -> Spec:
+    """The declaration behind a name, which may pick one of a list: ``eavesdroppers.3.rician_k``."""
+    general, index = without_index(name)
+    if general in specs() and (general != WALLS or index is None):
+        return specs()[general]
+    inside = [known.removeprefix(f"{general}.") for known in specs() if known.startswith(f"{general}.")]
+    if inside:
+        raise InputError(f"{name} must be a section, with keys such as {inside[0]}.")
+    section, _, key = general.rpartition(".")
+    moved = [known for known in specs() if known.rpartition(".")[2] == key]
+    siblings = [known for known in specs() if known.startswith(f"{section}.")]
+    outermost = {known.partition(".")[0] for known in specs()}
+    nearby = siblings or (specs() if section else outermost)
+    hint = f"Did you mean {moved[0]}?" if len(moved) == 1 else suggest(general, nearby)
+    raise InputError(f"{name[:80]} is no setting. {hint}")
+
+
+def flatten(tree: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested sections as dotted names. Every name is checked on the way, so a wrong file fails at once."""
+    flat: dict[str, Any] = {}
+    for key, value in tree.items():
+        name = f"{prefix}{key}"
+        general = without_index(name)[0]
+        if isinstance(value, dict) and general in _sections():
+            inner = flatten(value, f"{name}.")
+        elif name == "threat.hidden" and str(value).lower() == "none":
+            inner = {f"{name}.watched_radius_m": None}
+        else:
+            if isinstance(value, dict) and general not in specs():
+                raise InputError(f"{name[:80]} is no section. {suggest(general, _sections())}")
+            spec_of(name)
+            inner = {name: value}
+        if twice := flat.keys() & inner.keys():
+            raise InputError(f"{min(twice)} is given twice. Keep one.")
+        flat.update(inner)
+    return flat
+
+
+def without_index(name: str) -> tuple[str, int | None]:
+    for owner in (EAVESDROPPERS, WALLS):
+        index, dot, rest = name.removeprefix(f"{owner}.").partition(".")
+        if name.startswith(f"{owner}.") and index.isdecimal() and len(index) < 9:
+            return f"{owner}{dot}{rest}", int(index)
+    return name, None
+
+
+@cache
+def _sections() -> set[str]:
+    return {name[:end] for name in specs() for end, letter in enumerate(name) if letter == "."}
