@@ -8,10 +8,11 @@ from u2g_secure_ros.control.command import RadioCommand
 from u2g_secure_ros.model.situation import Situation
 from u2g_secure_ros.planning.plan import plan
 from u2g_secure_ros.sensing.observation import Source
+from u2g_secure_ros.settings.errors import InputError
 from u2g_secure_ros.settings.scenario import GroundNode
 from u2g_secure_ros.sim.audit import Audit
 from u2g_secure_ros.sim.flight import fly
-from u2g_secure_ros.sim.routes import position_at
+from u2g_secure_ros.sim.routes import Routes, position_at
 from u2g_secure_ros.sim.vehicle import Vehicle
 from u2g_secure_ros.sim.world import World
 
@@ -32,6 +33,31 @@ def test_a_ground_node_walks_its_loop():
     node = GroundNode(position_m=(0, 0, 0), waypoints_m=((3, 0, 0), (3, 4, 0)), speed_mps=2)
     places = [position_at(node, time_s)[:2] for time_s in (1, 2.5, 4.75, 7)]
     np.testing.assert_allclose(places, [(2, 0), (3, 2), (1.5, 2), (2, 0)])
+
+
+def test_many_routes_at_once_are_each_walked_alone():
+    random = np.random.default_rng(0)
+    nodes = [
+        GroundNode(
+            position_m=(1, 2, 3), waypoints_m=tuple(map(tuple, random.normal(0, 9, (n % 4, 3)))), speed_mps=n % 3
+        )
+        for n in range(24)
+    ] + [GroundNode(position_m=(1, 2, 3), waypoints_m=((1, 2, 3),))]
+    for time_s in (0, 3.7, 1e4):
+        np.testing.assert_allclose(Routes(nodes).at(time_s), [position_at(n, time_s) for n in nodes], atol=1e-9)
+
+
+def test_a_dragged_eavesdropper_walks_to_the_point_and_stays():
+    world, path_m = World(scenario("px4_patrol", {"eavesdroppers.0.position_sigma_m": 0})), []
+    for index, point_m in ((1, (0, 0)), (-1, (0, 0)), (0, (np.nan, 0)), (0, (1e300, 0))):
+        with pytest.raises(InputError):
+            world.send_eavesdropper(index, point_m)
+    world.send_eavesdropper(0, (6, 1))
+    for _ in range(240):
+        world.step()
+        path_m.append(dict(world.ground_observations(0))[Source.EAVESDROPPERS].poses[0, :3])
+    assert path_m[39] == pytest.approx(np.array([3, 5, 0]) + 1.2 * np.array([0.6, -0.8, 0]))
+    assert path_m[170] == pytest.approx([6, 1, 0]) and path_m[-1] == pytest.approx([6, 1, 0])
 
 
 def test_sensor_errors_have_the_scenarios_sigmas_and_follow_the_seed():

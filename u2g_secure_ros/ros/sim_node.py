@@ -37,6 +37,7 @@ class SimNode(SettingsNode):
             Source.DESTINATION: self.create_publisher(PoseStamped, "destination/pose", 10),
             Source.EAVESDROPPERS: self.create_publisher(PoseArray, "eavesdroppers/poses", 10),
         }
+        self.create_subscription(PoseStamped, "~/move_eavesdropper", self._on_move, 10)
         if not self.settings.sim.vehicle:
             self.create_timer(STEP_S, lambda: self._step(self.now_s()))
             return
@@ -50,7 +51,7 @@ class SimNode(SettingsNode):
         self.create_timer(period_s, self._step_with_vehicle, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def on_settings(self, settings: Scenario) -> None:
-        self._world.scenario = settings
+        self._world.configure(settings)
 
     def _step(self, stamp_s: float) -> None:
         self._world.step()
@@ -81,6 +82,15 @@ class SimNode(SettingsNode):
         pose = observation_of(message).poses[0]
         if is_rotation(pose[3:]) and abs(pose[:3]).max() < 1e9:
             self._world.vehicle.command(pose[:3], to_euler(pose[3:])[2])
+
+    def _on_move(self, message: Any) -> None:
+        index, point = message.header.frame_id, message.pose.position
+        try:
+            if not index.isdecimal() or len(index) > 9:
+                raise InputError(f"header.frame_id must be its index, such as '0', not {index!r}.")
+            self._world.send_eavesdropper(int(index), (point.x, point.y))
+        except InputError as error:
+            self.get_logger().warning(f"Cannot move an eavesdropper. {error}", throttle_duration_sec=5.0)
 
     def _on_command(self, message: Any) -> None:
         try:

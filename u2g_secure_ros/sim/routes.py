@@ -1,15 +1,38 @@
 """Where a scenario's ground nodes are at a given time."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from u2g_secure_ros.settings.scenario import GroundNode
 
 
+def lap(node: GroundNode) -> tuple[np.ndarray, np.ndarray]:
+    """The corners (n, 3) from ``position_m`` through the waypoints and back, and the distance walked to each (n,)."""
+    corners_m = np.array([node.position_m, *node.waypoints_m, node.position_m], dtype=float)
+    return corners_m, np.concatenate([[0], np.cumsum(np.linalg.norm(np.diff(corners_m, axis=0), axis=1))])
+
+
 def position_at(node: GroundNode, time_s: float) -> np.ndarray:
-    """It walks from ``position_m`` through the waypoints and back, again and again."""
-    if not node.waypoints_m:
-        return np.array(node.position_m)
-    corners = np.array([node.position_m, *node.waypoints_m, node.position_m])
-    walked_m = np.concatenate([[0], np.cumsum(np.linalg.norm(np.diff(corners, axis=0), axis=1))])
-    along_m = node.speed_mps * time_s % walked_m[-1] if walked_m[-1] else 0.0
-    return np.array([np.interp(along_m, walked_m, axis) for axis in corners.T])
+    """It walks its lap again and again."""
+    return Routes([node]).at(time_s)[0]
+
+
+class Routes:
+    """The laps of many nodes, laid end to end with a metre between them, so that one interpolation serves all."""
+
+    def __init__(self, nodes: Sequence[GroundNode]) -> None:
+        corners_m, walked_m = zip(*map(lap, nodes), strict=True)
+        lengths_m = np.array([walked[-1] for walked in walked_m])
+        self._starts_m = np.cumsum(lengths_m + 1) - (lengths_m + 1)
+        self._walked_m = np.concatenate(
+            [start + walked for start, walked in zip(self._starts_m, walked_m, strict=True)]
+        )
+        self._corners_m = np.concatenate(corners_m).T.copy()
+        self._speeds_mps = np.where(lengths_m > 0, [node.speed_mps for node in nodes], 0.0)
+        self._lengths_m = np.where(lengths_m > 0, lengths_m, 1.0)
+
+    def at(self, time_s: float) -> np.ndarray:
+        """Each node's position, (N, 3)."""
+        along_m = self._starts_m + self._speeds_mps * time_s % self._lengths_m
+        return np.transpose([np.interp(along_m, self._walked_m, axis) for axis in self._corners_m])

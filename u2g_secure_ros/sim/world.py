@@ -1,35 +1,54 @@
 """The true poses of a scenario over time, and what noisy sensors make of them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from u2g_secure_ros.model.quaternions import IDENTITY, from_euler
+from u2g_secure_ros.model.quaternions import from_euler
 from u2g_secure_ros.model.situation import PoseBelief, Situation
 from u2g_secure_ros.sensing.observation import Observation, Source
+from u2g_secure_ros.settings.errors import InputError
 from u2g_secure_ros.settings.scenario import GroundNode, Scenario
-from u2g_secure_ros.sim.routes import position_at
+from u2g_secure_ros.sim.routes import Routes
 from u2g_secure_ros.sim.vehicle import Vehicle
 
 STEP_S = 0.025  # the UAV's pose comes at every step
-_GROUND_STEPS = 4  # and the ground poses at every fourth: 10 Hz
+GROUND_STEPS = 4  # and the ground poses at every fourth: 10 Hz
 _MAX_TURN_RAD_S = 0.1  # of a node whose heading is unknown
+_SENT_SPEED_MPS = 1.2
+_FARTHEST_M = 1e6
 
 
 class World:
+    """Ground nodes are rows of arrays: the destination, then the eavesdroppers in the scenario's order."""
+
     def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
         self.steps = 0
         x, y, z = scenario.uav.start_m
         self.vehicle = Vehicle(
             np.array([x, y, z if scenario.sim.airborne else 0.0]), math.radians(scenario.uav.yaw_deg)
         )
         self._random = np.random.default_rng([scenario.seed, *b"world"])
-        count = len(self._ground_nodes)
+        count = 1 + len(scenario.eavesdroppers)
         self._headings_rad = self._random.uniform(0, math.tau, count)
         self._turns_rad_s = self._random.uniform(-_MAX_TURN_RAD_S, _MAX_TURN_RAD_S, count)
         self._errors = self._random.standard_normal((1 + count, 6))  # in sigmas; the UAV's come first
+        self._placed_m, self._goals_m = np.full((2, count, 3), math.nan)  # NaN for a node that keeps to its route
+        self.configure(scenario)
+
+    def configure(self, scenario: Scenario) -> None:
+        """Take new settings, with as many eavesdroppers as before."""
+        self.scenario = scenario
+        nodes = (scenario.destination, *scenario.eavesdroppers)
+        self._routes = Routes(nodes)
+        self._yaws_rad = np.radians([math.nan if node.yaw_deg is None else node.yaw_deg for node in nodes])
+        self._sigmas_m = np.outer([node.position_sigma_m for node in nodes], (1, 1, 0))
+        self._yaw_sigmas_rad = np.radians([node.yaw_sigma_deg for node in nodes])
+        kinds: dict[GroundNode, list[int]] = {}
+        for row, node in enumerate(scenario.eavesdroppers, 1):
+            kinds.setdefault(node.as_model(), []).append(row)
+        self._kinds = [(kind, np.array(rows)) for kind, rows in kinds.items()]
 
     @property
     def time_s(self) -> float:
@@ -38,46 +57,60 @@ class World:
     def step(self) -> None:
         self.steps += 1
         sim = self.scenario.sim
-        self.vehicle.step(STEP_S, sim.lag_s)
+        if sim.vehicle:
+            self.vehicle.step(STEP_S, sim.lag_s)
         kept = math.exp(-STEP_S / sim.sensor_memory_s) if sim.sensor_memory_s else 0.0
         self._errors = kept * self._errors + math.sqrt(1 - kept**2) * self._random.standard_normal(self._errors.shape)
+        if (sent := np.flatnonzero(np.isfinite(self._goals_m[:, 0]))).size:
+            way_m, stride_m = self._goals_m[sent] - self._placed_m[sent], _SENT_SPEED_MPS * STEP_S
+            self._placed_m[sent] += way_m * stride_m / np.linalg.norm(way_m, axis=1, keepdims=True).clip(min=stride_m)
+
+    def send_eavesdropper(self, index: int, point_m: Sequence[float]) -> None:
+        """It leaves its route, walks to (x, y) and stays there."""
+        count = len(self.scenario.eavesdroppers)
+        if not 0 <= index < count:
+            raise InputError(f"There is no eavesdropper {index}. The scenario has {count}, counted from 0.")
+        if not math.hypot(*point_m) < _FARTHEST_M:
+            raise InputError(f"{tuple(point_m)} is no point of the site.")
+        self._placed_m[1 + index] = self._positions_m()[1 + index]
+        self._goals_m[1 + index] = *point_m, self._placed_m[1 + index, 2]
+
+    def place(self, vehicle_state: np.ndarray, positions_m: Mapping[int, Sequence[float]]) -> None:
+        """Take the truth from another simulator: the vehicle's state, and the positions of some ground nodes by row."""
+        self.vehicle.state = vehicle_state
+        if positions_m:
+            self._placed_m[list(positions_m)] = list(positions_m.values())
 
     def observations(self, stamp_s: float) -> Iterator[tuple[Source, Observation]]:
         """What the sensors report at this step. Each error has the scenario's sigma."""
         scenario = self.scenario
         if scenario.sim.vehicle:
-            pose = _sensed(self.vehicle.state, PoseBelief.of_uav(scenario), self._errors[0])
-            yield Source.UAV, Observation(stamp_s, scenario.frame_id, np.array([pose]))
-        if scenario.sim.sensing and self.steps % _GROUND_STEPS == 0:
-            truths = zip(self._ground_states(), self._ground_nodes, self._errors[1:], strict=True)
-            poses = np.array([_sensed(state, PoseBelief.of_ground_node(node), error) for state, node, error in truths])
-            yield Source.DESTINATION, Observation(stamp_s, scenario.frame_id, poses[:1])
-            yield Source.EAVESDROPPERS, Observation(stamp_s, scenario.frame_id, poses[1:])
+            sigmas = np.repeat([scenario.uav.position_sigma_m, math.radians(scenario.uav.attitude_sigma_deg)], 3)
+            state = self.vehicle.state + sigmas * self._errors[0]
+            yield Source.UAV, Observation(stamp_s, scenario.frame_id, np.array([[*state[:3], *from_euler(*state[3:])]]))
+        if self.steps % GROUND_STEPS == 0:
+            yield from self.ground_observations(stamp_s)
+
+    def ground_observations(self, stamp_s: float) -> Iterator[tuple[Source, Observation]]:
+        """An unknown heading is reported as the identity."""
+        if not self.scenario.sim.sensing:
+            return
+        errors = self._errors[1:]
+        half_rad = np.nan_to_num(self._yaws_rad + self._yaw_sigmas_rad * errors[:, 5]) / 2
+        poses = np.zeros((len(errors), 7))
+        poses[:, :3] = self._positions_m() + self._sigmas_m * errors[:, :3]
+        poses[:, 5], poses[:, 6] = np.sin(half_rad), np.cos(half_rad)
+        yield Source.DESTINATION, Observation(stamp_s, self.scenario.frame_id, poses[:1])
+        yield Source.EAVESDROPPERS, Observation(stamp_s, self.scenario.frame_id, poses[1:])
 
     def truth(self) -> Situation:
-        uav, destination, *others = (
-            PoseBelief.exact(s[:3], s[3:]) for s in (self.vehicle.state, *self._ground_states())
-        )
-        return Situation.sensed(
-            self.scenario, uav, destination, list(zip(self.scenario.eavesdroppers, others, strict=True))
-        )
-
-    @property
-    def _ground_nodes(self) -> tuple[GroundNode, ...]:
-        return (self.scenario.destination, *self.scenario.eavesdroppers)
-
-    def _ground_states(self) -> list[np.ndarray]:
+        states = np.zeros((len(self._yaws_rad), 6))
+        states[:, :3] = self._positions_m()
         unknown_rad = self._headings_rad + self._turns_rad_s * self.time_s
-        return [
-            np.array(
-                [*position_at(node, self.time_s), 0, 0, yaw if node.yaw_deg is None else math.radians(node.yaw_deg)]
-            )
-            for node, yaw in zip(self._ground_nodes, unknown_rad, strict=True)
-        ]
+        states[:, 5] = np.where(np.isnan(self._yaws_rad), unknown_rad, self._yaws_rad)
+        uav, destination = (PoseBelief.exact(state[:3], state[3:]) for state in (self.vehicle.state, states[0]))
+        groups = [(kind, states[rows], np.zeros((len(rows), 6))) for kind, rows in self._kinds]
+        return Situation.tracked(self.scenario, uav, destination, groups)
 
-
-def _sensed(state: np.ndarray, sigmas: PoseBelief, error: np.ndarray) -> list[float]:
-    position_m = state[:3] + sigmas.position_sigma_m * error[:3]
-    if math.isinf(sigmas.attitude_sigma_rad[2]):
-        return [*position_m, *IDENTITY]
-    return [*position_m, *from_euler(*(state[3:] + sigmas.attitude_sigma_rad * error[3:]))]
+    def _positions_m(self) -> np.ndarray:
+        return np.where(np.isnan(self._placed_m), self._routes.at(self.time_s), self._placed_m)
