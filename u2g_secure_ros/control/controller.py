@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from u2g_secure_ros.control.airtime import Airtime
 from u2g_secure_ros.control.command import RadioCommand
 from u2g_secure_ros.control.manoeuvre import Manoeuvre
 from u2g_secure_ros.control.navigator import Navigator
@@ -34,6 +35,7 @@ class Controller:
         self._transmitter = Transmitter(step_worker or InlineWorker())
         self._navigator = Navigator(search_worker or InlineWorker())
         self._manoeuvre = Manoeuvre()
+        self._airtime = Airtime()
         self._shaper: Shaper | None = None
         self._latest_s = self._ticked_s = -math.inf
 
@@ -54,6 +56,15 @@ class Controller:
         if self._picture.observe(source, observation, now_s, self.scenario):
             self._transmitter.withdraw()
 
+    def observe_flying(self, flying: bool, now_s: float) -> None:
+        """The optional word of the vehicle. Once it has been heard, the radio sends only while it is true and fresh."""
+        self._follow_clock(now_s)
+        self._picture.observe_flying(flying, now_s)
+
+    def forget_lost_sensors(self) -> None:
+        """The operator accepts that the detectors which have fallen silent are gone."""
+        self._picture.forget_lost_sensors(self._latest_s, self.scenario)
+
     def tick(self, now_s: float, clock_stopped: bool = False) -> Output:
         self._follow_clock(now_s)
         elapsed_s, self._ticked_s = now_s - self._ticked_s, now_s
@@ -61,8 +72,8 @@ class Controller:
         transmitter.collect(now_s, scenario)
         if (hint := self._navigator.collect(now_s, scenario)) is not None:
             transmitter.hint = hint
-        if self._shaper is None and not self._picture.feeds[Source.UAV].fault(now_s, scenario):
-            self._take_over()
+        if self._shaper is None and (uav := self._picture.uav_state(now_s, scenario)) is not None:
+            self._take_over(uav)
         fault = "the clock is not running" if clock_stopped else self._picture.fault(now_s, scenario)
 
         if self._shaper is None:
@@ -78,9 +89,8 @@ class Controller:
         self._transmitter.slot.worker.reset()
         self._navigator.slot.worker.reset()
 
-    def _take_over(self) -> None:
+    def _take_over(self, state: np.ndarray) -> None:
         """Start from where the vehicle is, on the ground or in mid-flight."""
-        state = self._picture.uav.rows["latest"][0]
         self._shaper = Shaper(state[:3], state[5], self.scenario)
         self._navigator.target_m = np.array([*self._shaper.position_m[:2], self.scenario.uav.start_m[2]])
 
@@ -89,16 +99,16 @@ class Controller:
         navigator.search(now_s, scenario, self._picture)
         if shaper.position_m[2] < scenario.uav.start_m[2] - _CLIMB_DONE_M:
             above_m = np.array([*shaper.stopping_point_m(scenario)[:2], scenario.uav.start_m[2]])
-            self._move(shaper, self._unless_leading(shaper, above_m), now_s, elapsed_s)
+            self._move(shaper, self._unless_leading(shaper, above_m, now_s), now_s, elapsed_s)
             return self._output(now_s, State.CLIMBING, "to the hover altitude")
 
         failure = transmitter.slot.failure
         solving = transmitter.slot.due(now_s, 1 / scenario.flight.precoder_hz)
         if solving and not failure:
             navigator.walk(scenario)
-        target_m = None if failure else self._unless_leading(shaper, navigator.target_m)
+        target_m = None if failure else self._unless_leading(shaper, navigator.target_m, now_s)
         self._move(shaper, target_m, now_s, elapsed_s)
-        command = transmitter.command(now_s, self._picture)
+        command = self._picture.silence(now_s, scenario) or transmitter.command(now_s, self._picture)
         if solving:
             transmitter.solve(now_s, scenario, self._picture, self._manoeuvre.rates(now_s, shaper, target_m, scenario))
         if failure:
@@ -108,9 +118,11 @@ class Controller:
             return self._output(now_s, State.MUTED, command)
         return self._output(now_s, State.SECURE, "transmitting", command)
 
-    def _unless_leading(self, shaper: Shaper, target_m: np.ndarray | None) -> np.ndarray | None:
+    def _unless_leading(self, shaper: Shaper, target_m: np.ndarray | None, now_s: float) -> np.ndarray | None:
         """A setpoint that ran on ahead of a vehicle that is not following would later be a leap."""
-        lead = shaper.position_m - self._picture.uav.rows["latest"][0, :3]
+        if (uav := self._picture.uav_state(now_s, self.scenario)) is None:
+            return None
+        lead = shaper.position_m - uav[:3]
         too_far = 0 < self.scenario.flight.max_lead_m < np.linalg.norm(lead)
         return None if target_m is None or (too_far and lead @ (target_m - shaper.position_m) > 0) else target_m
 
@@ -121,7 +133,7 @@ class Controller:
     def _follow_clock(self, now_s: float) -> None:
         """After a jump back, as when a bag loops, all that was sensed lies in the future. The setpoint stays."""
         if now_s < self._latest_s:
-            self._picture = Picture()
+            self._picture = self._picture.rewound()
             self._transmitter.withdraw()
             self._transmitter.slot.rewind(now_s)
             self._navigator.slot.rewind(now_s)
@@ -131,6 +143,7 @@ class Controller:
     def _output(self, now_s: float, state: State, reason: str, command: RadioCommand | None = None) -> Output:
         scenario, picture, shaper = self.scenario, self._picture, self._shaper
         command = command or RadioCommand.silent(now_s, scenario.flight.command_validity_s, scenario.uav.array.elements)
+        self._airtime.record(now_s, command)
         details = {
             "state": state.value,
             "reason": reason,
@@ -138,14 +151,11 @@ class Controller:
             "link_rate": f"{command.link_rate:.3f}",
             "leak_rate": f"{command.leak_rate:.3f}",
             "secrecy_rate": f"{command.secrecy_rate:.3f}",
-            "eavesdroppers": str(len(picture.eavesdroppers)),
-            "eavesdroppers_remembered": str(picture.eavesdroppers.remembered),
-            "messages_out_of_order": str(sum(feed.out_of_order for feed in picture.feeds.values())),
-            "uav_sigma_from": picture.uav.sigma_source,
+            **picture.details(now_s),
+            **self._airtime.details(),
             "search": self._navigator.slot.failure or "ok",
         }
         setpoint_m, yaw_rad = (shaper.position_m, shaper.yaw_rad) if shaper else (None, 0.0)
-        tracks = picture.uav, picture.destination, picture.eavesdroppers
-        uav_m, destination_m, eavesdroppers_m = (track.rows["latest"][:, :3].copy() for track in tracks)
-        flight = setpoint_m, yaw_rad, self._navigator.target_m
-        return Output(now_s, state, reason, command, *flight, uav_m, destination_m, eavesdroppers_m, details)
+        flight, seen = (setpoint_m, yaw_rad, self._navigator.target_m), picture.snapshot(now_s, scenario)
+        goal_m = self._navigator.goal_m
+        return Output(now_s, state, reason, command, *flight, details=details, goal_m=goal_m, **seen._asdict())

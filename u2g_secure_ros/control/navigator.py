@@ -1,5 +1,6 @@
 """The slowest clock: searches for the goal in the background, and walks the target to it."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -37,14 +38,12 @@ class Navigator:
     def search(self, now_s: float, scenario: Scenario, picture: Picture) -> None:
         if self.target_m is None or not self.slot.due(now_s, scenario.planner.search_period_s):
             return
-        ground_m = np.concatenate(
-            [tracks.rows["settled"][:, :3] for tracks in (picture.destination, picture.eavesdroppers)]
-        )
+        ground_m = picture.ground_m()
         if self._is_settled(ground_m, scenario) and not self.slot.due(now_s, _REST * scenario.planner.search_period_s):
             return
         self._searched = ground_m, scenario
         tether = Tether.for_setpoints(scenario)
-        situation = picture.for_search(now_s, scenario, tether.clamp(self.target_m))
+        situation = picture.for_search(now_s, scenario, tether.clamp(self.target_m), math.radians(scenario.uav.yaw_deg))
         keep_m = (
             [] if self.goal_m is None else [tether.clamp(p) for p in (self.goal_m, self._challenger_m) if p is not None]
         )

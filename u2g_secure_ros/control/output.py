@@ -1,6 +1,6 @@
 """What the controller decides at one tick."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 
 import numpy as np
@@ -32,3 +32,6 @@ class Output:
     destination_m: np.ndarray  # (0 or 1, 3)
     eavesdroppers_m: np.ndarray  # (E, 3), remembered ones too
     details: dict[str, str]  # the key-value pairs of /diagnostics
+    uav_attitude_rad: np.ndarray = field(default_factory=lambda: np.zeros((0, 3)))  # (0 or 1, 3): roll, pitch, yaw
+    eavesdropper_sigmas_m: np.ndarray = field(default_factory=lambda: np.zeros(0))  # (E,), on each of x and y
+    goal_m: np.ndarray | None = None  # where the target is heading

@@ -43,7 +43,7 @@ class Transmitter:
             self.plan, self._command = plan, (command, self._envelope)
 
     def solve(self, now_s: float, scenario: Scenario, picture: Picture, manoeuvre: np.ndarray) -> None:
-        situation, self._envelope = picture.for_command(now_s, scenario, manoeuvre)
+        situation, self._envelope = picture.for_command(now_s, scenario.flight.command_validity_s, scenario, manoeuvre)
         starts = [start for start in (self._warm_start, self.hint) if start is not None]
         self.hint = None
         self.slot.start(now_s, scenario.planner.step_budget_s, warm_step, situation, scenario, starts)

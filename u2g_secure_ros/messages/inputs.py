@@ -14,6 +14,12 @@ INPUTS = (
     ("destination/pose_with_covariance", Source.DESTINATION, "geometry_msgs/msg/PoseWithCovarianceStamped"),
     ("eavesdroppers/poses", Source.EAVESDROPPERS, "geometry_msgs/msg/PoseArray"),
 )
+# Inputs whose message packages a computer may lack.
+OPTIONAL_INPUTS = (
+    ("destination/fix", Source.DESTINATION, "sensor_msgs/msg/NavSatFix"),
+    ("eavesdroppers/detections", Source.EAVESDROPPERS, "vision_msgs/msg/Detection3DArray"),
+)
+FLYING_INPUT = ("uav/flying", "std_msgs/msg/Bool")  # its data goes to Controller.observe_flying
 
 
 def observation_of(message: Any) -> Observation:

@@ -11,7 +11,7 @@ from std_srvs.srv import SetBool
 from u2g_secure_ros.control.controller import TICK_S, Controller
 from u2g_secure_ros.control.output import Output, State
 from u2g_secure_ros.control.workers import ProcessWorker
-from u2g_secure_ros.messages.inputs import INPUTS, observation_of
+from u2g_secure_ros.messages.inputs import FLYING_INPUT, INPUTS, observation_of
 from u2g_secure_ros.messages.topics import OUTPUTS, Topics
 from u2g_secure_ros.ros.frames import FrameConverter
 from u2g_secure_ros.ros.messages import MESSAGES, message_type
@@ -47,6 +47,7 @@ class HoverNode(SettingsNode):
         self._outlets = {topic: self.create_publisher(message_type(kind), topic, 10) for topic, kind in OUTPUTS.items()}
         for topic, source, kind in INPUTS:
             self.create_subscription(message_type(kind), topic, partial(self._observe, source), _INPUT_QOS)
+        self.create_subscription(message_type(FLYING_INPUT[1]), FLYING_INPUT[0], self._observe_flying, _INPUT_QOS)
         self.create_service(SetBool, "~/enable", self._enable)
         self._ticked_at = self._clock_moved_at = self._logged_at = 0.0
         self._time_s, self._logged = 0.0, ""
@@ -66,6 +67,9 @@ class HoverNode(SettingsNode):
     def _observe(self, source: Source, message: Any) -> None:
         observation = self._frames.into(self.settings.frame_id, observation_of(message), _TRANSFORM_AGE_S)
         self._controller.observe(source, observation, self.now_s())
+
+    def _observe_flying(self, message: Any) -> None:
+        self._controller.observe_flying(message.data, self.now_s())
 
     def _enable(self, request: Any, response: Any) -> Any:
         self._controller.enabled = request.data

@@ -17,6 +17,15 @@ def message_type(name: str) -> Any:
     return getattr(importlib.import_module(module.replace("/", ".")), kind)
 
 
+def is_installed(name: str) -> bool:
+    """Whether this computer has the package of that message type."""
+    try:
+        message_type(name)
+    except ImportError:
+        return False
+    return True
+
+
 def _make(name: str, /, **fields: Any) -> Any:
     if "level" in fields:  # rclpy holds a byte field as bytes
         fields["level"] = bytes([fields["level"]])

@@ -47,6 +47,8 @@ class Feed:
 
 def _defect(observation: Observation, now_s: float, scenario: Scenario) -> str:
     poses, tolerance_s = observation.poses, scenario.flight.future_tolerance_s
+    if observation.defect:
+        return observation.defect
     if observation.frame_id.lstrip("/") != scenario.frame_id.lstrip("/"):
         return f"in frame {observation.frame_id[:80]!r}, with no transform to {scenario.frame_id!r}"
     if not observation.stamp_s <= now_s + tolerance_s:

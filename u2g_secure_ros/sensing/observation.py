@@ -22,6 +22,8 @@ class Observation:
     frame_id: str
     poses: np.ndarray  # (n, 7): x, y, z and the quaternion x, y, z, w
     covariance: np.ndarray | None = None  # (6, 6): x, y, z, and rotation about the frame's x, y, z
+    sensor: str = ""  # who sent it, as far as that is known: the topic, and the publisher
+    defect: str = ""  # why it holds no pose, where the sender says so
 
     def transformed(self, frame_id: str, translation_m: np.ndarray, rotation: quaternions.Quaternion) -> "Observation":
         """In another frame. Numbers that were bad stay bad."""
