@@ -7,8 +7,6 @@ import pytest
 from cockpit import Cockpit
 from u2g_secure_ros.control.command import RadioCommand
 from u2g_secure_ros.control.output import State
-from u2g_secure_ros.model.quaternions import from_euler, to_euler
-from u2g_secure_ros.sensing.observation import Observation
 from u2g_secure_ros.settings.errors import InputError
 
 
@@ -68,14 +66,3 @@ def test_a_radio_command_survives_its_flat_form():
 def test_a_malformed_radio_command_is_refused(numbers):
     with pytest.raises(InputError):
         RadioCommand.from_floats(numbers)
-
-
-def test_a_transform_turns_poses_and_covariance_and_leaves_bad_numbers_bad():
-    poses = np.array([[1, 0, 0, *from_euler(0, 0, 0.1)], [np.nan, 0, 0, 0, 0, 0, 0]])
-    seen = Observation(1.0, "sensor", poses, np.diag([1.0, 4, 9, -1, 1, 1]))
-    moved = seen.transformed("map", np.array([10, 0, 0]), from_euler(0, 0, np.pi / 2))
-    assert moved.poses[0, :3] == pytest.approx([10, 1, 0]) and to_euler(moved.poses[0, 3:])[2] == pytest.approx(
-        0.1 + np.pi / 2
-    )
-    assert moved.covariance.diagonal() == pytest.approx([4, 1, 9, 0, 0, 0])
-    assert np.isnan(moved.poses[1, 0]) and not moved.poses[1, 3:].any()

@@ -60,7 +60,7 @@ class PoseTrack(Tracks):
             self.update(slice(None), _states(observation), observation.stamp_s)
         else:
             self.add(_states(observation), observation.stamp_s)
-        self.covariance = observation.covariance
+        self.covariance = None if observation.covariance is None else observation.covariance.reshape(6, 6)
 
     @property
     def sigma_source(self) -> str:
