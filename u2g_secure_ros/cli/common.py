@@ -1,40 +1,76 @@
 """Arguments and output rules that the subcommands share."""
 
 import argparse
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from u2g_secure_ros.settings.errors import InputError
+from u2g_secure_ros.settings.vehicles import VEHICLES
 
 if TYPE_CHECKING:
+    from u2g_secure_ros.settings.layer import Layer
+    from u2g_secure_ros.settings.precedence import Sources
     from u2g_secure_ros.settings.scenario import Scenario
 
 SCENARIO_HELP = "a scenario file, or the name of a shipped one"
 
 
 def add_settings(parser: argparse.ArgumentParser) -> None:
-    """--method and --set, which ``scenario_of`` lays over ``args.scenario``."""
-    parser.add_argument("--method", choices=("robust", "paper"), help="the planner (default: robust)")
-    parser.add_argument(
-        "--set", action="append", default=[], metavar="NAME=VALUE", help="change a setting, as in uav.d_max_m=5"
-    )
+    """The layers that ``scenario_of`` lays over and under ``args.scenario``."""
+    add = parser.add_argument
+    add("--method", choices=("robust", "paper"), help="the planner (default: robust)")
+    add("--set", action="append", default=[], metavar="NAME=VALUE", help="change a setting, as in uav.d_max_m=5")
+    add("--params-file", action="append", default=[], metavar="FILE", help="a ROS parameter file, as a node reads it")
+    add("--vehicle", choices=VEHICLES, help="as in the launch file: a real one brings its safe defaults")
+    add("--namespace", metavar="NAME", help="the nodes' namespace, which picks the sections of --params-file")
 
 
-def scenario_of(args: argparse.Namespace) -> "Scenario":
-    from u2g_secure_ros.settings.overrides import override
-    from u2g_secure_ros.settings.scenario_file import load_scenario
-    from u2g_secure_ros.settings.yaml_text import parse_yaml
+def sources_of(args: argparse.Namespace) -> "Sources":
+    from u2g_secure_ros.settings.layer import COMMAND_LINE, SCENARIO, Layer
+    from u2g_secure_ros.settings.parameter_file import ParameterFile
+    from u2g_secure_ros.settings.precedence import Sources
 
-    scenario = load_scenario(args.scenario)
-    for assignment in [*args.set, *([f"method={args.method}"] if args.method else [])]:
-        name, equals, value = assignment.partition("=")
+    layers = [] if args.scenario is None else [Layer(COMMAND_LINE, {SCENARIO: str(args.scenario)})]
+    for assignment in args.set:
+        name, equals, text = assignment.partition("=")
         if not equals:
             raise InputError(f"--set {assignment}: expected NAME=VALUE.")
-        try:
-            scenario = override(scenario, {name.strip().removesuffix(":"): parse_yaml(value)})
-        except InputError as error:
-            raise InputError(f"--set: {error}") from None
-    return scenario
+        layers.append(Layer.typed(name.strip().removesuffix(":"), text, "--set"))
+    if args.method:
+        layers.append(Layer.typed("method", args.method, "--method"))
+    return Sources(tuple(map(ParameterFile.read, getattr(args, "params_file", ()))), tuple(layers))
+
+
+def scenario_of(
+    args: argparse.Namespace,
+    *more: "Layer",
+    node: str = "secure_hover",
+    namespace: str = "",
+    real_vehicle: bool | None = None,
+) -> "Scenario":
+    """The settings that ``node`` would have, with ``more`` on top. Each warning is printed once.
+
+    ``namespace`` and ``real_vehicle`` are what the command knows by itself. --namespace and --vehicle win.
+    """
+    from u2g_secure_ros.model.validation import check_site
+    from u2g_secure_ros.settings.ensemble import Ensemble
+    from u2g_secure_ros.settings.nodes import Address, full_namespace
+    from u2g_secure_ros.settings.precedence import resolve
+
+    sources, given = sources_of(args).then(*more), getattr(args, "namespace", None)
+    namespace = full_namespace(namespace if given is None else given)
+    if vehicle := getattr(args, "vehicle", None):
+        sources = Ensemble(sources, namespace, vehicle).sources
+    known = real_vehicle if sources.files else bool(real_vehicle)
+    settings = resolve(sources, Address(node, namespace), known)
+    check_site(settings.scenario)
+    warned = vars(args).setdefault("warned", set())
+    for warning in settings.warnings:
+        if warning not in warned:
+            warned.add(warning)
+            print(f"warning: {warning}", file=sys.stderr)
+    return settings.scenario
 
 
 def add_force(parser: argparse.ArgumentParser) -> None:

@@ -17,7 +17,7 @@ COMMANDS = {
     "demo": "fly the real ROS graph against the built-in simulator",
     "figures": "redraw the paper's numerical results",
     "world": "write a scenario as a Gazebo world",
-    "settings": "list every setting, and the shipped scenarios",
+    "settings": "list every setting, or show those in force for a scenario and a parameter file",
 }
 
 

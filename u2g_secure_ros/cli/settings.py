@@ -1,8 +1,11 @@
-"""u2g-secure settings. Its output is docs/settings.md."""
+"""u2g-secure settings. Without arguments its output is docs/settings.md."""
 
 import argparse
 import json
 import textwrap
+
+from u2g_secure_ros.cli.common import SCENARIO_HELP, add_settings, sources_of
+from u2g_secure_ros.settings.errors import InputError
 
 _INTRODUCTION = """\
 # Settings
@@ -20,12 +23,53 @@ where all agree, and the second where they differ. Waypoints are no ROS paramete
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    pass
+    parser.epilog = (
+        "Without arguments it lists every setting. With any it shows those in force, and where each is from."
+    )
+    parser.add_argument("named", nargs="?", metavar="SCENARIO", help=SCENARIO_HELP)
+    parser.add_argument("--scenario", metavar="FILE", help="the same")
+    add_settings(parser)
+    parser.add_argument("--all", action="store_true", help="show every setting in force, not only those for safety")
 
 
 def run(args: argparse.Namespace) -> int:
-    print(page(), end="")
+    if args.named and args.scenario:
+        raise InputError(f"Two scenarios are given, {args.named} and {args.scenario}. Keep one.")
+    args.scenario = args.named or args.scenario
+    asked = args.scenario, args.params_file, args.vehicle, args.namespace, args.set, args.method, args.all
+    print(in_force(args) if any(asked) else page(), end="")
     return 0
+
+
+def in_force(args: argparse.Namespace) -> str:
+    """The planner's settings, and then where each other node's differ. Without --vehicle they are started by hand."""
+    from u2g_secure_ros.model.validation import check_site
+    from u2g_secure_ros.settings.ensemble import Ensemble
+    from u2g_secure_ros.settings.names import named_settings
+    from u2g_secure_ros.settings.nodes import PX4_BRIDGE, READS, Address, full_namespace
+    from u2g_secure_ros.settings.precedence import resolve
+    from u2g_secure_ros.settings.safety import SAFETY, described
+
+    sources, planner = sources_of(args), Address(namespace=full_namespace(args.namespace or ""))
+    warnings: list[str] = []
+    if args.vehicle:
+        ensemble = Ensemble(sources, planner.namespace, args.vehicle)
+        sources, warnings = ensemble.sources, ensemble.overruled
+    real = resolve(sources, planner).value("real_vehicle")
+    lines: list[str] = []
+    planners: list[str] = []
+    for node in planner.family():
+        if node.executable == PX4_BRIDGE and not real:
+            continue
+        settings = resolve(sources, node)
+        check_site(settings.scenario)
+        warnings += settings.warnings
+        others = [name for name, *_ in named_settings(settings.scenario) if args.all and name not in SAFETY]
+        names = [name for name in (*SAFETY, *others) if node == planner or name.startswith(READS[node.executable])]
+        if own := [line for line in described(settings, names) if line not in planners]:
+            lines += [f"{node}{', where it differs' * bool(planners)}:", *(f"  {line}" for line in own)]
+        planners = planners or own
+    return "".join(f"{line}\n" for line in (*lines, *(f"warning: {text}" for text in dict.fromkeys(warnings))))
 
 
 def page() -> str:

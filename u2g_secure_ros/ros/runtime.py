@@ -5,14 +5,18 @@ import signal
 import sys
 import tempfile
 from collections.abc import Callable
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
-from u2g_secure_ros.ros.arguments import normalised
+from u2g_secure_ros.ros.arguments import HELP, CommandLine
 from u2g_secure_ros.ros.middleware import udp_only_variables
 from u2g_secure_ros.settings.errors import InputError
+from u2g_secure_ros.settings.nodes import READS
+from u2g_secure_ros.settings.precedence import Sources
 
 NO_ROS = "needs ROS 2. Source your ROS installation, or run pip install '.[ros]' in the checkout."
+GIVEN: ContextVar[Sources] = ContextVar("given")  # the files and parameters of the command line, for the node
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
@@ -22,6 +26,9 @@ def run_node(name: str, make_node: Callable[[], Any]) -> int:
     ``destroy_node`` runs while ROS is still up, so a node can publish a last, safe message there.
     Bad input ends the process with its message and status 2.
     """
+    if name in READS and {"-h", "--help"} & set(sys.argv[1:]):
+        print(HELP.format(name=name))
+        return 0
     try:
         import rclpy
         from rclpy.executors import SingleThreadedExecutor
@@ -36,8 +43,12 @@ def run_node(name: str, make_node: Callable[[], Any]) -> int:
         signal.signal(number, lambda received, _frame: stop.append(received))
     node = executor = None
     try:
+        arguments = sys.argv
+        if name in READS:
+            command_line = CommandLine.parse(arguments, name)
+            arguments = command_line.for_rcl
+            GIVEN.set(command_line.sources)
         with tempfile.TemporaryDirectory() as scratch:
-            arguments = normalised(sys.argv, name, Path(scratch))
             os.environ.update(udp_only_variables(get_rmw_implementation_identifier(), os.environ, Path(scratch)))
             try:
                 rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)

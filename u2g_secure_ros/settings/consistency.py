@@ -1,6 +1,7 @@
 """Checks across settings. They judge the result of all layers, and name each key with the place it came from."""
 
 import math
+from collections.abc import Iterator
 
 from u2g_secure_ros.settings.draft import Draft, value_of
 from u2g_secure_ros.settings.errors import InputError
@@ -21,6 +22,26 @@ def finished(draft: Draft) -> Scenario:
     _check_walls(draft)
     _check_hidden(draft)
     return draft.scenario
+
+
+def remarks(draft: Draft) -> Iterator[str]:
+    """Of what was written and is harmless, but does nothing or not what it seems to."""
+    scenario = draft.scenario
+    for array in _arrays(scenario):
+        kind, owner = value_of(scenario, f"{array}.kind"), array.removesuffix(".array")
+        for size in (f"{array}.{key}" for fitting, key in _SIZES.items() if fitting != kind):
+            if draft.changed(size) and draft.layer(size) >= draft.layer(f"{array}.kind"):
+                yield f"{draft.place(size)}: {size} has no effect, because {array}.kind is {kind}."
+        sigma = f"{owner}.yaw_sigma_deg"
+        if draft.changed(sigma) and value_of(scenario, f"{owner}.yaw_deg") is None:
+            yield f"{draft.place(sigma)}: {sigma} has no effect, because {owner}.yaw_deg is left out."
+    if draft.changed("radio.polarisation") and scenario.site.ground_permittivity is None:
+        yield f"{draft.place('radio.polarisation')}: radio.polarisation has no effect without site.ground_permittivity."
+    if 0 < scenario.uav.d_max_m <= (margin_m := scenario.flight.tether_margin_m):
+        yield (
+            f"flight.tether_margin_m of {margin_m:g} takes up all of uav.d_max_m of {scenario.uav.d_max_m:g}, "
+            "so in flight the UAV stays over its anchor."
+        )
 
 
 def _arrays(scenario: Scenario) -> list[str]:

@@ -43,7 +43,7 @@ class Spec:
             raise InputError(f"{name} has no value.")
         if self.kind == "bool":
             if str(value).lower() not in _TRUTH:
-                raise InputError(f"{name} is {_show(value)}, but must be true or false.")
+                raise InputError(f"{name} is {_quoted(value)}, but must be true or false.")
             return _TRUTH[str(value).lower()]
         if self.kind == "str":
             return self._text(name, value)
@@ -71,7 +71,7 @@ class Spec:
     def _points(self, name: str, value: Any) -> tuple[Point, ...]:
         """ROS has no nested lists, so the points may also follow each other in one list."""
         if not isinstance(value, list | tuple):
-            raise InputError(f"{name} is {_show(value)}, but must be a list of points, each [x, y, z].")
+            raise InputError(f"{name} is {_quoted(value)}, but must be a list of points, each [x, y, z].")
         if not any(isinstance(item, list | tuple) for item in value):
             value = [value[start : start + 3] for start in range(0, len(value), 3)]
         self._count(name, value)
@@ -89,11 +89,11 @@ class Spec:
 
     def _text(self, name: str, value: Any) -> str:
         if not isinstance(value, str) or not value.isprintable():
-            raise InputError(f"{name} is {_show(value)}, but must be one line of text.")
+            raise InputError(f"{name} is {_quoted(value)}, but must be one line of text.")
         if "\ufffd" in value:
             raise InputError(f"{name} holds characters of an unknown code page. Save the file as UTF-8.")
         if self.choices and value not in self.choices:
-            raise InputError(f"{name} is {_show(value)}, which is no choice. {suggest(value, self.choices)}")
+            raise InputError(f"{name} is {_quoted(value)}, which is no choice. {suggest(value, self.choices)}")
         return value
 
     def _bounded(self, name: str, value: Any) -> float:
@@ -137,7 +137,16 @@ def declared(section: Any, prefix: str = "") -> Iterator[tuple[str, Spec, Any]]:
                 yield f"{prefix}{item.name}.{name}", replace(spec, fixed=fixed), inner
 
 
-def _show(value: Any) -> str:
+def shown(value: Any) -> str:
+    """As a scenario file would have it."""
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(shown, value))}]"
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return value if isinstance(value, str) else str(value).lower()
+
+
+def _quoted(value: Any) -> str:
     if isinstance(value, dict | list | tuple):
         return "a section" if isinstance(value, dict) else f"a list of {len(value)}"
     return repr(value)[:60]
@@ -147,13 +156,13 @@ def _number(name: str, value: Any) -> float:
     """Decimal notation only: YAML 1.1 would read 010 as 8, 1:30 as 90 and 6e-2 as text."""
     text = "" if isinstance(value, dict | list | tuple) else str(value).strip().replace("\u2212", "-")
     if not _NUMBER.fullmatch(text) or not math.isfinite(float(text)):
-        raise InputError(f"{name} is {_show(value)}, but must be a finite number, written like 0.5 or 6e-2.")
+        raise InputError(f"{name} is {_quoted(value)}, but must be a finite number, written like 0.5 or 6e-2.")
     return float(text)
 
 
 def _point(name: str, value: Any, on_ground: bool) -> Point:
     if not isinstance(value, list | tuple) or len(value) not in ((2, 3) if on_ground else (3,)):
-        raise InputError(f"{name} is {_show(value)}, but must be {'[x, y] or ' if on_ground else ''}[x, y, z].")
+        raise InputError(f"{name} is {_quoted(value)}, but must be {'[x, y] or ' if on_ground else ''}[x, y, z].")
     x, y, z = [*(_number(name, item) for item in value), 0.0][:3]
     if max(abs(x), abs(y), abs(z)) > MAX_COORDINATE_M:
         raise InputError(f"{name} is {[x, y, z]}, but each coordinate must be within {MAX_COORDINATE_M:g} m.")

@@ -1,78 +1,90 @@
 """ROS parameter files, read with the same tolerance and the same checks as scenarios."""
 
 import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from u2g_secure_ros.settings.errors import InputError, suggest
-from u2g_secure_ros.settings.overrides import flatten, spec_of
-from u2g_secure_ros.settings.scenario_file import load_scenario
+from u2g_secure_ros.settings.errors import InputError
+from u2g_secure_ros.settings.layer import ROS_SWITCHES, Layer
+from u2g_secure_ros.settings.nodes import Address
 from u2g_secure_ros.settings.yaml_text import read_yaml
 
-NODES = ("secure_hover", "hover_sim", "px4_bridge", "radio_bridge")
-ROS_SWITCHES = ("use_sim_time", "start_type_description_service")
-_SHARED = ("scenario", "frame_id", "uav.start_m", "uav.d_max_m", "uav.array.")
-_KEY = "ros__parameters"
+KEY = "ros__parameters"
+_MAX_SECTIONS = 1000
+_MAX_PARTS = 9
+_WILDCARDS = {"*": r"/\w+", "**": r"(?:/\w+)*"}
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """What a file gives to the nodes whose full names fit ``pattern``, which is kept as it was spelt."""
+
+    path: Path
+    pattern: str
+    tree: dict[str, Any]
+
+    @cached_property
+    def parts(self) -> list[str]:
+        return self.pattern.strip("/").split("/")
+
+    @property
+    def precision(self) -> tuple[int, int]:
+        """Of two sections that fit a node, the more precise one wins."""
+        return sum(part not in _WILDCARDS for part in self.parts), -self.parts.count("**")
+
+    @cached_property
+    def layer(self) -> Layer:
+        """Raises InputError, so it is not for the sections of other packages."""
+        made_by_launch = self.path.name.startswith("launch_params_")  # from a dictionary, in a temporary folder
+        folder = None if made_by_launch else self.path.parent
+        return Layer.of(self.tree, f"{self.path}, section {self.pattern}", folder)
+
+    def fits(self, node: Address) -> bool:
+        expression = "".join(_WILDCARDS.get(part, f"/{re.escape(part)}") for part in self.parts)
+        return re.fullmatch(expression, str(node)) is not None
+
+
+@dataclass(frozen=True)
+class ParameterFile:
+    path: Path
+    sections: tuple[Section, ...]
+
+    @classmethod
+    def read(cls, source: str | Path) -> "ParameterFile":
+        """Raises InputError."""
+        path = Path(source).expanduser().absolute()
+        try:
+            sections = tuple(islice(_sections(path, read_yaml(path), ""), _MAX_SECTIONS + 1))
+            if len(sections) > _MAX_SECTIONS:
+                raise InputError(f"has more than {_MAX_SECTIONS} node sections.")
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+        return cls(path, sections)
+
+
+def _sections(path: Path, tree: Any, pattern: str) -> Iterator[Section]:
+    if not isinstance(tree, dict) or not tree or pattern.count("/") > _MAX_PARTS:
+        where = f"at {pattern[:80]}, " if pattern else ""
+        raise InputError(f"{where}expected a node name or /**, and below it {KEY} (two underscores).")
+    for key, value in tree.items():
+        if key == KEY and pattern and isinstance(value or {}, dict):
+            yield Section(path, pattern, value or {})
+        else:
+            yield from _sections(path, value, f"{pattern.rstrip('/')}/{key.lstrip('/')}" if pattern else key)
 
 
 def read_parameter_file(path: Path, node_name: str) -> dict[str, dict[str, Any]]:
-    """Checked parameters by node pattern, for the patterns that can mean one of this package's nodes.
-
-    Sections for other packages' nodes are left out. Raises InputError.
-    """
-    try:
-        sections = _sections(read_yaml(path), "")
-        names = (node_name, *NODES)
-        ours = {pattern: tree for pattern, tree in sections.items() if any(_means(pattern, name) for name in names)}
-        if not ours:
-            first = next(iter(sections)).rpartition("/")[2]
-            raise InputError(f"has no section for /** or a node of this package. {suggest(first, names)}")
-        return {pattern: _checked(tree) for pattern, tree in ours.items()}
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    """Until the Gazebo launch file has moved to ros/launching.py."""
+    sections = ParameterFile.read(path).sections
+    return {
+        f"/{each.pattern.strip('/')}": each.layer.values
+        for each in sections
+        if each.parts[-1] in (node_name, "*", "**")
+    }
 
 
-def _sections(tree: Any, pattern: str) -> dict[str, dict[str, Any]]:
-    if not isinstance(tree, dict) or not tree or pattern.count("/") > 8:
-        raise InputError(f"expected a node name or /**, and below it {_KEY} (two underscores).")
-    found: dict[str, dict[str, Any]] = {}
-    for key, value in tree.items():
-        if key == _KEY and pattern and isinstance(value or {}, dict):
-            found[pattern] = value or {}
-        else:
-            found.update(_sections(value, f"{pattern}/{key.strip('/')}"))
-        if len(found) > 1000:
-            raise InputError("has more than 1000 node sections.")
-    return found
-
-
-def _means(pattern: str, node_name: str) -> bool:
-    last = pattern.rpartition("/")[2]
-    return last == node_name or re.fullmatch(r"\*\*?", last) is not None
-
-
-def _checked(tree: dict[str, Any]) -> dict[str, Any]:
-    rest = dict(tree)
-    rest.pop("qos_overrides", None)  # dumps of other nodes hold it; no topic here can be overridden
-    switch, text = spec_of("radio.artificial_noise"), spec_of("frame_id")
-    values = {name: switch.parse(name, rest.pop(name)) for name in ROS_SWITCHES if name in rest}
-    if "scenario" in rest:
-        values["scenario"] = text.parse("scenario", rest.pop("scenario"))
-    for name, raw in flatten(rest).items():
-        spec_of(name).parse(name, raw)
-        values[name] = "nan" if raw is None else raw
-    return values
-
-
-def check_for_launch(path: Path, scenario: str) -> list[str]:
-    """Refuse bad files before any node starts, and warn of settings that only one of the nodes would get."""
-    sections = read_parameter_file(path, NODES[0])
-    named = [values["scenario"] for values in sections.values() if values.get("scenario")]
-    for source in [scenario] if scenario else named:
-        load_scenario(source)
-    return [
-        f"{path}: {name} is set for {pattern} alone, so the nodes may disagree. Put it under /**."
-        for pattern, values in sections.items()
-        for name in values
-        if not pattern.endswith("*") and name.startswith(_SHARED)
-    ]
+__all__ = ["ROS_SWITCHES"]

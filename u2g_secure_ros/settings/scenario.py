@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from u2g_secure_ros.settings.declaration import Point, setting
 from u2g_secure_ros.settings.px4 import Px4Settings
 from u2g_secure_ros.settings.radio_bridge import RadioBridgeSettings
+from u2g_secure_ros.settings.view import ViewSettings
 
 MAX_ANTENNAS = 16
 MAX_EAVESDROPPERS = 256
@@ -231,6 +232,10 @@ class Sim:
         True, "", "Simulate the vehicle and /clock. False simulates the ground sensing alone.", fixed=True
     )
     sensing: bool = setting(True, "", "Publish the ground poses. False leaves them to your own sensors.", fixed=True)
+    gazebo: str = setting(
+        "none", "", "With sim.vehicle false: take /clock and the true poses from this Gazebo, and audit the flight.",
+        choices=("none", "modern", "classic"), fixed=True,
+    )  # fmt: skip
     airborne: bool = setting(False, "", "Start at the anchor instead of on the ground below it.", fixed=True)
     real_time_factor: float = setting(
         1.0,
@@ -270,6 +275,7 @@ class Scenario:
     sim: Sim = Sim()
     px4: Px4Settings = Px4Settings()
     radio_bridge: RadioBridgeSettings = RadioBridgeSettings()
+    view: ViewSettings = ViewSettings()
     # What a sensed eavesdropper is taken to be when the scenario lists none.
     unlisted_eavesdropper: GroundNode = field(default=GroundNode(position_sigma_m=0.5), metadata={"hidden": True})
 

@@ -1,6 +1,8 @@
 """Scenario files, and the ones that ship with the package."""
 
-from dataclasses import dataclass
+import os
+import warnings
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -21,31 +23,66 @@ def shipped_scenarios() -> list[str]:
 
 @dataclass(frozen=True)
 class ScenarioFile:
-    """What a file says: ``values`` by their dotted names, to be laid over ``base``."""
+    """What a file says: ``values`` by their dotted names, to be laid over ``base``. ``source`` finds it again."""
 
-    path: Path
+    source: str
+    place: str
     base: Scenario
     values: dict[str, Any]
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def shipped(cls, name: str) -> "ScenarioFile":
+        return replace(cls.at(_SHIPPED / f"{name}.yaml"), source=name, place=f"the shipped scenario {name}")
+
+    @classmethod
+    def at(cls, path: Path) -> "ScenarioFile":
+        try:
+            return cls(str(path.absolute()), str(path), *_contents(read_yaml(path)))
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
 
 
 def load_scenario(source: str | Path = DEFAULT_SCENARIO) -> Scenario:
     """Read a scenario from a file, or by the name of a shipped one. Raises InputError."""
     file = read_scenario(source)
+    for warning in file.warnings:
+        warnings.warn(warning, stacklevel=2)
     draft = Draft(file.base)
-    draft.lay(file.values, str(file.path))
+    draft.lay(file.values, file.place)
     return finished(draft)
 
 
-def read_scenario(source: str | Path) -> ScenarioFile:
-    path = Path(source).expanduser()
-    if str(source) in shipped_scenarios() and not path.is_file():
-        path = _SHIPPED / f"{source}.yaml"
-    elif path.name == str(source) and not path.suffix and not path.exists():
-        raise InputError(f"{source}: no such file or shipped scenario. {suggest(path.name, shipped_scenarios())}")
+def read_scenario(source: str | Path, folder: Path | None = None) -> ScenarioFile:
+    """It is looked for in ``folder``, that of the file that names it, then in the working folder and the package."""
+    path = Path(os.path.expanduser(source))
+    spellings = [path] if path.suffix else [path, Path(f"{path}.yaml"), Path(f"{path}.yml")]
+    shipped = [_SHIPPED / f"{source}.yaml"] if str(source) in shipped_scenarios() else []
+    beside = [folder / each for each in spellings] if folder else []
+    found = [each for each in (*beside, path, *shipped, *spellings[1:]) if _is_readable(each)]
+    if not found:
+        if not path.suffix and not os.path.exists(path):
+            raise InputError(f"{source}: no such file or shipped scenario. {suggest(path.name, shipped_scenarios())}")
+        found = [*beside, path][:1]  # reading it gives the reason
+    file = ScenarioFile.shipped(str(source)) if found[:1] == shipped else ScenarioFile.at(found[0])
+    rivals = [each for each in found[1:] if not os.path.samefile(each, found[0]) and _differs(each, file)]
+    if not rivals:
+        return file
+    rival = "the shipped one" if rivals[:1] == shipped else rivals[0].absolute()
+    warning = f"The scenario {source} is ambiguous: {file.place} is in force, and not {rival}. Give its full path."
+    return replace(file, warnings=(warning,))
+
+
+def _is_readable(path: Path) -> bool:
+    """A pipe counts, as in ``plan <(...)``."""
+    return os.path.exists(path) and not os.path.isdir(path)
+
+
+def _differs(path: Path, file: ScenarioFile) -> bool:
     try:
-        return ScenarioFile(path, *_contents(read_yaml(path)))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        return ScenarioFile.at(path).values != file.values
+    except InputError:
+        return True
 
 
 def _contents(tree: Any) -> tuple[Scenario, dict[str, Any]]:

@@ -1,0 +1,115 @@
+"""Which sections of a parameter file reach a node, and whether one that does not was meant to."""
+
+import re
+from difflib import get_close_matches
+from itertools import combinations
+from typing import Any
+
+from u2g_secure_ros.settings.errors import InputError, suggest
+from u2g_secure_ros.settings.layer import SCENARIO, Layer, parsed
+from u2g_secure_ros.settings.names import flatten, specs
+from u2g_secure_ros.settings.nodes import READS, Address, reader_of
+from u2g_secure_ros.settings.parameter_file import KEY, ParameterFile, Section
+
+_COMMON_NAMES = ("frame_id", "method", "seed")  # other packages have them too
+_VALID_PART = re.compile(r"\*\*?|[A-Za-z_]\w*", re.ASCII)
+
+
+def layers_for(file: ParameterFile, node: Address) -> list[Layer]:
+    """The weakest first. Raises InputError."""
+    sections = sorted((each for each in file.sections if each.fits(node)), key=lambda each: each.precision)
+    for first, second in combinations(sections, 2):
+        ones, others = first.layer.values, second.layer.values
+        differing = [name for name in ones if name in others and not _same(name, ones[name], others[name])]
+        if differing and first.precision == second.precision:
+            raise InputError(
+                f"{file.path}: the sections {first.pattern} and {second.pattern} give {node} "
+                f"different values of {differing[0]}. Keep one."
+            )
+    return [section.layer for section in sections]
+
+
+def check_addresses(file: ParameterFile, node: Address) -> None:
+    """Refuse a file with a value that would reach no node that reads it. Those of other UAVs and packages may stay."""
+    family = node.family()
+    ours = [section for section in file.sections if any(map(section.fits, family))]
+    for section in file.sections:
+        if section not in ours and _holds_our_settings(section):
+            if not _is_for_a_peer(section, node, ours):
+                raise InputError(_missed(section, node))
+            _ = section.layer  # a mistake in a fleet's file shows on the first UAV that reads it
+    if not ours:
+        hint = suggest(file.sections[0].parts[-1], [each.name for each in family])
+        raise InputError(f"{file.path}: has no section for {node}, for /** or for another node of its UAV. {hint}")
+    for section in ours:
+        _check_readers(file, section, node)
+
+
+def _same(name: str, one: Any, other: Any) -> bool:
+    return bool(parsed(name, one) == parsed(name, other))
+
+
+def _holds_our_settings(section: Section) -> bool:
+    """Under one of our names a misspelt setting counts. Under another it has to be right."""
+    last = section.parts[-1]
+    if last in READS:
+        return bool(section.tree)
+    keys = [key for key in section.tree if key not in _COMMON_NAMES]
+    if "*" in last or _resembles_a_node(last):
+        heads = {name.partition(".")[0] for name in (SCENARIO, *specs())}
+        return any(key.partition(".")[0] in heads for key in (section.tree if "*" not in last else keys))
+    return any(key == SCENARIO or _is_setting(key, section.tree[key]) for key in keys)
+
+
+def _is_setting(key: str, value: Any) -> bool:
+    try:
+        return bool(flatten({key: value}))
+    except InputError:
+        return False
+
+
+def _resembles_a_node(name: str) -> bool:
+    return bool(get_close_matches(name.lower(), READS, cutoff=0.8))
+
+
+def _is_for_a_peer(section: Section, node: Address, ours: list[Section]) -> bool:
+    """Only where the file tells this node and the peer apart, by a section that is for this one alone."""
+    spellings = [node.namespace, *map(str, node.family())]
+    if not all(map(_VALID_PART.fullmatch, section.parts)) or _squeezed(section.pattern) in map(_squeezed, spellings):
+        return False
+    namespace = "".join(f"/{part.replace('*', 'any')}" for part in section.parts[:-1] if part != "**")
+    if namespace == node.namespace or section.parts[:-1] == ["**"]:
+        named = any(each.fits(node) and each.parts[-1] == node.name for each in ours)
+        return named and bool(node.alias or not _resembles_a_node(section.parts[-1]))
+    if not namespace and not section.pattern.startswith("/"):
+        return False  # a bare name reads as "wherever the node is"
+    peers = Address(node.executable, namespace, node.alias).family()
+    return any(not any(map(each.fits, peers)) for each in ours)
+
+
+def _squeezed(pattern: str) -> str:
+    return re.sub(r"[^a-z0-9*]", "", pattern.lower()).rstrip("*")
+
+
+def _missed(section: Section, node: Address) -> str:
+    last = section.parts[-1]
+    names = [each.name for each in node.family()]
+    near = "**" if "*" in last else next(iter(get_close_matches(last.lower(), names, cutoff=0.8)), node.name)
+    return (
+        f"{section.path}: the section {section.pattern[:200]} does not reach the node {node}. "
+        f"Did you mean {node.namespace}/{near}? If it is for another node, give this one a section too, "
+        f"even an empty one: {node}: {{{KEY}: {{}}}}"
+    )
+
+
+def _check_readers(file: ParameterFile, section: Section, node: Address) -> None:
+    read = tuple(prefix for each in node.family() if section.fits(each) for prefix in READS[each.executable])
+    for name, raw in section.layer.settings().items():
+        if not name.startswith(read):
+            reader = node.sibling(reader_of(name))
+            given = [layer.values[name] for layer in layers_for(file, reader) if name in layer.values]
+            if not (given and _same(name, raw, given[-1])):
+                raise InputError(
+                    f"{section.layer.place}: {name} is read by {reader}, which this section does not reach. "
+                    f"Move it to {node.namespace}/**."
+                )

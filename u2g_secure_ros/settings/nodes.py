@@ -1,0 +1,52 @@
+"""The package's nodes, and which settings each of them reads."""
+
+import re
+from dataclasses import dataclass
+
+from u2g_secure_ros.settings.errors import InputError
+
+PLANNER, SIMULATOR, PX4_BRIDGE = "secure_hover", "hover_sim", "px4_bridge"
+_WORLD = ("frame_id", "risk", "seed", "radio.", "site.", "uav.", "destination.", "eavesdroppers.", "threat.")
+# What the names of its settings start with. The first node that reads a setting is the one that it is meant for.
+READS = {
+    PLANNER: (*_WORLD, "method", "planner.", "flight.", "px4.origin_", "px4.body_frame_id"),
+    PX4_BRIDGE: ("px4.", "frame_id", "uav.", "flight.", "site.", "radio."),
+    SIMULATOR: (*_WORLD, "sim.", "px4.origin_"),
+    "radio_bridge": ("radio_bridge.", "uav.array.", "flight.command_v", "flight.future_t", "site.", "radio."),
+    "hover_view": (*_WORLD, "view.", "method", "planner.", "flight."),
+}
+
+
+@dataclass(frozen=True)
+class Address:
+    """One running node. ``namespace`` is empty or starts with a slash, and ``alias`` is a name given by remapping."""
+
+    executable: str = PLANNER
+    namespace: str = ""
+    alias: str = ""
+
+    @property
+    def name(self) -> str:
+        return self.alias or self.executable
+
+    def __str__(self) -> str:
+        return f"{self.namespace}/{self.name}"
+
+    def sibling(self, executable: str) -> "Address":
+        return self if executable == self.executable else Address(executable, self.namespace)
+
+    def family(self) -> list["Address"]:
+        """The nodes of this UAV."""
+        return [self.sibling(executable) for executable in READS]
+
+
+def reader_of(name: str) -> str:
+    return next((executable for executable, prefixes in READS.items() if name.startswith(prefixes)), PLANNER)
+
+
+def full_namespace(text: str) -> str:
+    """As an Address has it, however its slashes were written. Raises InputError."""
+    namespace = "".join(f"/{part}" for part in text.split("/") if part)
+    if not re.fullmatch(r"(/[A-Za-z_]\w*)*", namespace, re.ASCII):
+        raise InputError(f"The namespace {text[:80]} is not valid. Use letters, digits and _, and start with a letter.")
+    return namespace
