@@ -1,0 +1,90 @@
+/secure_hover:
+  ros__parameters:
+    destination:
+      array:
+        elements: 4
+        kind: linear
+        radius_wavelengths: 10.0
+        spacing_wavelengths: 2.0
+      position_m:
+      - 20.0
+      - 0.0
+      - 0.0
+      position_sigma_m: 0.05
+      rician_k: 10.0
+      speed_mps: 0.5
+      yaw_deg: 170.0
+      yaw_sigma_deg: 2.0
+    eavesdroppers:
+      '0':
+        position_m:
+        - 4.0
+        - 0.0
+        - 0.0
+        rician_k: 10.0
+      '1':
+        position_m:
+        - 11.0
+        - 5.0
+        - 0.0
+        rician_k: 5.0
+      array:
+        elements: 2
+        kind: linear
+        radius_wavelengths: 10.0
+        spacing_wavelengths: 2.0
+      position_sigma_m: 0.5
+      speed_mps: 0.5
+      yaw_deg: .nan
+      yaw_sigma_deg: 0.0
+    flight:
+      command_validity_s: 0.25
+      eavesdropper_memory_s: 5.0
+      eavesdropper_speed_mps: 1.5
+      future_tolerance_s: 0.1
+      ground_timeout_s: 1.0
+      max_acceleration_mps2: 0.5
+      max_lead_m: 1.5
+      max_speed_mps: 1.0
+      max_yaw_rate_dps: 30.0
+      precoder_hz: 10.0
+      tether_margin_m: 2.5
+      uav_timeout_s: 0.5
+    frame_id: map
+    method: robust
+    planner:
+      search_budget_s: 20.0
+      search_iterations: 60
+      search_period_s: 3.0
+      search_positions: 400
+      step_budget_s: 0.04
+      step_iterations: 5
+      switch_gain: 1.0e-05
+      switch_gain_per_m: 0.02
+    radio:
+      antenna_power_cap: 1.0
+      artificial_noise: true
+      path_loss_exponent: 2.5
+      reference_snr_db: 40.0
+      wavelength_m: 0.06
+    risk: 0.05
+    scenario: compact_k4_gnss
+    seed: 0
+    start_type_description_service: true
+    uav:
+      array:
+        elements: 4
+        kind: circular
+        radius_wavelengths: 0.5
+        spacing_wavelengths: 2.0
+      attitude_sigma_deg: 3.0
+      d_delta_m: 0.5
+      d_max_m: 6.0
+      position_sigma_m: 0.5
+      start_m:
+      - 0.0
+      - 0.0
+      - 10.0
+      yaw_deg: 0.0
+    use_sim_time: false
+
