@@ -30,6 +30,9 @@ QUICKLY = [word for name, value in QUICK.items() for word in ("--set", f"{name}=
         ("radio.artificial_noise", ["true,off"], (True, False)),
         ("eavesdroppers.yaw_deg", ["none", "0:90:90"], (None, 0, 90)),
         ("eavesdroppers.0.position_m", ["[4, 0]", "[1,2,3]"], ((4, 0, 0), (1, 2, 3))),
+        ("radio.fades_per_codeword", ["1:4:x2", "endless"], (1, 2, 4, None)),
+        ("site.walls.1.to_m", ["[4, 0]"], ((4, 0, 0),)),
+        ("uav.array.offsets_m", ["[[0, 0, 0], [1, 0, 0]]"], (((0, 0, 0), (1, 0, 0)),)),
     ],
 )
 def test_values_lists_and_ranges(name, words, values):
@@ -54,6 +57,8 @@ def test_values_lists_and_ranges(name, words, values):
         ("uav.d_max_m 1 --by method", "method is given no values"),
         ("uav.start_m [1,2", "not valid YAML"),
         ("eavesdroppers.7.rician_k 1", "has 1 eavesdroppers"),
+        ("uav.max_altitude_m 12 8", "above uav.max_altitude_m of 8"),
+        ("site.walls []", "such as site.walls.0.height_m"),
     ],
 )
 def test_bad_values_are_refused_before_any_work(arguments, cause, tmp_path, capsys):
@@ -85,11 +90,11 @@ def test_each_row_is_the_plan_of_its_values(tmp_path, capsys):
 
 
 def test_text_is_drawn_literally_and_a_setting_without_effect_is_named(tmp_path, capsys):
-    assert (
-        main(["sweep", "compact_k4_gnss", "frame_id", r"$\nonsense{$", "地图", *QUICKLY, "--out", str(tmp_path)]) == 0
-    )
+    texts = r"$\nonsense{$", "地图", "=1+1", "@A1"
+    assert main(["sweep", "compact_k4_gnss", "frame_id", *texts, *QUICKLY, "--out", str(tmp_path)]) == 0
     assert "frame_id has no effect" in capsys.readouterr().err
-    assert r"$\nonsense{$" in (tmp_path / "sweep.csv").read_text(encoding="utf-8")
+    with (tmp_path / "sweep.csv").open(encoding="utf-8") as file:
+        assert [row["frame_id"] for row in csv.DictReader(file)] == [*texts[:2], "'=1+1", "'@A1"]
 
 
 def test_jobs_run_in_order_on_every_core_with_one_thread_each(monkeypatch):

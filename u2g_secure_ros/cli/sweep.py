@@ -3,6 +3,7 @@
 import argparse
 import re
 import sys
+from functools import partial
 from pathlib import Path
 
 from u2g_secure_ros.cli.common import SCENARIO_HELP, add_force, add_settings, claim_outputs, scenario_of
@@ -35,15 +36,18 @@ def run(args: argparse.Namespace) -> int:
     from u2g_secure_ros.report.parallel import in_parallel
     from u2g_secure_ros.report.sweep import draw_sweep, table_text, write_table
 
-    scenario = scenario_of(args)
     variations = [Variation.parse(name, words) for name, *words in filter(None, ([args.name, *args.values], args.by))]
-    scenarios = variants(scenario, variations)
+    scenarios = variants(partial(scenario_of, args), variations)
     table_path, picture_path = args.out / "sweep.csv", args.out / "sweep.png"
     claim_outputs(args.force, table_path, picture_path)
 
     plans = dict(zip(scenarios, in_parallel("sweep", plan, [(each,) for each in scenarios.values()]), strict=True))
     write_table(variations, plans, table_path)
-    changes = [*args.set, *([f"method={args.method}"] if args.method else [])]
+    changes = [
+        *(Path(file).name for file in args.params_file),
+        *args.set,
+        *([f"method={args.method}"] if args.method else []),
+    ]
     draw_sweep(variations, plans, ", ".join([Path(args.scenario).name, *changes]), picture_path)
     print(table_text(variations, plans), flush=True)
     if len(plans) > 1 and len({(each.link_rate, each.leak_rate, each.mute_reason) for each in plans.values()}) == 1:

@@ -1,7 +1,7 @@
 """The scenarios of a sweep: which values a setting takes, each one checked before any planning starts."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import product
@@ -9,7 +9,8 @@ from typing import Any
 
 from u2g_secure_ros.settings.declaration import Spec
 from u2g_secure_ros.settings.errors import InputError
-from u2g_secure_ros.settings.overrides import override, spec_of
+from u2g_secure_ros.settings.layer import Layer
+from u2g_secure_ros.settings.names import spec_of
 from u2g_secure_ros.settings.scenario import Scenario
 from u2g_secure_ros.settings.yaml_text import parse_yaml
 
@@ -29,21 +30,25 @@ class Variation:
     def parse(cls, name: str, words: Sequence[str]) -> "Variation":
         """Each word is a value, a list with commas, or a range that includes its end. Raises InputError."""
         spec = spec_of(name)
+        if spec.kind == "sections":
+            raise InputError(f"{name} cannot be varied as a whole. Vary one of its keys, such as {name}.0.height_m.")
         values = tuple(dict.fromkeys(spec.parse(name, raw) for word in words for raw in _expand(name, spec, word)))
         if not values:
             raise InputError(f"{name} is given no values.")
         return cls(name, values)
 
 
-def variants(scenario: Scenario, variations: Sequence[Variation]) -> dict[tuple[Any, ...], Scenario]:
-    """The scenario for each combination of values. Raises InputError."""
+def variants(
+    scenario_with: Callable[[Layer], Scenario], variations: Sequence[Variation]
+) -> dict[tuple[Any, ...], Scenario]:
+    """The scenario for each combination of values, which is its strongest layer. Raises InputError."""
     names = [variation.name for variation in variations]
     if len(set(names)) < len(names):
         raise InputError(f"{names[-1]} is varied twice. Give --by another setting.")
     if (count := math.prod(len(variation.values) for variation in variations)) > MAX_PLANS:
         raise InputError(f"The sweep has {count} plans, but the limit is {MAX_PLANS}.")
     combinations = product(*(variation.values for variation in variations))
-    return {values: override(scenario, dict(zip(names, values, strict=True))) for values in combinations}
+    return {values: scenario_with(Layer("the sweep", dict(zip(names, values, strict=True)))) for values in combinations}
 
 
 def _expand(name: str, spec: Spec, word: str) -> list[Any]:

@@ -12,7 +12,8 @@ from matplotlib.ticker import MaxNLocator
 from u2g_secure_ros.planning.plan import Plan
 from u2g_secure_ros.planning.sweep import Variation
 from u2g_secure_ros.report.style import RATE, literal, picture, series
-from u2g_secure_ros.settings.overrides import spec_of
+from u2g_secure_ros.settings.declaration import shown
+from u2g_secure_ros.settings.names import spec_of
 
 Plans = Mapping[tuple[Any, ...], Plan]  # by the value of each variation
 _PRINTED = ("secrecy_rate", "link_rate", "leak_rate", "x_m", "y_m", "noise_share")
@@ -25,14 +26,14 @@ def table_text(variations: Sequence[Variation], plans: Plans) -> str:
     for values, plan in plans.items():
         columns = _columns(plan)
         numbers = (f"{round(columns[name], 2) + 0.0:.2f}" for name in _PRINTED)  # adding zero clears the sign of -0.0
-        rows.append([*map(_shown, values), *numbers, "muted" if plan.mute_reason else ""])
+        rows.append([*map(shown, values), *numbers, "muted" if plan.mute_reason else ""])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.rjust, row, widths)).rstrip() for row in rows)
 
 
 def write_table(variations: Sequence[Variation], plans: Plans, path: Path) -> None:
     names = [variation.name for variation in variations]
-    rows = [dict(zip(names, map(_shown, values), strict=True)) | _columns(plan) for values, plan in plans.items()]
+    rows = [dict(zip(names, map(_cell, values), strict=True)) | _columns(plan) for values, plan in plans.items()]
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.DictWriter(file, list(rows[0]))
         writer.writeheader()
@@ -56,7 +57,7 @@ def draw_sweep(variations: Sequence[Variation], plans: Plans, title: str, path: 
         axes.set(xlabel=_label(across.name), ylabel=f"secrecy rate ({RATE})", ylim=(0, 1.08 * highest))
         axes.set_title(literal(textwrap.fill(title, 70, max_lines=3)))
         if others:
-            labels = [literal(_shown(value)) for value in others[0].values]
+            labels = [literal(shown(value)) for value in others[0].values]
             placing = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "ncol": math.ceil(len(labels) / _LEGEND_ROWS)}
             axes.legend(axes.lines, labels, title=_label(others[0].name, "\n"), **placing)
 
@@ -70,7 +71,7 @@ def _scale(axes: Any, values: list[Any], places: list[Any], numeric: bool) -> No
         axes.minorticks_off()
     if logarithmic or not numeric:
         every = math.ceil(len(values) / _MOST_TICKS)
-        labels = [literal(_shown(value)) for value in values[::every]]
+        labels = [literal(shown(value)) for value in values[::every]]
         slanted = {"rotation": 30, "ha": "right"} if sum(map(len, labels)) > 60 else {}
         axes.set_xticks(places[::every], labels, **slanted)
     elif isinstance(middle, int):
@@ -95,10 +96,6 @@ def _label(name: str, gap: str = " ") -> str:
     return f"{name}{gap}({unit})" if unit else name
 
 
-def _shown(value: Any) -> str:
-    """As a scenario file would have it."""
-    if isinstance(value, tuple):
-        return f"[{', '.join(map(_shown, value))}]"
-    if isinstance(value, float):
-        return f"{value:.12g}"
-    return value if isinstance(value, str) else str(value).lower()
+def _cell(value: Any) -> str:
+    """A spreadsheet would run text that starts like a formula, unless an apostrophe comes first."""
+    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else shown(value)
