@@ -4,7 +4,7 @@
 # The array belongs to the scenario: copy the one below beside this file, describe your own radio and site, and name it.
 /**:
   ros__parameters:
-    scenario: compact_k4_gnss
+    scenario: meadow_k4
     # Lays the safe defaults beneath the scenario, also for a node that is started by hand. They are the values below.
     real_vehicle: true
     # flight:

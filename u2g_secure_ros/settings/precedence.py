@@ -22,6 +22,7 @@ from u2g_secure_ros.settings.vehicles import REAL_SCENARIO, SAFE_DEFAULTS
 
 DEFAULT, SAFE_DEFAULT = "the default", "a real vehicle's safe default"
 _HEIGHTS = ("uav.min_altitude_m", "uav.max_altitude_m")
+_FREEDOMS = {"uav.start_m": _HEIGHTS, "uav.yaw_deg": ("uav.yaw_range_deg",)}
 _SHARED = ("frame_id", "uav.start_m", "uav.d_max_m", *_HEIGHTS, "uav.array.", "site.wall", "flight.tether_margin_m")
 
 
@@ -103,11 +104,10 @@ def _named_scenario(layer: Layer) -> ScenarioFile:
 
 
 def _default_scenario(real: bool, layers: Sequence[Layer]) -> ScenarioFile:
-    """Its heights belong to its own start, and must not stand against the user's."""
+    """It must not free the UAV to leave a height or a heading that the user wrote."""
     file = ScenarioFile.shipped(REAL_SCENARIO if real else DEFAULT_SCENARIO)
-    if not any("uav.start_m" in layer.values for layer in layers):
-        return file
-    return replace(file, values={name: raw for name, raw in file.values.items() if name not in _HEIGHTS})
+    lapsed = {freedom for layer in layers for name in layer.values for freedom in _FREEDOMS.get(name, ())}
+    return replace(file, values={name: raw for name, raw in file.values.items() if name not in lapsed})
 
 
 def _sign_of_px4(sources: Sources, node: Address, scenario_file: ScenarioFile | None) -> str:

@@ -4,7 +4,7 @@ SIMULATED = "sim"
 TRANSPORTS = {"px4_mavlink": "mavlink", "px4_dds": "dds", "mavros": "mavros"}
 VEHICLES = (SIMULATED, *TRANSPORTS)
 
-REAL_SCENARIO = "compact_k4_gnss"
+REAL_SCENARIO = "meadow_k4"
 SAFE_DEFAULTS = {
     # In simulation: 1.2 m of tracking error, 0.7 m of GNSS error, and 0.5 m for an unsurveyed origin. These add up.
     "flight.tether_margin_m": 2.5,
