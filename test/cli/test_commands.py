@@ -43,6 +43,7 @@ def test_the_summary_gives_the_rates_or_the_reason_for_silence(capsys, name, wor
         (["patrol", "--set", "uav.dmax_m=3"], "Did you mean uav.d_max_m?"),
         (["patrol", "--set", "uav.d_max_m"], "NAME=VALUE"),
         (["patrol", "--set", "uav.array.elements=17"], "at most 16"),
+        (["street_k4", "--set", "uav.start_m=[0, 8, 10]"], "within site.wall_clearance_m"),
     ],
 )
 def test_bad_input_is_named_on_standard_error(capsys, arguments, words):
@@ -55,3 +56,24 @@ def test_the_settings_page_is_current(capsys):
     main(["settings"])
     page = (ROOT / "docs/settings.md").read_text(encoding="utf-8")
     assert capsys.readouterr().out == page, "run: u2g-secure settings > docs/settings.md"
+
+
+def test_settings_shows_what_each_node_would_have_and_from_where(capsys, tmp_path):
+    path = tmp_path / "fleet.yaml"
+    path.write_text(
+        "/uav1/**: {ros__parameters: {uav.d_max_m: 6}}\n/uav1/px4_bridge: {ros__parameters: {uav.d_max_m: 7}}"
+    )
+    command = ["settings", "--scenario", "patrol", "--params-file", str(path), "--vehicle", "px4_dds"]
+    assert main([*command, "--namespace", "uav1"]) == 0
+    planner, _, bridge = capsys.readouterr().out.partition("/uav1/px4_bridge, where it differs:")
+    assert f"uav.d_max_m = 6 m, from {path}, section /uav1/**" in planner and "uav.d_max_m = 7 m" in bridge
+    assert "flight.tether_margin_m = 2.5 m, from a real vehicle's safe default" in planner
+    assert main(command) == 2
+    assert "the section /uav1/** does not reach the node /secure_hover" in capsys.readouterr().err
+
+
+def test_a_plan_reads_a_parameter_file_beneath_its_command_line(capfd, tmp_path):
+    (tmp_path / "mine.yaml").write_text("/**: {ros__parameters: {uav: {start_m: [1, 2, 9], d_max_m: 5}}}")
+    layers = ["--set", "uav.d_max_m=0", "--params-file", str(tmp_path / "mine.yaml")]
+    assert main(["plan", "eve10_k4_exact", "--json", *layers, *QUICKLY]) == 0
+    assert json.loads(capfd.readouterr().out)["position_m"] == [1, 2, 9]

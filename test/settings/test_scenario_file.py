@@ -1,7 +1,8 @@
 import pytest
 
 from u2g_secure_ros.settings.errors import InputError
-from u2g_secure_ros.settings.overrides import named_settings, override
+from u2g_secure_ros.settings.names import named_settings
+from u2g_secure_ros.settings.overrides import override
 from u2g_secure_ros.settings.scenario import MAX_EAVESDROPPERS, Scenario
 from u2g_secure_ros.settings.scenario_file import load_scenario, shipped_scenarios
 
@@ -83,7 +84,7 @@ def test_every_spelling_reads_the_same(read, old, new):
         ("- position_m: [4.0, 0.0, 0.0]", "- rician_k: 3", "eavesdroppers.0.position_m is missing"),
         ("radio: {wavelength_m: 0.06}", "radio: &loop {a: *loop}", "refers to itself"),
         (TEXT, "", "holds no scenario"),
-        (TEXT, "[" * 5000, "nested too deeply"),
+        (TEXT, "[" * 600, "nested too deeply"),
         (TEXT, "\x01\x02", "not a text file"),
         (TEXT, "#" * 300_000, "larger than the limit of 256 KiB"),
         (TEXT, TEXT + "- position_m: [1, 2]\n" * MAX_EAVESDROPPERS, "257 entries, but the limit is 256"),

@@ -25,6 +25,7 @@ _NODE_NAME = ("__node", "__name")
 
 @dataclass(frozen=True)
 class CommandLine:
+    node: Address
     sources: Sources
     for_rcl: list[str]
 
@@ -40,7 +41,7 @@ class CommandLine:
         for name in ROS_SWITCHES:
             if layer := sources.strongest(name, node):
                 for_rcl += ["-p", f"{name}:={parsed(name, layer.values[name])}"]
-        return cls(sources, for_rcl)
+        return cls(node, sources, for_rcl)
 
 
 def _split(arguments: Sequence[str]) -> tuple[list[tuple[str, str]], list[str]]:

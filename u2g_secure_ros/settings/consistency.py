@@ -104,7 +104,8 @@ def _check_walls(draft: Draft) -> None:
         missing = [name for name in names if index >= draft.kept_walls and not draft.layer(name)]
         if missing:
             text = f"{missing[0]} is missing. A new wall needs from_m, to_m and height_m."
-            raise _refusal(draft, text, *names, f"{WALLS}.{index}.reflection")
+            given = [name for name in (*names, f"{WALLS}.{index}.reflection") if draft.layer(name)]
+            raise _refusal(draft, text, *(given or [WALLS]))
         if math.dist(wall.from_m, wall.to_m) < _LEAST_WALL_M:
             raise _refusal(draft, f"{names[0]} and {names[1]} are the same place: the wall has no length.", *names[:2])
 

@@ -64,6 +64,8 @@ class Spec:
 
     def limits(self) -> str:
         """The allowed values, in words."""
+        if self.kind in ("points", "sections"):
+            return f"at most {self.maximum:g}"
         ends = (("from", self.minimum), ("to", self.maximum))
         span = " ".join(f"{word} {end:.10g}" for word, end in ends if end is not None)
         return ", ".join(filter(None, (span, *self.choices)))

@@ -19,11 +19,13 @@ class Draft:
         self._places: list[str] = []
         self._beneath: list[Scenario] = []
         self._layers: dict[str, int] = {}
+        self._for_all_walls: dict[str, Any] = {}  # of this layer, for the walls that it adds
 
     def lay(self, values: Mapping[str, Any], place: str = "") -> None:
         """Within a layer, a name that picks one of a list wins over the name for all of them."""
         self._places.append(place)
         self._beneath.append(self.scenario)
+        self._for_all_walls = {}
         try:
             for name, raw in sorted(values.items(), key=lambda item: _order(item[0])):
                 self._write(name, spec_of(name).parse(name, raw))
@@ -75,8 +77,12 @@ class Draft:
         walls = self.scenario.site.walls
         if index == len(walls) < MAX_WALLS:
             self.put(WALLS, (*walls, Wall()))
+            for each, raw in self._for_all_walls.items():
+                self._write_wall(name, index, each, raw)
         elif (index or 0) >= len(walls):
             raise InputError(f"{name}: the site has {len(walls)} walls, counted from 0, of at most {MAX_WALLS}.")
+        if index is None:
+            self._for_all_walls[key] = value
         for each in range(len(walls)) if index is None else [index]:
             self.put(f"{WALLS}.{each}.{key}", value)
             self._layers[f"{WALLS}.{each}.{key}"] = len(self._places)
@@ -103,6 +109,7 @@ def _path(name: str) -> list[str]:
 
 
 def _order(name: str) -> tuple[bool, int]:
+    """The list of walls first, then each by its index, so that they can be added."""
     index = without_index(name)[1]
     return name != WALLS, -1 if index is None else index
 

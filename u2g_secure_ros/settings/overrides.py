@@ -7,10 +7,8 @@ from u2g_secure_ros.settings.consistency import finished, remarks
 from u2g_secure_ros.settings.declaration import shown
 from u2g_secure_ros.settings.draft import Draft
 from u2g_secure_ros.settings.errors import InputError
-from u2g_secure_ros.settings.names import flatten, named_settings, spec_of, specs
+from u2g_secure_ros.settings.names import flatten, named_settings
 from u2g_secure_ros.settings.scenario import Scenario
-
-__all__ = ["changed", "flatten", "named_settings", "override", "spec_of", "specs"]
 
 
 def override(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:

@@ -104,7 +104,8 @@ def _contents(tree: Any) -> tuple[Scenario, dict[str, Any]]:
         if f"{owner}.position_m" not in values:
             raise InputError(f"{owner}.position_m is missing.")
     hidden = [name for name in values if name.startswith("threat.hidden.")]
-    if (hidden or tree.get("threat") == {"hidden": {}}) and "threat.hidden.watched_radius_m" not in values:
+    bare = isinstance(threat := tree.get("threat"), dict) and threat.get("hidden") == {}
+    if (hidden or bare) and "threat.hidden.watched_radius_m" not in values:
         raise InputError("threat.hidden.watched_radius_m is missing.")
     site = Site(given=any(key.partition(".")[0] == "site" for key in tree))
     return Scenario(site=site, eavesdroppers=(GroundNode(),) * len(nodes)), values
