@@ -1,12 +1,12 @@
 """The output topics of secure_hover, and what goes on them at each tick."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
 from u2g_secure_ros.control.output import Output, State
 from u2g_secure_ros.messages.builders import ERROR, OK, WARN, Messages
 from u2g_secure_ros.messages.markers import Markers
-from u2g_secure_ros.model.quaternions import from_euler
 from u2g_secure_ros.settings.scenario import Scenario
 
 OUTPUTS = {
@@ -34,7 +34,7 @@ class Topics:
         """Topic and message, the most urgent first."""
         messages, command = self._messages, output.command
         if output.setpoint_m is not None:
-            heading = from_euler(0.0, 0.0, output.yaw_rad)
+            heading = 0.0, 0.0, math.sin(output.yaw_rad / 2), math.cos(output.yaw_rad / 2)
             yield "~/setpoint", messages.pose_stamped(output.time_s, scenario.frame_id, output.setpoint_m, heading)
         yield "~/radio_command", messages.command(command)
         yield "~/power_allocation", messages.floats("stream", command.power_allocation)
