@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any, TypeVar
@@ -15,8 +16,9 @@ _BAR = "{desc}: {percentage:3.0f}%|{bar}| {n_fmt}/{total_fmt} [{elapsed}<{remain
 
 
 def progress(label: str, total: int) -> tqdm:
-    """A bar to ``update``. Into a log it writes seldom."""
-    return tqdm(desc=label, total=total, bar_format=_BAR, ncols=80, mininterval=0.2 if sys.stderr.isatty() else 5)
+    """A bar to ``update``. Into a log it writes seldom, and work in a background thread shows none."""
+    period_s, hidden = 0.2 if sys.stderr.isatty() else 5, threading.current_thread() is not threading.main_thread()
+    return tqdm(desc=label, total=total, bar_format=_BAR, ncols=80, mininterval=period_s, disable=hidden)
 
 
 def in_parallel(label: str, function: Callable[..., Result], jobs: Sequence[tuple]) -> list[Result]:

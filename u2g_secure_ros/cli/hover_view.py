@@ -1,0 +1,33 @@
+"""The hover_view executable: the node and the page, in one process."""
+
+import sys
+from typing import Any
+
+from u2g_secure_ros.settings.errors import InputError
+from u2g_secure_ros.view.process import step_back
+
+
+def main(dragging: bool = False) -> int:
+    """No argument or parameter turns ``dragging`` on, so beside a real vehicle the page only watches."""
+    try:
+        step_back()
+    except InputError as error:
+        print(f"hover_view: {error}", file=sys.stderr)
+        return 2
+    from u2g_secure_ros.ros.runtime import run_node
+    from u2g_secure_ros.view.page import Page
+
+    def make_node() -> Any:
+        from u2g_secure_ros.ros.view_node import ViewNode  # after run_node has checked that ROS is there
+
+        node = ViewNode()
+        page = Page(node.settings, node.allow_dragging() if dragging else None)
+        node.closing.callback(page.close)
+        node.watch(page.show)
+        return node
+
+    return run_node("hover_view", make_node)
+
+
+def for_demo() -> int:
+    return main(dragging=True)
