@@ -6,7 +6,7 @@ import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from u2g_secure_ros.cli.common import SCENARIO_HELP, add_force, claim_outputs
+from u2g_secure_ros.cli.common import SCENARIO_HELP, add_force, claim_outputs, scenario_of
 from u2g_secure_ros.settings.declaration import Spec
 from u2g_secure_ros.settings.errors import InputError
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _DURATION = Spec("float", 20.0, "s", "seconds of flight", minimum=1, maximum=3600)
 _SETTINGS = {"method": "robust", "sim.vehicle": True, "sim.sensing": True, "sim.airborne": True}
+_VIEW, _VIEW_DURATION_S = "u2g_secure_ros.cli.hover_view:for_demo", 120.0
 _BAG_FILES = ("metadata.yaml", "bag.mcap")
 
 
@@ -29,37 +30,58 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="where to write the picture, the bag and the logs (default: %(default)s)",
     )
     parser.add_argument("--scenario", default="patrol", help=f"{SCENARIO_HELP} (default: %(default)s)")
+    defaults = f"default: {_DURATION.default:g}, or {_VIEW_DURATION_S:g} with --view"
+    parser.add_argument("--duration", metavar="S", help=f"{_DURATION.description} ({defaults})")
     parser.add_argument(
-        "--duration", default=_DURATION.default, metavar="S", help=f"{_DURATION.description} (default: %(default)g)"
+        "--view", action="store_true", help="watch and drag people on a local 3D page (needs the extra 'view')"
     )
+    parser.add_argument(
+        "--set", action="append", default=[], metavar="NAME=VALUE", help="change a setting, as in view.port=9000"
+    )
+    parser.set_defaults(method=None)
     add_force(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     from u2g_secure_ros.report.flight.audit import summary
     from u2g_secure_ros.report.flight.plot import draw_flight
-    from u2g_secure_ros.ros.demo_graph import NODES
+    from u2g_secure_ros.ros.demo_graph import NODES, VIEW
     from u2g_secure_ros.ros.local_graph import require_ros
     from u2g_secure_ros.settings.overrides import override
-    from u2g_secure_ros.settings.scenario_file import load_scenario
+    from u2g_secure_ros.view.process import require_viser
 
-    duration_s = _DURATION.parse("--duration", args.duration)
-    as_written = load_scenario(args.scenario)
+    default_s = _VIEW_DURATION_S if args.view else _DURATION.default
+    duration_s = _DURATION.parse("--duration", default_s if args.duration is None else args.duration)
+    as_written, parameters = scenario_of(args), _parameters(args)
     scenario = override(as_written, _SETTINGS)
     require_ros()
+    if args.view:
+        require_viser()
     picture_path, bag = args.out / "demo.png", args.out / "bag"
-    claim_outputs(args.force, picture_path, bag, *(args.out / f"{node}.log" for node in NODES))
+    logs = (args.out / f"{node}.log" for node in ((*NODES, VIEW) if args.view else NODES))
+    claim_outputs(args.force, picture_path, bag, *logs)
     _remove_bag(bag)
     picture_path.unlink(missing_ok=True)  # a failed run must not leave an earlier picture beside its own bag
 
     print(f"Flying {args.scenario} for {duration_s:g} s, with {' and '.join(NODES)} over DDS.", flush=True)
-    flight = _fly_live(args.scenario, scenario, duration_s, args.out)
+    flight = _fly_live(parameters, scenario, duration_s, args.out, args.view)
     paper = _fly_offline(override(scenario, {"method": "paper"}), duration_s)
     draw_flight(flight, paper, picture_path)
     replay = ["u2g-secure", "replay", str(bag), "--scenario", args.scenario, "--out", str(args.out / "replay")]
+    replay += [word for assignment in args.set for word in ("--set", assignment)]
     replay += [] if as_written.method == scenario.method else ["--method", scenario.method]
     print(f"\n{summary(flight, paper)}\n{'Picture':16}{picture_path}\n{'Replay the bag':16}{shlex.join(replay)}")
     return 0
+
+
+def _parameters(args: argparse.Namespace) -> dict[str, str]:
+    """The nodes' parameters, as YAML."""
+    pairs = (assignment.partition("=") for assignment in args.set)
+    given = {name.strip().removesuffix(":"): value for name, _, value in pairs}
+    if fixed := given.keys() & _SETTINGS.keys():
+        raise InputError(f"--set {min(fixed)}: the demo needs its own value, {json.dumps(_SETTINGS[min(fixed)])}.")
+    own = {"scenario": args.scenario, **_SETTINGS}
+    return given | {name: json.dumps(value, ensure_ascii=False) for name, value in own.items()}
 
 
 def _remove_bag(bag: Path) -> None:
@@ -73,23 +95,24 @@ def _remove_bag(bag: Path) -> None:
     bag.rmdir()
 
 
-def _fly_live(source: str, scenario: "Scenario", duration_s: float, folder: Path) -> "Flight":
+def _fly_live(
+    parameters: dict[str, str], scenario: "Scenario", duration_s: float, folder: Path, view: bool
+) -> "Flight":
     from u2g_secure_ros.report.flight.audit import Flight
     from u2g_secure_ros.report.parallel import progress
     from u2g_secure_ros.ros.demo_graph import fly_graph
 
-    parameters = {
-        name: json.dumps(value, ensure_ascii=False) for name, value in {"scenario": source, **_SETTINGS}.items()
-    }
     with progress("flying", int(duration_s)) as bar:
 
         def show(row: "AuditRow") -> None:
             if int(row.time_s) > bar.n:
                 radio = f"secrecy {row.link_rate - row.leak_rate:.2f}" if row.link_rate else "muted"
-                bar.set_description_str(f"at ({row.x_m:5.1f}, {row.y_m:5.1f}) m, {radio:12}", refresh=False)
+                bar.set_description_str(
+                    f"at ({row.x_m:5.1f}, {row.y_m:5.1f}, {row.z_m:4.1f}) m, {radio:12}", refresh=False
+                )
                 bar.update(min(int(row.time_s), bar.total) - bar.n)
 
-        return Flight(scenario, fly_graph(parameters, duration_s, folder, show))
+        return Flight(scenario, *fly_graph(parameters, duration_s, folder, show, _VIEW if view else ""))
 
 
 def _fly_offline(scenario: "Scenario", duration_s: float) -> "Flight":

@@ -15,7 +15,7 @@ from u2g_secure_ros.ros.runtime import NO_ROS
 from u2g_secure_ros.settings.errors import InputError
 
 _GLOBAL_TOPICS = ("/clock", "/diagnostics", "/parameter_events", "/rosout", "/tf", "/tf_static")
-_SILENCE_S = 60.0
+_SILENCE_S = 120.0
 _STOP_S = 10.0
 
 
@@ -56,8 +56,9 @@ class LocalGraph:
         self._executor.add_node(self.node)
         closing.callback(self._executor.shutdown, 0)
 
-    def start(self, name: str, parameters: Mapping[str, str]) -> None:
-        command = [sys.executable, "-m", "u2g_secure_ros.ros.local_child", name, *self.arguments]
+    def start(self, name: str, parameters: Mapping[str, str], entry: str = "") -> None:
+        """``entry`` is MODULE:FUNCTION, for a node whose ``main`` lies outside this folder."""
+        command = [sys.executable, "-m", "u2g_secure_ros.ros.local_child", entry or name, *self.arguments]
         command += [word for key, value in parameters.items() for word in ("-p", f"{key}:={value}")]
         with self._log(name).open("w") as log:
             process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=log, stderr=subprocess.STDOUT)
@@ -74,6 +75,16 @@ class LocalGraph:
                     f"Nothing was heard from {name} for {_SILENCE_S:g} s. DDS needs UDP on the loopback interface. "
                     f"See {self._log(name)}."
                 )
+
+    def wait_for_line(self, name: str, words: str) -> str:
+        """The first line of a node's log that holds these words."""
+
+        def found() -> list[str]:
+            *whole, _ = self._log(name).read_text(errors="replace").split("\n")
+            return [line for line in whole if words in line]
+
+        self.spin_until(found, name)
+        return found()[0]
 
     def _check_processes(self) -> None:
         for name, process in self.processes.items():

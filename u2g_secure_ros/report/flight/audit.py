@@ -1,7 +1,8 @@
 """A flight's audit as arrays, and in words."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from u2g_secure_ros.model.tether import Tether
 from u2g_secure_ros.report.style import RATE
 from u2g_secure_ros.settings.scenario import Scenario
 from u2g_secure_ros.sim.flight import AuditRow
-from u2g_secure_ros.sim.routes import position_at
+from u2g_secure_ros.sim.routes import Routes
 
 _SPAN_SHARE = 0.2  # of the flight: its start and its end are compared over this long
 
@@ -18,6 +19,7 @@ _SPAN_SHARE = 0.2  # of the flight: its start and its end are compared over this
 class Flight:
     scenario: Scenario
     rows: Sequence[AuditRow]
+    dragged_m: np.ndarray | None = None  # (T, E, 3), when a user took the eavesdroppers off their routes
 
     def column(self, name: str) -> np.ndarray:
         return np.array([getattr(row, name) for row in self.rows])
@@ -40,18 +42,35 @@ class Flight:
         count = max(1, round(_SPAN_SHARE * len(values)))
         return float(values[:count].mean()), float(values[-count:].mean())
 
-    def eavesdropper_distance_m(self, row: AuditRow) -> float:
+    def ground_m(self, index: int) -> np.ndarray:
+        """The destination, then the eavesdroppers, at one row, (1 + E, 3)."""
+        places_m = self._routes.at(self.rows[index].time_s)
+        return places_m if self.dragged_m is None else np.vstack([places_m[:1], self.dragged_m[index]])
+
+    def scenario_at(self, index: int) -> Scenario:
+        """With the ground nodes where they have walked to."""
+        nodes = zip(
+            (self.scenario.destination, *self.scenario.eavesdroppers), self.ground_m(index).tolist(), strict=True
+        )
+        destination, *others = (replace(node, position_m=(x, y, z)) for node, (x, y, z) in nodes)
+        return replace(self.scenario, destination=destination, eavesdroppers=tuple(others))
+
+    def eavesdropper_distance_m(self, index: int) -> float:
         """Horizontal, to the nearest one."""
-        places_m = (position_at(node, row.time_s)[:2] for node in self.scenario.eavesdroppers)
-        return min(float(np.linalg.norm(place_m - (row.x_m, row.y_m))) for place_m in places_m)
+        row = self.rows[index]
+        return float(np.linalg.norm(self.ground_m(index)[1:, :2] - (row.x_m, row.y_m), axis=1).min())
+
+    @cached_property
+    def _routes(self) -> Routes:
+        return Routes((self.scenario.destination, *self.scenario.eavesdroppers))
 
 
 def summary(flight: Flight, paper: Flight) -> str:
-    scenario, first, last = flight.scenario, flight.rows[0], flight.rows[-1]
+    scenario, last = flight.scenario, flight.rows[-1]
     farthest_m = max(map(Tether.full(scenario).distance_m, flight.path_m))
     lines = {"Tether": f"the UAV was at most {farthest_m:.2f} m out, of {scenario.uav.d_max_m:g} m"}
     if scenario.eavesdroppers:
-        start_m, end_m = map(flight.eavesdropper_distance_m, (first, last))
+        start_m, end_m = map(flight.eavesdropper_distance_m, (0, -1))
         lines["Eavesdropper"] = f"{start_m:.1f} m from the point below the UAV at the start, {end_m:.1f} m at the end"
     rates = {
         "Stated secrecy": flight.stated_secrecy,
@@ -62,6 +81,8 @@ def summary(flight: Flight, paper: Flight) -> str:
     for name, values in rates.items():
         early, late = flight.at_start_and_end(values)
         lines[name] = f"{early:.2f} {RATE} in the first fifth of the flight, {late:.2f} in the last"
+    if flight.dragged_m is not None:
+        lines["Dragging"] = "in the paper's flight nobody was dragged, so the two do not compare"
     sending = np.mean(flight.column("link_rate") > 0)
     lines["Transmitting"] = f"{sending:.0%} of the flight; secure_hover.log says why it muted"
     if sending:
