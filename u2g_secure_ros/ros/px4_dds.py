@@ -1,6 +1,7 @@
 """The uXRCE-DDS transport of the PX4 bridge."""
 
 import math
+import time
 from collections import deque
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -12,6 +13,8 @@ from u2g_secure_ros.bridges.px4.dds_topics import missing_topic_cause, topic_nam
 from u2g_secure_ros.bridges.px4.link import (
     OFFBOARD,
     Estimator,
+    Heading,
+    Landed,
     Odometry,
     Origin,
     Report,
@@ -28,6 +31,7 @@ _MODES = {
     13: "Termination", 14: OFFBOARD, 15: "Stabilized", 17: "Takeoff", 18: "Land",
 }  # fmt: skip
 _ONBOARD_COMPUTER = 191
+_FLAGS_S = 5.0  # estimator_status_flags comes once a second
 _UNUSED = [math.nan] * 3
 
 
@@ -45,11 +49,16 @@ class DdsLink:
         self._node, self._types, self._settings = node, msg, settings
         self._reports: deque[Report] = deque(maxlen=1000)
         self._topics: list[str] = []
+        self._flags_due_s: float | None = None
         try:
             self._listen(msg.VehicleStatus, "vehicle_status", _status)
             self._listen(msg.VehicleOdometry, "vehicle_odometry", _odometry)
-            self._listen(msg.VehicleLocalPosition, "vehicle_local_position", _local_position)
+            self._listen(msg.VehicleLocalPosition, "vehicle_local_position", self._local_position)
             self._listen(msg.VehicleCommandAck, "vehicle_command_ack", lambda ack: refusal(ack.command, ack.result))
+            if hasattr(msg, "EstimatorStatusFlags"):
+                self._listen(msg.EstimatorStatusFlags, "estimator_status_flags", self._estimator_flags)
+            if hasattr(msg, "VehicleLandDetected"):
+                self._listen(msg.VehicleLandDetected, "vehicle_land_detected", lambda it: [Landed(it.landed)])
         except InvalidTopicNameException:
             raise InputError(f"px4.dds_prefix is {settings.dds_prefix!r}, but must be a name like /fmu.") from None
         self._modes = self._advertise(msg.OffboardControlMode, "offboard_control_mode")
@@ -93,6 +102,21 @@ class DdsLink:
     def close(self) -> None:
         """The node owns the publishers and subscriptions."""
 
+    def _estimator_flags(self, message: Any) -> list[Report]:
+        self._flags_due_s = math.inf
+        return [Heading(message.cs_yaw_align)]
+
+    def _local_position(self, message: Any) -> list[Report]:
+        reports: list[Report] = [Estimator(message.xy_valid and message.z_valid)]
+        place = (message.ref_lat, message.ref_lon, message.ref_alt)
+        if message.xy_global and message.z_global and all(map(math.isfinite, place)):
+            reports.append(Origin(*place))
+        if self._flags_due_s is None:
+            self._flags_due_s = time.monotonic() + _FLAGS_S
+        elif time.monotonic() > self._flags_due_s:  # a release that does not publish the flags
+            reports.append(Heading(message.heading_good_for_control or message.xy_global or None))
+        return reports
+
     def _listen(self, message_type: Any, name: str, decode: Callable[[Any], Iterable[Report]]) -> None:
         topic = topic_name(f"{self._settings.dds_prefix.rstrip('/')}/out/{name}", message_type)
         subscription = self._node.create_subscription(
@@ -110,14 +134,6 @@ def _status(message: Any) -> list[Report]:
     return [Status(message.arming_state == message.ARMING_STATE_ARMED, mode, message.failsafe)]
 
 
-def _local_position(message: Any) -> list[Report]:
-    reports: list[Report] = [Estimator(message.xy_valid and message.z_valid)]
-    place = (message.ref_lat, message.ref_lon, message.ref_alt)
-    if message.xy_global and message.z_global and all(map(math.isfinite, place)):
-        reports.append(Origin(*place))
-    return reports
-
-
 def _odometry(message: Any) -> list[Report]:
     sample = Odometry(
         time_s=message.timestamp_sample / 1e6,
@@ -129,7 +145,7 @@ def _odometry(message: Any) -> list[Report]:
         attitude_variance_frd=message.orientation_variance.tolist(),
         velocity_variance_ned=message.velocity_variance.tolist(),
         reset_counter=message.reset_counter,
-        north_aligned=(message.pose_frame, message.velocity_frame)
+        labelled_ned=(message.pose_frame, message.velocity_frame)
         == (message.POSE_FRAME_NED, message.VELOCITY_FRAME_NED),
     )
     return [sample]

@@ -8,7 +8,9 @@ from u2g_secure_ros.settings.declaration import setting
 
 @dataclass(frozen=True)
 class Px4Settings:
-    transport: str = setting("mavlink", "", "How the bridge talks to PX4.", choices=("mavlink", "dds"), fixed=True)
+    transport: str = setting(
+        "mavlink", "", "How the bridge talks to PX4.", choices=("mavlink", "dds", "mavros"), fixed=True
+    )
     auto_arm: bool = setting(False, "", "Arm and enter Offboard without the pilot.", fixed=True)
     connection: str = setting(
         "udpin:127.0.0.1:14540", "", "MAVLink: udpin:HOST:PORT, udpout:HOST:PORT or /dev/DEVICE,BAUD.", fixed=True
@@ -28,6 +30,14 @@ class Px4Settings:
     origin_altitude_m: float | None = setting(
         None, "m", "Height of z = 0 above mean sea level. Left out, it is that of PX4's first origin.",
         minimum=-500, maximum=9000, kind="optional float", fixed=True,
+    )  # fmt: skip
+    takeoff_height_m: float = setting(
+        0.0, "m", "The z of the ground or roof that the vehicle starts from. It must stand within 3 m of this to arm.",
+        minimum=-1e4, maximum=1e4,
+    )  # fmt: skip
+    frame_yaw_deg: float | None = setting(
+        None, "deg", "PX4's frame is the world's turned anticlockwise by this. Left out, PX4 must show that it is 0.",
+        minimum=-360, maximum=360, kind="optional float", fixed=True,
     )  # fmt: skip
     min_position_sigma_m: float = setting(
         0.0, "m", "Least position error that uav/odometry states, whatever PX4 reports.", minimum=0, maximum=100

@@ -12,13 +12,15 @@ from u2g_secure_ros.model import quaternions
 from u2g_secure_ros.settings.overrides import override
 from u2g_secure_ros.settings.scenario import Scenario
 
+ROOM = {"uav.min_altitude_m": 1, "uav.max_altitude_m": 12, "uav.yaw_range_deg": 180}
+
 
 class Bench:
     """``goal_m`` is what the planner sends, unshaped. None is a dead planner. ``poses`` is uav/odometry."""
 
     def __init__(self, settings=None, **autopilot):
         self.px4 = FakeAutopilot(**autopilot)
-        given = {"px4.auto_arm": True, "px4.connection": f"udpin:127.0.0.1:{self.px4.port}", **(settings or {})}
+        given = {"px4.auto_arm": True, "px4.connection": f"udpin:127.0.0.1:{self.px4.port}", **ROOM, **(settings or {})}
         self.scenario = override(Scenario(), given)
         self.link = MavlinkLink(self.scenario.px4)
         self.bridge = Px4Bridge(self.scenario, self.link)
@@ -53,7 +55,7 @@ class Bench:
 
     def fly(self):
         self.px4.clock_s += 4  # past the time in which it refuses to arm
-        self.run(7)
+        self.run(5.5)
         assert self.text == "flying: Following the planner."
         np.testing.assert_allclose(self.true_m, self.goal_m, atol=0.05)
         return self

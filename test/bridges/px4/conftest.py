@@ -3,7 +3,7 @@ import pytest
 
 @pytest.fixture
 def make_bench(request):
-    from px4.bench import Bench  # skips without pymavlink
+    from bridges.px4.bench import Bench  # skips without pymavlink
 
     def make(settings=None, **autopilot):
         bench = Bench(settings, **autopilot)

@@ -36,12 +36,16 @@ class FakeAutopilot:
         self.true_ned, self.origin_ned, self.error_ned = np.zeros(3), np.zeros(3), np.zeros(3)
         self.targets, self.commands, self.modes = [], [], []
         self.connected = self.position_valid = self.sends_odometry = self.may_arm = True
+        self.refused_modes, self.flags = (), 0x37F  # the flags of an estimator that fuses GNSS
+        self.frame_turn = np.eye(3)  # from true north, east and down to PX4's
+        self.altitude_error_m = 0.0  # of the origin that it states
         self.backlog = None  # a list holds packets back, as a congested link does
         self.now_s, self.epoch_s = None, 0.0
         self.boot()
 
     def boot(self):
         self.clock_s, self.beat_s, self.target_s = 0.0, -1.0, -math.inf
+        self.landed_s, self.ground_down_m = -1.0, self.true_ned[2]
         self.armed, self.intention, self.forced = False, HOLD, None
         self.velocity_ned, self.heading, self.reset_counter = np.zeros(3), 0.0, 11
 
@@ -56,7 +60,7 @@ class FakeAutopilot:
 
     @property
     def local_ned(self):
-        return self.true_ned - self.origin_ned + self.error_ned
+        return self.frame_turn @ (self.true_ned - self.origin_ned) + self.error_ned
 
     def move_origin(self, origin_ned):
         self.origin_ned = np.array(origin_ned, dtype=float)
@@ -78,7 +82,10 @@ class FakeAutopilot:
         if self.clock_s - self.beat_s >= 1:
             self.beat_s = self.clock_s
             self._send_heartbeat()
-            self.mavlink.estimator_status_send(0, 0x37F if self.position_valid else 0x85, *[0.0] * 8)
+            self._send_estimator()
+        if self.clock_s - self.landed_s >= 0.2:
+            self.landed_s = self.clock_s
+            self.mavlink.extended_sys_state_send(0, 1 if self.true_ned[2] > self.ground_down_m - 0.1 else 2)
         if self.sends_odometry:
             self._send_odometry()
 
@@ -93,7 +100,7 @@ class FakeAutopilot:
         error = np.zeros(3) if target.type_mask & 7 else np.array([target.x, target.y, target.z]) - self.local_ned
         wanted = 2 * error + [target.vx, target.vy, target.vz]
         self.velocity_ned = self.velocity_ned + np.clip(wanted - self.velocity_ned, -8 * step_s, 8 * step_s)
-        self.true_ned, self.heading = self.true_ned + self.velocity_ned * step_s, target.yaw
+        self.true_ned, self.heading = self.true_ned + self.frame_turn.T @ self.velocity_ned * step_s, target.yaw
 
     def _receive(self):
         while True:
@@ -113,11 +120,14 @@ class FakeAutopilot:
         if message.command == protocol.MAV_CMD_REQUEST_MESSAGE:
             if message.param1 == protocol.MAVLINK_MSG_ID_HEARTBEAT:
                 self._send_heartbeat()
+            elif message.param1 == protocol.MAVLINK_MSG_ID_ESTIMATOR_STATUS:
+                self._send_estimator()
             elif message.param1 == protocol.MAVLINK_MSG_ID_GPS_GLOBAL_ORIGIN and self.gnss and self.position_valid:
                 self._send_origin()
         elif message.command == protocol.MAV_CMD_DO_SET_MODE:
             self.commands.append(mode := int(message.param2) << 16 | int(message.param3) << 24)
             accepted = mode != OFFBOARD or not self.armed or self.clock_s - self.target_s < 1
+            accepted &= mode not in self.refused_modes
             self.intention = mode if accepted else self.intention
         elif message.command == protocol.MAV_CMD_COMPONENT_ARM_DISARM:
             self.commands.append("arm")
@@ -128,12 +138,15 @@ class FakeAutopilot:
         state = protocol.MAV_STATE_CRITICAL if self.failsafe else protocol.MAV_STATE_ACTIVE
         self.mavlink.heartbeat_send(protocol.MAV_TYPE_QUADROTOR, self.kind, 17 + 128 * self.armed, self.mode, state)
 
+    def _send_estimator(self):
+        self.mavlink.estimator_status_send(0, self.flags if self.position_valid else 0x85, *[0.0] * 8)
+
     def _send_origin(self):
         north, east, down = self.origin_ned
         latitude = HOME[0] + north / METRES_PER_DEGREE
         longitude = HOME[1] + east / METRES_PER_DEGREE / math.cos(math.radians(HOME[0]))
         self.mavlink.gps_global_origin_send(
-            round(latitude * 1e7), round(longitude * 1e7), round((HOME[2] - down) * 1e3)
+            round(latitude * 1e7), round(longitude * 1e7), round((HOME[2] - down + self.altitude_error_m) * 1e3)
         )
 
     def _send_odometry(self):

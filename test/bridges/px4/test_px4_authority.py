@@ -1,5 +1,6 @@
 """Who flies: one test for each way of gaining or losing the vehicle."""
 
+import numpy as np
 import pytest
 
 from bridges.px4.fake_autopilot import HOLD, OFFBOARD, POSITION, RETURN
@@ -85,7 +86,7 @@ def test_an_enable_that_cannot_be_met_does_not_lie_in_wait(flying):
     flying.bridge.enable(flying.now_s)
     flying.run(4)
     flying.goal_m = goal_m
-    flying.stays_out("released: No setpoint")
+    flying.stays_out("released: The enable lapsed. The obstacle then: No setpoint")
 
 
 def test_offboard_is_asked_for_only_once_in_the_air(flying):
@@ -106,17 +107,69 @@ def test_auto_arm_gives_up(make_bench):
     bench.stays_out("preflight checks")
 
 
-@pytest.mark.parametrize("how", ["disable", "close"])
+@pytest.mark.parametrize("how", ["disable", "leave"])
 def test_leaving_hands_over_to_hold_not_to_the_failsafe(flying, how):
     getattr(flying.bridge, how)(flying.now_s)
-    flying.run(3, stalled=how == "close")
+    flying.run(3, stalled=how == "leave")
     assert flying.px4.modes[-2:] == [OFFBOARD, HOLD]
+
+
+@pytest.mark.parametrize(
+    ("refused", "asked"), [((HOLD,), [HOLD, HOLD, POSITION]), ((HOLD, POSITION), [HOLD, HOLD, POSITION, HOLD, HOLD])]
+)
+def test_a_refused_hold_is_asked_for_again_with_a_fallback_and_never_left_to_the_failsafe(flying, refused, asked):
+    flying.px4.refused_modes, flying.px4.commands = refused, []
+    flying.bridge.disable(flying.now_s)
+    flying.run(4.5)
+    assert flying.px4.commands == asked and not flying.bridge.awaiting_answer(flying.now_s)
+    if POSITION in refused:
+        assert flying.px4.mode == OFFBOARD and "takes neither Hold nor Position" in flying.text
+        flying.px4.refused_modes = ()
+        flying.run(1.5)
+    assert flying.px4.mode == POSITION and RETURN not in flying.px4.modes and flying.text.startswith("released")
+
+
+@pytest.mark.parametrize(("seconds", "reset"), [(0.5, False), (3, True)])
+def test_a_position_flag_that_drops_for_a_moment_holds_and_goes_on(flying, seconds, reset):
+    flying.goal_velocity_mps, flying.px4.position_valid = np.array([0.5, 0.0, 0.0]), False
+    flying.run(0.3)
+    poses, start = len(flying.poses), len(flying.px4.targets) + 1
+    flying.px4.reset_counter += reset
+    flying.run(seconds)
+    assert flying.text == "flying: Holding position. PX4 has no valid position." and len(flying.poses) == poses
+    assert not any(target.vy for target in flying.px4.targets[start:])
+    flying.px4.position_valid, flying.goal_velocity_mps = True, np.zeros(3)
+    flying.run(3.5)
+    assert flying.text == "flying: Following the planner." and flying.px4.modes[-1] == OFFBOARD
+    np.testing.assert_allclose(flying.true_m, flying.goal_m, atol=0.05)
+
+
+def test_a_position_that_stays_lost_ends_the_flight_and_the_reason_stays_current(flying):
+    flying.px4.position_valid = False
+    flying.run(5.5)
+    assert flying.text.startswith("released: PX4 has no valid position")
+    flying.px4.position_valid = True
+    flying.stays_out("released: PX4 lost its position")
+
+
+def test_it_counts_as_flying_only_while_armed_off_the_ground_and_heard(make_bench):
+    bench = make_bench({"px4.auto_arm": False})
+
+    def flying_after(**changes):
+        vars(bench.px4).update(changes)
+        bench.run(1)
+        return bench.bridge.flying(bench.now_s)
+
+    assert not flying_after() and not flying_after(armed=True, intention=POSITION)
+    assert flying_after(true_ned=np.array([0, 0, -3.0])) and not flying_after(connected=False)
+    assert flying_after(connected=True) and not flying_after(armed=False)
+    assert not flying_after(armed=True, true_ned=np.zeros(3))
 
 
 def test_shutting_down_leaves_the_pilots_mode_alone(flying):
     flying.px4.intention = POSITION
     flying.run(0.3)
-    flying.bridge.close(flying.now_s)
+    flying.bridge.leave(flying.now_s)
     flying.run(1, stalled=True)
     assert flying.px4.mode == POSITION
 
@@ -132,9 +185,11 @@ def test_a_short_dropout_is_ridden_out(flying):
 def test_after_a_lost_link_px4_is_not_let_back_into_offboard(flying):
     flying.px4.connected = False
     flying.run(3)
+    assert flying.text.startswith("released: No link to PX4. Its odometry on udpin")
     flying.px4.connected = True
     poses = len(flying.poses)
-    flying.stays_out("No link to PX4")
+    flying.stays_out("released: The link to PX4 was lost for 3 s. Staying out until enabled.")
+    assert "No link" not in flying.text
     assert flying.px4.modes[-2:] == [OFFBOARD, RETURN] and len(flying.poses) > poses
 
 

@@ -5,8 +5,6 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from u2g_secure_ros.bridges.px4 import frames
-from u2g_secure_ros.bridges.px4.anchor import project_enu_m
-from u2g_secure_ros.bridges.px4.link import Origin
 from u2g_secure_ros.model import quaternions
 
 
@@ -46,14 +44,6 @@ def test_the_roll_error_of_a_vehicle_facing_north_is_about_the_worlds_y():
     np.testing.assert_allclose(covariance, np.diag([2, 1, 3, 5, 4, 6]), atol=1e-9)
 
 
-@pytest.mark.parametrize(
-    ("place", "origin", "expected_m"),
-    [
-        ((60.001, 10.0, 30.0), (60.0, 10.0, 20.0), (0.0, 111.19, 10.0)),
-        ((60.0, 10.001, 0.0), (60.0, 10.0, 0.0), (55.6, 0.0, 0.0)),
-        ((0.0, -179.9995, 0.0), (0.0, 179.9995, 0.0), (111.19, 0.0, 0.0)),
-        ((-33.0, 151.0, 0.0), (-33.0, 151.0, 0.0), (0.0, 0.0, 0.0)),
-    ],
-)
-def test_places_on_earth(place, origin, expected_m):
-    np.testing.assert_allclose(project_enu_m(Origin(*place), Origin(*origin)), expected_m, atol=0.01)
+def test_an_attitude_survives_the_way_back():
+    attitude = px4_attitude(10, 25, 200)
+    assert abs(np.dot(frames.attitude_to_ned(frames.attitude_to_enu(attitude)), attitude)) == pytest.approx(1)

@@ -17,14 +17,15 @@ def test_it_flies_holds_obeys_enable_and_leaves_px4_in_hold(graph, request):
     px4.clock_s = 4.0
     graph.node.create_timer(1 / 30, lambda: px4.step(time.monotonic()))
     guide = Guide(watch, [0.6, -0.3, 0.5])
-    parameters = {"px4.connection": f"udpin:127.0.0.1:{px4.port}", "px4.auto_arm": True, "px4.link_timeout_s": 5}
+    parameters = {"px4.connection": f"udpin:127.0.0.1:{px4.port}", "px4.auto_arm": True, "px4.link_timeout_s": 20}
+    parameters |= {"uav.start_m": [0.0, 0.0, 0.5], "px4.clock_drift": 1.0}
     bridge = graph.start("px4_bridge", parameters)
     watch.says("flying")
     graph.until(lambda: np.allclose(px4.true_ned, [-0.3, 0.6, -0.5], atol=0.05), "the goal reached")
     odometry = watch.odometry[-1]
     assert (odometry.header.frame_id, odometry.child_frame_id) == ("map", "base_link")
     np.testing.assert_allclose(watch.position, guide.goal_m, atol=0.2)
-    np.testing.assert_allclose(odometry.pose.covariance[[0, 7, 14]], [0.09, 0.04, 0.16], atol=1e-6)
+    np.testing.assert_allclose(odometry.pose.covariance[[0, 7, 14]], 0.5**2)  # the floor of a real vehicle
 
     assert watch.enable(False).success
     watch.says("released: Disabled")

@@ -3,10 +3,17 @@
 import math
 
 import numpy as np
+import pymap3d
 import pytest
+from scipy.spatial.transform import Rotation
 
 from bridges.px4.fake_autopilot import HOME, METRES_PER_DEGREE
+from u2g_secure_ros.bridges.px4.sigmas import stated_variances
 from u2g_secure_ros.settings.errors import InputError
+from u2g_secure_ros.settings.overrides import override
+from u2g_secure_ros.settings.scenario import Scenario
+
+VISION = 0x12F  # the flags of an estimator with a position, and no GNSS
 
 
 def test_pose_twist_and_covariance_are_px4s_in_ros_frames(flying):
@@ -110,7 +117,9 @@ def test_without_gnss_so_does_a_reset_while_the_position_is_lost(make_bench):
     bench.run(1.5)
     bench.px4.move_origin([2, 1, 0])
     bench.run(0.1)
-    bench.px4.position_valid = True
+    bench.px4.position_valid, start = True, len(bench.px4.targets)
+    bench.run(2)
+    assert not len(bench.sent(start))  # a velocity of zero, and no point
     bench.stays_out("no global origin")
 
 
@@ -122,6 +131,53 @@ def test_a_surveyed_origin_places_the_world_and_is_waited_for(make_bench):
     bench.px4.gnss = True
     bench.run(0.5)
     np.testing.assert_allclose(bench.poses[0].position_m, [0, 3, 0], atol=0.02)
+
+
+@pytest.mark.parametrize(("east_m", "north_m"), [(0, 200), (-200, 30)])
+def test_a_far_origin_is_measured_on_the_ellipsoid(make_bench, east_m, north_m):
+    origin = pymap3d.enu2geodetic(-east_m, -north_m, 0, *HOME)[:2]
+    survey = dict(zip(("px4.origin_latitude_deg", "px4.origin_longitude_deg"), map(float, origin), strict=True))
+    bench = make_bench({**survey, "uav.start_m": [east_m, north_m, 2]})
+    bench.px4.clock_s, bench.goal_m = 4, np.array([east_m + 1, north_m - 1, 2.0])
+    bench.run(6)
+    np.testing.assert_allclose(bench.poses[0].position_m, [east_m, north_m, 0], atol=0.02)
+    np.testing.assert_allclose(bench.true_m, [1, -1, 2], atol=0.03)
+
+
+@pytest.mark.parametrize("flags", [VISION, VISION | 0x10], ids=["no origin", "an origin set by hand"])
+def test_a_frame_that_is_not_known_to_point_north_is_not_used(make_bench, flags):
+    bench = make_bench()
+    bench.px4.flags = flags
+    bench.stays_out("px4.frame_yaw_deg")
+    assert not bench.poses
+
+
+@pytest.mark.parametrize(("yaw_deg", "gnss"), [(90, False), (-35, True)])
+def test_a_declared_frame_is_turned_into_the_world(make_bench, yaw_deg, gnss):
+    bench = make_bench({"px4.frame_yaw_deg": yaw_deg}, gnss=gnss)
+    bench.px4.flags, bench.px4.frame_turn = VISION, Rotation.from_euler("z", yaw_deg, degrees=True).as_matrix()
+    bench.yaw_deg = 90 + yaw_deg - 20
+    bench.fly()
+    np.testing.assert_allclose(bench.poses[-1].position_m, bench.true_m, atol=1e-3)
+    assert math.degrees(bench.px4.heading) == pytest.approx(20)
+    assert math.degrees(bench.poses[-1].yaw_rad) == pytest.approx(bench.yaw_deg)
+    north = bench.px4.frame_turn[0, [1, 0]]  # PX4's north, in the world
+    assert north @ bench.poses[-1].pose_covariance[:2, :2] @ north == pytest.approx(0.04)
+
+
+def test_north_outlives_gnss_but_not_a_reset_without_it(flying):
+    flying.px4.flags = VISION
+    flying.run(1)
+    assert flying.text == "flying: Following the planner."
+    flying.px4.reset_counter += 1
+    flying.run(0.5)
+    assert "Holding position. PX4's estimator does not show that its frame points north" in flying.text
+
+
+def test_a_variance_that_px4_leaves_out_is_the_scenarios_or_the_floor():
+    given = {"uav.position_sigma_m": 0.7, "uav.attitude_sigma_deg": 2, "px4.min_heading_sigma_deg": 8}
+    position, attitude = stated_variances([math.nan, 0, 0.04], [-1, 1e-4, math.nan], override(Scenario(), given))
+    np.testing.assert_allclose(np.sqrt([position, attitude]), [[0.7, 0.7, 0.2], np.radians([2, 0.573, 8])], atol=1e-5)
 
 
 def test_half_an_origin_is_refused(make_bench):

@@ -47,6 +47,10 @@ def test_a_bad_setpoint_is_refused_by_name_and_the_vehicle_holds(flying):
         ("goal_m", np.array([0, 0, math.inf]), "no finite position"),
         ("goal_m", np.array([0, 0, 1e300]), "no finite position"),
         ("goal_m", np.array([6, -6, 5.0]), "outside the tether"),
+        ("goal_m", np.array([0, 0, -30.0]), "below the floor"),
+        ("goal_m", np.array([0, 0, 0.9]), "below the floor"),
+        ("goal_m", np.array([0, 0, 5000.0]), "above the ceiling"),
+        ("goal_m", np.array([0, 0, 12.1]), "above the ceiling"),
         ("attitude", (0.0, 0.0, 0.0, 0.0), "no valid orientation"),
         ("frame_id", "odom", "frame 'odom', not 'map'"),
         ("age_s", 5.0, "too long ago"),
@@ -58,7 +62,10 @@ def test_a_bad_setpoint_is_refused_by_name_and_the_vehicle_holds(flying):
         flying.run(0.5)
         assert "Holding position" in flying.text and words in flying.text
         setattr(flying, attribute, good)
-    np.testing.assert_allclose(flying.sent(start), [[-1, 2, -1.5, 0, 0, 0]] * 160, atol=1e-3)
+    np.testing.assert_allclose(flying.sent(start), [[-1, 2, -1.5, 0, 0, 0]] * 240, atol=1e-3)
+    flying.goal_m = None
+    flying.run(1)
+    assert "No setpoint" in flying.text
 
 
 def test_no_target_leaves_the_tether_or_points_out_of_it(make_bench):
@@ -80,6 +87,9 @@ def test_no_target_leaves_the_tether_or_points_out_of_it(make_bench):
 def test_the_tether_shrinks_in_flight_only_around_the_command(flying):
     with pytest.raises(InputError, match="outside that tether"):
         flying.bridge.configure(override(flying.scenario, {"uav.d_max_m": 2}))
+    wall = {"from_m": [3, -9], "to_m": [3, 9], "height_m": 20}
+    with pytest.raises(InputError, match="too near that wall"):
+        flying.bridge.configure(override(flying.scenario, {"site.walls": [wall]}))
     flying.bridge.configure(override(flying.scenario, {"uav.d_max_m": 3}))
     flying.goal_m = np.array([4.0, 0.0, 2.0])
     flying.run(0.5)

@@ -28,6 +28,14 @@ def test_silence_has_a_cause(make_bench, attribute, value, words):
     assert not bench.poses
 
 
+@pytest.mark.parametrize(("first_version", "words"), [(False, "still booting"), (True, "MAVLink 1")])
+def test_a_px4_that_speaks_before_its_heartbeat_gets_advice_that_fits(make_bench, first_version, words):
+    bench = make_bench()
+    bench.px4.mavlink.system_time_send(0, 0, force_mavlink1=first_version)
+    bench.bridge.step(bench.now_s)
+    assert words in bench.text and "baud" not in bench.text
+
+
 def test_another_vehicle_is_named_and_left_alone(make_bench):
     bench = make_bench(system_id=3)
     bench.stays_out("PX4 has MAV_SYS_ID 3, but px4.system_id is 1")
@@ -39,7 +47,7 @@ def test_noise_is_named_and_does_not_draw_the_setpoints_away(make_bench):
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as stranger:
         stranger.sendto(b"not MAVLink", ("127.0.0.1", bench.px4.port))
         bench.bridge.step(bench.now_s)
-        assert "baud rate" in bench.text
+        assert "may be booting" in bench.text and "baud" not in bench.text
         bench.fly()
         for _ in range(20):
             stranger.sendto(b"\xfd\xff\x00 cut short", ("127.0.0.1", bench.px4.port))
@@ -67,7 +75,7 @@ def test_a_serial_port_carries_every_byte_and_may_come_and_go(tmp_path):
         assert channel.read() == b"" and "plugged" in channel.hint
         px4, port = os.openpty()
         device.symlink_to(os.ttyname(port))
-        assert channel.read() == b"" and "wiring" in channel.hint
+        assert channel.read() == b"" and "wiring" in channel.hint and "baud rate" in channel.noise_hint
         os.write(px4, bytes(range(256)))
         select.select([port], [], [], 5)
         assert channel.read() == bytes(range(256))

@@ -4,41 +4,38 @@ import math
 
 import numpy as np
 
+from u2g_secure_ros.bridges.px4 import geodesy
 from u2g_secure_ros.bridges.px4.link import Origin
+from u2g_secure_ros.model import quaternions
 from u2g_secure_ros.settings.errors import InputError
-from u2g_secure_ros.settings.px4 import Px4Settings
+from u2g_secure_ros.settings.scenario import Scenario
 
-EARTH_RADIUS_M = 6371000.0  # PX4's sphere
 _SETTLE_S = 0.15  # a reset and its new origin travel in different messages, in either order
 
 
-def project_enu_m(place: Origin, origin: Origin) -> np.ndarray:
-    """A place in the local frame about ``origin``, by PX4's azimuthal equidistant projection."""
-    latitude, centre = math.radians(place.latitude_deg), math.radians(origin.latitude_deg)
-    longitude = math.radians(place.longitude_deg - origin.longitude_deg)
-    east = math.cos(latitude) * math.sin(longitude)
-    north = math.cos(centre) * math.sin(latitude) - math.sin(centre) * math.cos(latitude) * math.cos(longitude)
-    up = math.sin(centre) * math.sin(latitude) + math.cos(centre) * math.cos(latitude) * math.cos(longitude)
-    scale_m = EARTH_RADIUS_M / np.sinc(math.atan2(math.hypot(east, north), up) / math.pi)
-    return np.array([east * scale_m, north * scale_m, place.altitude_m - origin.altitude_m])
-
-
 class WorldFrame:
-    """world position = PX4's local position (as ENU) + ``offset_m``.
+    """world position = ``axes`` @ PX4's local position (as ENU) + ``offset_m``.
 
-    When PX4 has a global origin, that alone sets the offset: a reset under an unchanged origin is PX4 correcting
-    its estimate, and the anchor must not follow it. When it has none, every jump is taken as the frame moving.
+    When PX4 has a global origin, that alone sets x and y: a reset under an unchanged origin is PX4 correcting its
+    estimate, and the anchor must not follow it. When it has none, every jump is taken as the frame moving. So is every
+    jump in height, since PX4's sources of height disagree by metres: ``lift_m`` is what that has added to z.
     """
 
-    def __init__(self, settings: Px4Settings) -> None:
+    def __init__(self, scenario: Scenario) -> None:
+        settings = scenario.px4
         if (settings.origin_latitude_deg is None) != (settings.origin_longitude_deg is None):
             raise InputError("px4.origin_latitude_deg and px4.origin_longitude_deg go together. Give both or neither.")
+        self.yaw_rad = math.radians(settings.frame_yaw_deg or 0.0)
+        self.turn = quaternions.from_euler(0.0, 0.0, self.yaw_rad)
+        self.axes = self.rotation = quaternions.to_matrix(self.turn)
         self.offset_m = np.zeros(3)
+        self.lift_m = 0.0
         self.origin: Origin | None = None
-        self._settings = settings
+        self._settings, self._anchor_m = settings, np.array(scenario.uav.start_m)
         self._px4_origin: Origin | None = None
         self._on_earth = settings.origin_latitude_deg is not None or settings.origin_altitude_m is not None
         self._unsure_since_s: float | None = -math.inf if self._on_earth else None
+        self._unbroken = False  # PX4's frame has been watched ever since it was last placed
         self._lost = False
         self._correction_m = np.zeros(3)
 
@@ -52,30 +49,41 @@ class WorldFrame:
             )
         return "" if self._unsure_since_s is None else "Waiting for PX4's global origin, to place the anchor."
 
+    def to_world_m(self, local_enu_m: np.ndarray) -> np.ndarray:
+        return self.axes @ local_enu_m + self.offset_m
+
+    def to_local_m(self, world_m: np.ndarray) -> np.ndarray:
+        return np.linalg.solve(self.axes, world_m - self.offset_m)
+
     def on_origin(self, px4_origin: Origin, now_s: float) -> None:
         if self._px4_origin not in (None, px4_origin):
             self._unsure_since_s = now_s
         self._px4_origin = px4_origin
-        if self._lost or (self._unsure_since_s is not None and now_s - self._unsure_since_s < _SETTLE_S):
-            return
-        self.origin = self.origin or self._first_origin(px4_origin)
-        offset_m = -project_enu_m(self.origin, px4_origin)
-        self._correction_m = self._correction_m + offset_m - self.offset_m
-        self.offset_m = offset_m
-        self._on_earth, self._unsure_since_s = True, None
+        settled = self._unsure_since_s is not None and now_s - self._unsure_since_s >= _SETTLE_S
+        if (settled or self.origin is None) and not self._lost:
+            self._place(px4_origin)
 
     def on_jump(self, jump_m: np.ndarray, now_s: float) -> None:
         """An estimator reset moved the local position by this much between two samples."""
-        self.offset_m = self.offset_m - jump_m
+        self.offset_m = self.offset_m - self.axes @ jump_m
         if self._on_earth:
             self._unsure_since_s = now_s
 
+    def on_blind_reset(self) -> None:
+        """A reset while the position was not valid. Its jump undoes a drift of unknown size."""
+        self._lost |= not self._on_earth
+
     def on_break(self, now_s: float) -> None:
         """The frame may have moved by any amount: a restart, or a silence."""
+        self._unbroken = False
         if self._on_earth:
             self._unsure_since_s = now_s
         else:
             self._lost = True
+
+    def lift(self, by_m: float) -> None:
+        self.lift_m += by_m
+        self.offset_m = self.offset_m + [0.0, 0.0, by_m]
 
     def take_correction_m(self) -> np.ndarray:
         """How far the vehicle's world position has jumped since the last call, without the vehicle moving."""
@@ -85,15 +93,30 @@ class WorldFrame:
     def accept_local_frame(self) -> None:
         """After the anchor was lost: the operator vouches that PX4's origin is the world's."""
         if self._lost:
-            self._lost, self.offset_m = False, np.zeros(3)
+            self._lost, self.offset_m, self.lift_m = False, np.zeros(3), 0.0
+
+    def _place(self, px4_origin: Origin) -> None:
+        self.origin = origin = self.origin or self._first_origin(px4_origin)
+        if self._settings.origin_latitude_deg is None:  # the world is PX4's first frame, in PX4's own metres
+            offset_m = -geodesy.project_enu_m(origin, px4_origin)
+        else:  # exact at the anchor, and linear about it
+            local_m = geodesy.world_to_local_m(self._anchor_m, px4_origin, origin)
+            points_m = np.array([geodesy.local_to_world_m(local_m + step, px4_origin, origin) for step in np.eye(4, 3)])
+            scale = (points_m[:3] - points_m[3]).T
+            scale[:, 2] = 0.0, 0.0, 1.0
+            self.axes, offset_m = scale @ self.rotation, self._anchor_m - scale @ local_m
+        if self._unbroken:
+            self.lift_m = self.offset_m[2] - offset_m[2]
+        offset_m[2] += self.lift_m
+        self._correction_m = self._correction_m + offset_m - self.offset_m
+        self.offset_m = offset_m
+        self._on_earth, self._unbroken, self._unsure_since_s = True, True, None
 
     def _first_origin(self, px4_origin: Origin) -> Origin:
         """The surveyed origin, with whatever is not surveyed left where it has been so far."""
-        east_m, north_m, up_m = self.offset_m
-        latitude, longitude = self._settings.origin_latitude_deg, self._settings.origin_longitude_deg
-        if latitude is None or longitude is None:
-            latitude = px4_origin.latitude_deg - math.degrees(north_m / EARTH_RADIUS_M)
-            parallel_m = EARTH_RADIUS_M * math.cos(math.radians(latitude))
-            longitude = px4_origin.longitude_deg - math.degrees(east_m / parallel_m)
-        altitude_m = self._settings.origin_altitude_m
-        return Origin(latitude, longitude, px4_origin.altitude_m - up_m if altitude_m is None else altitude_m)
+        so_far, settings = geodesy.place_of(-self.offset_m, px4_origin), self._settings
+        return Origin(
+            so_far.latitude_deg if settings.origin_latitude_deg is None else settings.origin_latitude_deg,
+            so_far.longitude_deg if settings.origin_longitude_deg is None else settings.origin_longitude_deg,
+            so_far.altitude_m if settings.origin_altitude_m is None else settings.origin_altitude_m,
+        )

@@ -15,6 +15,8 @@ _READ_BYTES = 65536
 class UdpChannel:
     """``udpin`` listens and answers whoever PX4's messages come from. ``udpout`` speaks first."""
 
+    noise_hint = "PX4 may be booting, or another program sends to that port."
+
     def __init__(self, host: str, port: int, listen: bool) -> None:
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self._socket.setblocking(False)
@@ -56,6 +58,8 @@ class UdpChannel:
 
 class SerialChannel:
     """Opens the device whenever it is there: a USB port vanishes while PX4 restarts."""
+
+    noise_hint = "Is it MAVLink, at the right baud rate?"
 
     def __init__(self, device: str, baud: int) -> None:
         if not baud or not hasattr(termios, f"B{baud}"):

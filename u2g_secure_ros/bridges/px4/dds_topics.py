@@ -25,7 +25,7 @@ def missing_topic_cause(wanted: Sequence[str], published: Sequence[str]) -> str:
             f"Nothing publishes {topic}. Is MicroXRCEAgent running, is PX4's uxrce_dds_client connected to it, "
             "and is UXRCE_DDS_DOM_ID the same as ROS_DOMAIN_ID?"
         )
-    return "The agent offers its topics, but nothing comes. PX4 has stopped, or px4_msgs is from another release."
+    return "The agent offers its topics, but nothing comes. PX4 is stopped or paused, or px4_msgs is another release's."
 
 
 def _unversioned(topic: str) -> str:

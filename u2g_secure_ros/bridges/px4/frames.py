@@ -42,6 +42,12 @@ def attitude_to_enu(quaternion_wxyz: _Numbers) -> Quaternion:
     return quaternions.multiply(_NED_TO_ENU, quaternions.multiply((x, y, z, w), _FLU_TO_FRD))
 
 
+def attitude_to_ned(attitude_enu: _Numbers) -> tuple[float, float, float, float]:
+    """The inverse of ``attitude_to_enu``: each half turn undoes itself."""
+    x, y, z, w = quaternions.multiply(_NED_TO_ENU, quaternions.multiply(attitude_enu, _FLU_TO_FRD))
+    return w, x, y, z
+
+
 def variance_to_enu(variance_ned: _Numbers) -> np.ndarray:
     """Variances swap axes like a vector, but keep their sign."""
     north, east, down = variance_ned

@@ -23,7 +23,7 @@ class Odometry:
     attitude_variance_frd: Sequence[float]
     velocity_variance_ned: Sequence[float]
     reset_counter: int
-    north_aligned: bool = True
+    labelled_ned: bool = True
 
 
 @dataclass(frozen=True)
@@ -54,13 +54,25 @@ class Estimator:
 
 
 @dataclass(frozen=True)
+class Heading:
+    """What the estimator shows of its frame, which PX4 labels NED wherever it points. None is no evidence."""
+
+    points_north: bool | None
+
+
+@dataclass(frozen=True)
+class Landed:
+    landed: bool
+
+
+@dataclass(frozen=True)
 class Complaint:
     """A warning or a refusal from PX4, for the diagnostics."""
 
     text: str
 
 
-Report = Odometry | Status | Origin | Estimator | Complaint
+Report = Odometry | Status | Origin | Estimator | Heading | Landed | Complaint
 
 
 @dataclass(frozen=True)
@@ -74,11 +86,12 @@ class Target:
 
 
 class Request(Enum):
-    """A MAV_CMD and its first three parameters. Both transports carry the same commands."""
+    """A MAV_CMD and its first three parameters. All transports carry the same commands."""
 
     ARM = (400, 1.0, 0.0, 0.0)
     OFFBOARD = (176, 1.0, 6.0, 0.0)
     HOLD = (176, 1.0, 4.0, 3.0)
+    POSITION = (176, 1.0, 3.0, 0.0)
 
 
 def refusal(command: int, result: int) -> list[Report]:
@@ -86,6 +99,11 @@ def refusal(command: int, result: int) -> list[Report]:
     what = {Request.ARM.value[0]: "to arm", Request.OFFBOARD.value[0]: "the mode change"}.get(command)
     accepted, in_progress = 0, 5
     return [Complaint(f"refused {what}")] if what and result not in (accepted, in_progress) else []
+
+
+def mavlink_landed(landed_state: int) -> list[Report]:
+    undefined, on_ground = 0, 1
+    return [] if landed_state == undefined else [Landed(landed_state == on_ground)]
 
 
 class Link(Protocol):

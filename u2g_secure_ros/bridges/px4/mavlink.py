@@ -8,12 +8,14 @@ from u2g_secure_ros.bridges.px4.link import (
     OFFBOARD,
     Complaint,
     Estimator,
+    Heading,
     Odometry,
     Origin,
     Report,
     Request,
     Status,
     Target,
+    mavlink_landed,
     refusal,
 )
 from u2g_secure_ros.settings.errors import InputError
@@ -54,7 +56,8 @@ class MavlinkLink:
             for message in self._mavlink.parse_buffer(data) or ():
                 if self._is_ours(message, now_s):
                     self._channel.keep_sender()
-                    self._heard_s[message.get_type()] = now_s
+                    version = 1 if message.get_msgbuf()[0] == self._protocol.PROTOCOL_MARKER_V1 else 2
+                    self._heard_s[message.get_type()] = self._heard_s[f"MAVLink {version}"] = now_s
                     reports += self._decode(message)
         self._keep_asking(now_s)
         return reports
@@ -71,15 +74,21 @@ class MavlinkLink:
         self._command(*request.value)
 
     def silence_cause(self, now_s: float) -> str:
-        where = self._settings.connection
-        if self._recent("HEARTBEAT", now_s) and self._recent("bytes", now_s, self._settings.link_timeout_s):
-            return "Its heartbeat comes, but no ODOMETRY. The link needs MAVLink 2, and PX4's estimator running."
-        if self._recent("stranger", now_s):
+        where, timeout_s = self._settings.connection, self._settings.link_timeout_s
+        if self._recent("stranger", now_s) and not self._recent("HEARTBEAT", now_s):
             return self._stranger
-        if self._recent("ODOMETRY", now_s, self._settings.link_timeout_s):
-            return "Waiting for its heartbeat."
-        if self._recent("bytes", now_s, self._settings.link_timeout_s):
-            return f"Data comes on {where}, but no heartbeat from an autopilot. Is it MAVLink, at the right baud rate?"
+        if self._recent("ODOMETRY", now_s, timeout_s):
+            return "Waiting for its heartbeat. It may be booting."
+        if "ODOMETRY" in self._heard_s:
+            return (
+                f"Its odometry on {where} has stopped. The link is down, PX4 is restarting, or a simulator is paused."
+            )
+        if self._recent("MAVLink 1", now_s) and not self._recent("MAVLink 2", now_s):
+            return "It speaks MAVLink 1, which has no ODOMETRY. Set MAV_PROTO_VER to 2."
+        if self._recent("MAVLink 2", now_s):
+            return "It speaks, but sends no ODOMETRY. It is still booting, or its estimator is not running."
+        if self._recent("bytes", now_s, timeout_s):
+            return f"Data comes on {where}, but nothing from an autopilot. {self._channel.noise_hint}"
         return f"Nothing comes on {where}. {self._channel.hint}"
 
     def close(self) -> None:
@@ -111,7 +120,12 @@ class MavlinkLink:
                 failsafe = message.system_status >= protocol.MAV_STATE_CRITICAL
                 return [Status(armed, _mode(message.custom_mode), failsafe)]
             case "ESTIMATOR_STATUS":
-                return [Estimator(bool(message.flags & protocol.ESTIMATOR_POS_HORIZ_REL))]
+                # No flag tells of the heading, but EKF2 fuses GNSS only in a frame that points north.
+                gnss = protocol.ESTIMATOR_POS_HORIZ_ABS | protocol.ESTIMATOR_PRED_POS_HORIZ_ABS
+                valid = bool(message.flags & protocol.ESTIMATOR_POS_HORIZ_REL)
+                return [Estimator(valid), Heading(message.flags & gnss == gnss or None)]
+            case "EXTENDED_SYS_STATE":
+                return mavlink_landed(message.landed_state)
             case "GPS_GLOBAL_ORIGIN":
                 return [Origin(message.latitude / 1e7, message.longitude / 1e7, message.altitude / 1e3)]
             case "COMMAND_ACK":
@@ -145,7 +159,7 @@ def _mode(custom_mode: int) -> str:
     return (_AUTO_MODES.get(sub) if main == _AUTO else _MAIN_MODES.get(main)) or f"mode {main}.{sub}"
 
 
-def _odometry(message: Any, north_aligned: bool) -> Odometry:
+def _odometry(message: Any, labelled_ned: bool) -> Odometry:
     """The covariances come as the upper triangle of a 6 by 6 matrix, by rows, with NaN off the diagonal."""
     return Odometry(
         time_s=message.time_usec / 1e6,
@@ -157,5 +171,5 @@ def _odometry(message: Any, north_aligned: bool) -> Odometry:
         attitude_variance_frd=[message.pose_covariance[index] for index in (15, 18, 20)],
         velocity_variance_ned=[message.velocity_covariance[index] for index in (0, 6, 11)],
         reset_counter=message.reset_counter,
-        north_aligned=north_aligned,
+        labelled_ned=labelled_ned,
     )
