@@ -5,60 +5,54 @@ import tempfile
 from pathlib import Path
 
 from launch import LaunchDescription
-from launch.actions import (
-    DeclareLaunchArgument,
-    ExecuteProcess,
-    IncludeLaunchDescription,
-    LogInfo,
-    OpaqueFunction,
-    Shutdown,
-)
-from launch.launch_description_sources import PythonLaunchDescriptionSource
+from launch.actions import ExecuteProcess, LogInfo, OpaqueFunction, Shutdown
 
-from u2g_secure_ros.sim.gazebo_programs import SIMULATORS, simulation_programs
-from u2g_secure_ros.sim.gazebo_settings import prepare_settings
+from u2g_secure_ros.ros.launching import SWITCH, Launch, declarations
+from u2g_secure_ros.sim.gazebo_programs import SIMULATORS, choose_simulator, simulation_programs
+from u2g_secure_ros.sim.gazebo_settings import tie_to_gazebo
+from u2g_secure_ros.sim.gazebo_world import ELEVATION
 
-HERE = Path(__file__).parent
-SWITCH = ("true", "false")
+HAS_DISPLAY = bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
+ARGUMENTS = [
+    ("px4_dir", os.environ.get("PX4_DIR") or "~/PX4-Autopilot", "Your built PX4 checkout.", None),
+    ("simulator", "auto", "Which Gazebo. auto prefers Harmonic or newer to Classic.", SIMULATORS),
+    ("gui", str(HAS_DISPLAY).lower(), "Open Gazebo's window.", SWITCH),
+    ("elevation_m", f"{ELEVATION.default:g}", "The simulated ground's true height above mean sea level.", None),
+    ("vehicle", "px4_mavlink", "How the bridge talks to PX4.", ("px4_mavlink", "px4_dds")),
+    ("sensing", "sim", "Who publishes the ground poses. auto is sim.", ("auto", "sim", "external")),
+]
+
+
+class GazeboLaunch(Launch):
+    def executables(self):
+        """hover_sim relays the clock and audits the flight, whoever senses the ground."""
+        return list(dict.fromkeys([*super().executables(), "hover_sim"]))
 
 
 def generate_launch_description():
-    has_display = bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
-    arguments = [
-        ("px4_dir", os.environ.get("PX4_DIR") or "~/PX4-Autopilot", "Your built PX4 checkout.", None),
-        ("simulator", "auto", "Which Gazebo. auto takes Classic if gzserver is on PATH.", SIMULATORS),
-        ("gui", str(has_display).lower(), "Open Gazebo's window.", SWITCH),
-        ("vehicle", "px4_mavlink", "How the bridge talks to PX4.", ("px4_mavlink", "px4_dds")),
-        ("scenario", "px4_patrol", "A scenario file, or a shipped scenario's name.", None),
-        ("params_file", str(HERE.parent / "config" / "px4_gnss.yaml"), "Parameters laid over the scenario.", None),
-        ("auto_arm", "false", "Arm and take off without a pilot.", SWITCH),
-    ]
-    declarations = [
-        DeclareLaunchArgument(name, default_value=default, description=text, choices=choices and list(choices))
-        for name, default, text, choices in arguments
-    ]
-    return LaunchDescription([*declarations, OpaqueFunction(function=start)])
+    return LaunchDescription([*declarations(*ARGUMENTS), OpaqueFunction(function=start)])
 
 
 def start(context):
-    """Everything is checked before anything starts. Other arguments pass through to secure_hover.launch.py."""
+    """Everything is checked before anything starts."""
     given = context.launch_configurations
-    with tempfile.TemporaryDirectory() as trial:  # so that a refusal leaves no folder behind
-        prepare(given, Path(trial))
-    folder = Path(tempfile.mkdtemp(prefix="u2g_gazebo_"))
-    programs, params_file = prepare(given, folder)
-    nodes = IncludeLaunchDescription(
-        PythonLaunchDescriptionSource(str(HERE / "secure_hover.launch.py")),
-        launch_arguments={"sensing": "sim", "params_file": str(params_file)}.items(),
-    )
-    return [LogInfo(msg=f"The world and PX4's flight log are in {folder}"), *map(process, programs), nodes]
-
-
-def prepare(given, folder):
-    params_file = folder / "parameters.yaml"
-    scenario = prepare_settings(given["scenario"], Path(given["params_file"]), given["vehicle"], params_file)
+    launch = GazeboLaunch(context, __file__, own=[name for name, *_ in ARGUMENTS])
     px4_dir, gui = Path(given["px4_dir"]), given["gui"] == "true"
-    return simulation_programs(scenario, px4_dir, given["simulator"], gui, folder), params_file
+    elevation_m = ELEVATION.parse("elevation_m", given["elevation_m"])
+    simulator = choose_simulator(given["simulator"], px4_dir)
+    scenario = tie_to_gazebo(launch, simulator)
+    nodes = launch.actions(own_clock=True)
+    with tempfile.TemporaryDirectory() as trial:  # so that a refusal leaves no folder behind
+        simulation_programs(scenario, px4_dir, simulator, gui, Path(trial), elevation_m)
+    folder = Path(tempfile.mkdtemp(prefix="u2g_gazebo_"))
+    programs = simulation_programs(scenario, px4_dir, simulator, gui, folder, elevation_m)
+    notes = [f"Gazebo ({simulator}) starts. The world and PX4's flight log are in {folder}"]
+    if (stated_m := scenario.px4.origin_altitude_m) not in (None, elevation_m):
+        notes.append(
+            f"Warning: px4.origin_altitude_m is {stated_m:g}, but the simulated ground is at {elevation_m:g} m. "
+            "If your site is truly there, say so with elevation_m:=."
+        )
+    return [*(LogInfo(msg=note) for note in notes), *map(process, programs), *nodes]
 
 
 def process(program):

@@ -55,9 +55,20 @@ def test_a_dragged_eavesdropper_walks_to_the_point_and_stays():
     world.send_eavesdropper(0, (6, 1))
     for _ in range(240):
         world.step()
-        path_m.append(dict(world.ground_observations(0))[Source.EAVESDROPPERS].poses[0, :3])
-    assert path_m[39] == pytest.approx(np.array([3, 5, 0]) + 1.2 * np.array([0.6, -0.8, 0]))
-    assert path_m[170] == pytest.approx([6, 1, 0]) and path_m[-1] == pytest.approx([6, 1, 0])
+        path_m += [seen.poses[0, :3] for source, seen in world.observations(0) if source is Source.EAVESDROPPERS]
+    assert path_m[9] == pytest.approx(np.array([3, 5, 0]) + 1.2 * np.array([0.6, -0.8, 0]))
+    assert path_m[42] == pytest.approx([6, 1, 0]) and path_m[-1] == pytest.approx([6, 1, 0])
+
+
+@pytest.mark.parametrize(("start_s", "tick_s"), [(0, 0.004), (0, 0.036), (0, 0.1), (1.7e9, 0.02)])
+def test_the_ground_keeps_pace_with_a_clock_of_any_step(start_s, tick_s):
+    world = World(scenario("px4_patrol", {"sim.vehicle": False, "eavesdroppers.0.position_sigma_m": 0}))
+    seen = []
+    for now_s in np.repeat(start_s + np.arange(0, 10.001, tick_s), 2):  # each time twice, as in a pause
+        world.follow(now_s)
+        seen += [o for source, o in world.observations(now_s) if source is Source.EAVESDROPPERS]
+    assert len(seen) == pytest.approx(100, abs=1)
+    assert [o.poses[0, 1] for o in seen] == pytest.approx([5 - 0.15 * (o.stamp_s - start_s) for o in seen], abs=0.003)
 
 
 def test_sensor_errors_have_the_scenarios_sigmas_and_follow_the_seed():

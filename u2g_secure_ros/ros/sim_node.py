@@ -3,89 +3,140 @@
 from dataclasses import astuple, fields
 from typing import Any
 
+import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import PoseArray, PoseStamped
+from geometry_msgs.msg import Pose, PoseArray, PoseStamped
 from rclpy.clock import Clock, ClockType
 from rosgraph_msgs.msg import Clock as ClockMessage
 from std_msgs.msg import Float64MultiArray
 
 from u2g_secure_ros.control.command import RadioCommand
 from u2g_secure_ros.messages.builders import OK, WARN
-from u2g_secure_ros.messages.inputs import observation_of
 from u2g_secure_ros.model.quaternions import is_rotation, to_euler
 from u2g_secure_ros.ros.messages import MESSAGES
 from u2g_secure_ros.ros.parameters import SettingsNode
-from u2g_secure_ros.sensing.observation import Source
+from u2g_secure_ros.sensing.observation import Observation, Source
 from u2g_secure_ros.settings.errors import InputError
 from u2g_secure_ros.settings.scenario import Scenario
 from u2g_secure_ros.sim.audit import Audit
 from u2g_secure_ros.sim.flight import AUDIT_STEPS, AuditRow
+from u2g_secure_ros.sim.gazebo_truth import GazeboTruth
+from u2g_secure_ros.sim.gazebo_world import ground_models
+from u2g_secure_ros.sim.score import Score
 from u2g_secure_ros.sim.world import STEP_S, World
 
-_SECTIONS = ("seed", "frame_id", "radio.", "uav.", "destination.", "eavesdroppers.", "sim.")
 _REPORT_STEPS = round(1 / STEP_S)
+_PATIENCE_S = 30.0
 _AUDIT_FIELDS = ",".join(field.name for field in fields(AuditRow))
 
 
 class SimNode(SettingsNode):
-    """With a vehicle it owns time: each step of the wall clock is one step of ``/clock``."""
+    """With its own vehicle it owns ``/clock``. Otherwise it follows Gazebo's time, which it relays, or the node's."""
 
     def __init__(self) -> None:
-        super().__init__("hover_sim", _SECTIONS)
-        self._world, self._audit = World(self.settings), Audit(self.settings.seed)
+        super().__init__("hover_sim")
+        sim, steady = self.settings.sim, Clock(clock_type=ClockType.STEADY_TIME)
+        if sim.vehicle and sim.gazebo != "none":
+            raise InputError(f"sim.gazebo is {sim.gazebo}, so Gazebo has the vehicle. Set sim.vehicle to false.")
+        self._world, self._audit, self._score = World(self.settings), Audit(self.settings.seed), Score(self.settings)
         self._sensors = {
             Source.DESTINATION: self.create_publisher(PoseStamped, "destination/pose", 10),
             Source.EAVESDROPPERS: self.create_publisher(PoseArray, "eavesdroppers/poses", 10),
         }
+        self._crowd = PoseArray(poses=[Pose() for _ in self.settings.eavesdroppers])  # filling costs less than making
         self.create_subscription(PoseStamped, "~/move_eavesdropper", self._on_move, 10)
-        if not self.settings.sim.vehicle:
-            self.create_timer(STEP_S, lambda: self._step(self.now_s()))
+        if not sim.vehicle and sim.gazebo == "none":
+            self.create_timer(STEP_S, lambda: self._follow(self.now_s()))
             return
-        self._sensors[Source.UAV] = self.create_publisher(PoseStamped, "uav/pose", 10)
         self._clock_outlet = self.create_publisher(ClockMessage, "/clock", 10)
         self._audit_outlet = self.create_publisher(Float64MultiArray, "~/audit", 10)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
-        self.create_subscription(PoseStamped, "secure_hover/setpoint", self._on_setpoint, 10)
         self.create_subscription(Float64MultiArray, "secure_hover/radio_command", self._on_command, 10)
-        period_s = STEP_S / self.settings.sim.real_time_factor
-        self.create_timer(period_s, self._step_with_vehicle, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        self.closing.callback(lambda: print(self._score.summary(), flush=True))
+        if sim.vehicle:
+            self._sensors[Source.UAV] = self.create_publisher(PoseStamped, "uav/pose", 10)
+            self.create_subscription(PoseStamped, "secure_hover/setpoint", self._on_setpoint, 10)
+            self.create_timer(STEP_S / sim.real_time_factor, self._step_with_vehicle, clock=steady)
+        else:
+            self._rows = {name: row for row, name in enumerate(ground_models(self.settings))}
+            self._gazebo = GazeboTruth(sim.gazebo, self._publish_clock)
+            self.closing.callback(self._gazebo.close)
+            self.create_timer(STEP_S, self._follow_gazebo)
+            self.create_timer(_PATIENCE_S, self._miss_gazebo, clock=steady)
 
     def on_settings(self, settings: Scenario) -> None:
         self._world.configure(settings)
-
-    def _step(self, stamp_s: float) -> None:
-        self._world.step()
-        for source, observation in self._world.observations(stamp_s):
-            poses = [MESSAGES.pose(pose[:3], pose[3:]) for pose in observation.poses]
-            header = MESSAGES.header(stamp_s, observation.frame_id)
-            many = source is Source.EAVESDROPPERS
-            message = PoseArray(header=header, poses=poses) if many else PoseStamped(header=header, pose=poses[0])
-            self._sensors[source].publish(message)
+        self._score.configure(settings)
 
     def _step_with_vehicle(self) -> None:
+        self._world.step()
+        self._publish_clock(self._world.time_s)
+        self._sense()
+        self._judge()
+
+    def _follow_gazebo(self) -> None:
+        if (snapshot := self._gazebo.latest) is None:
+            return
+        self._world.place({self._rows[name]: pose[:3] for name, pose in snapshot.poses.items() if name in self._rows})
+        self._follow(snapshot.time_s)
+        if (state := snapshot.vehicle_state) is not None:
+            self._world.vehicle.state = state
+            self._judge()
+
+    def _miss_gazebo(self) -> None:
+        if self._gazebo.latest is None:
+            self.get_logger().warning(f"No pose has come from Gazebo, so /clock stands still. {self._gazebo.complaint}")
+
+    def _follow(self, now_s: float) -> None:
+        self._world.follow(now_s)
+        self._sense()
+
+    def _sense(self) -> None:
+        for source, observation in self._world.observations(self._world.time_s):
+            self._publish(source, observation)
+
+    def _publish_clock(self, time_s: float) -> None:
+        self._clock_outlet.publish(ClockMessage(clock=MESSAGES.time(time_s)))
+
+    def _publish(self, source: Source, observation: Observation) -> None:
+        stamp_s, frame_id, poses = observation.stamp_s, observation.frame_id, observation.poses
+        if source is not Source.EAVESDROPPERS:
+            self._sensors[source].publish(MESSAGES.pose_stamped(stamp_s, frame_id, poses[0, :3], poses[0, 3:]))
+            return
+        self._crowd.header = MESSAGES.header(stamp_s, frame_id)
+        for pose, numbers in zip(self._crowd.poses, poses.tolist(), strict=True):
+            point, turn = pose.position, pose.orientation
+            point.x, point.y, point.z, _, _, turn.z, turn.w = numbers
+        self._sensors[source].publish(self._crowd)
+
+    def _judge(self) -> None:
         world, audit = self._world, self._audit
-        self._clock_outlet.publish(ClockMessage(clock=MESSAGES.time(world.time_s + STEP_S)))
-        self._step(world.time_s + STEP_S)
-        if world.steps % AUDIT_STEPS == 0:
-            self._audit_outlet.publish(MESSAGES.floats(_AUDIT_FIELDS, astuple(AuditRow.sampled(world, audit))))
-        if world.steps % _REPORT_STEPS == 0:
+        if world.passed(AUDIT_STEPS):
+            row = AuditRow.sampled(world, audit)
+            self._score.add(row)
+            self._audit_outlet.publish(MESSAGES.floats(_AUDIT_FIELDS, astuple(row)))
+        if world.passed(_REPORT_STEPS):
             text = (
                 f"leak above leak_rate {audit.leak_share:.1%} of the time, link below link_rate {audit.link_share:.1%}"
             )
             values = {"leak_share": audit.leak_share, "link_share": audit.link_share, "samples": audit.samples}
             level = WARN if max(audit.leak_share, audit.link_share) > self.settings.risk else OK
+            name = self.get_fully_qualified_name()
             self._diagnostics.publish(
-                MESSAGES.diagnostics(world.time_s, self.get_fully_qualified_name(), level, text, values)
+                MESSAGES.diagnostics(world.time_s, name, level, text, values | self._score.values)
             )
 
     def _on_setpoint(self, message: Any) -> None:
-        pose = observation_of(message).poses[0]
-        if is_rotation(pose[3:]) and abs(pose[:3]).max() < 1e9:
-            self._world.vehicle.command(pose[:3], to_euler(pose[3:])[2])
+        point, turn = message.pose.position, message.pose.orientation
+        position_m, quaternion = np.array([point.x, point.y, point.z]), (turn.x, turn.y, turn.z, turn.w)
+        if is_rotation(quaternion) and abs(position_m).max() < 1e9:
+            self._world.vehicle.command(position_m, to_euler(quaternion)[2])
 
     def _on_move(self, message: Any) -> None:
         index, point = message.header.frame_id, message.pose.position
         try:
+            if self.settings.sim.gazebo != "none":
+                raise InputError("Gazebo moves them.")
             if not index.isdecimal() or len(index) > 9:
                 raise InputError(f"header.frame_id must be its index, such as '0', not {index!r}.")
             self._world.send_eavesdropper(int(index), (point.x, point.y))

@@ -9,14 +9,14 @@ from pathlib import Path
 from u2g_secure_ros.settings.errors import InputError, suggest
 from u2g_secure_ros.settings.scenario import Scenario
 from u2g_secure_ros.sim.gazebo_settings import DDS_NAMESPACE
-from u2g_secure_ros.sim.gazebo_world import WORLD_NAME, spawn_pose, world_sdf
+from u2g_secure_ros.sim.gazebo_world import ELEVATION, spawn_pose, world_sdf
+from u2g_secure_ros.sim.sdf import WORLD_NAME
 
 SIMULATORS = ("auto", "classic", "modern")
 _BUILD = Path("build/px4_sitl_default")
 _CLASSIC_MODELS = Path("Tools/simulation/gazebo-classic/sitl_gazebo-classic/models")
 _MODERN_MODELS = Path("Tools/simulation/gz/models")
-# There is no ground station, which gz_x500 wants before it arms. The airframe would undo a PX4_PARAM_ variable.
-_STARTUP = ". etc/init.d-posix/rcS\nparam set NAV_DLL_ACT 0\n"
+_HOLD_ON_LOSS = {"COM_OBL_RC_ACT": 5, "NAV_RCL_ACT": 1, "COM_RCL_EXCEPT": 6, "COM_RC_OVERRIDE": 3, "GF_ACTION": 2}
 _INSTALL_GAZEBO = "PX4's Tools/setup/ubuntu.sh installs the Gazebo that suits your system."
 
 
@@ -30,18 +30,51 @@ class Program:
     essential: bool = True
 
 
-def simulation_programs(scenario: Scenario, px4_dir: Path, simulator: str, gui: bool, folder: Path) -> list[Program]:
-    """Gazebo, PX4 and, for the dds transport, the agent. The world and PX4's own files go into ``folder``."""
+def choose_simulator(simulator: str, px4_dir: Path) -> str:
+    """``modern`` or ``classic``. ``auto`` takes Classic only if the modern one, or PX4's side of it, is missing."""
     if simulator not in SIMULATORS:
         raise InputError(f"simulator is {simulator!r}, which is no choice. {suggest(simulator, SIMULATORS)}")
+    if simulator != "auto":
+        return simulator
     px4_dir = px4_dir.expanduser().resolve()
     _find_px4(px4_dir)
-    if simulator == "auto":
-        if not (shutil.which("gzserver") or shutil.which("gz")):
-            raise InputError(f"Gazebo is not installed: neither gzserver nor gz is on PATH. {_INSTALL_GAZEBO}")
-        simulator = "classic" if shutil.which("gzserver") else "modern"
-    programs = (_classic if simulator == "classic" else _modern)(scenario, px4_dir, gui, folder)
+    if not shutil.which("gzserver"):
+        if not shutil.which("gz"):
+            raise InputError(f"Gazebo is not installed: neither gz nor gzserver is on PATH. {_INSTALL_GAZEBO}")
+        return "modern"
+    try:
+        _modern_parts(px4_dir)
+    except InputError:
+        return "classic"
+    return "modern"
+
+
+def simulation_programs(
+    scenario: Scenario, px4_dir: Path, simulator: str, gui: bool, folder: Path, elevation_m: float = ELEVATION.default
+) -> list[Program]:
+    """Gazebo, PX4 and, for the dds transport, the agent. The world and PX4's own files go into ``folder``."""
+    px4_dir = px4_dir.expanduser().resolve()
+    _find_px4(px4_dir)
+    start = _classic if choose_simulator(simulator, px4_dir) == "classic" else _modern
+    programs = start(scenario, px4_dir, gui, folder, elevation_m)
     return [*programs, agent_program()] if scenario.px4.transport == "dds" else programs
+
+
+def pose_program(simulator: str) -> Program:
+    """Prints the simulated time and the moving models' poses, one message a line, some tens of times a second."""
+    if simulator == "modern":
+        command = [_modern_tool(), "topic", "--json-output", "-e", "-t", f"/world/{WORLD_NAME}/dynamic_pose/info"]
+    else:
+        tool = shutil.which("gz11") or str(Path(_classic_server()).with_name("gz"))
+        unbuffered = [_program("stdbuf", "Install GNU coreutils."), "-oL"]
+        command = [*unbuffered, tool, "topic", "-u", "-e", f"/gazebo/{WORLD_NAME}/pose/info"]
+    return Program("poses", command, _environment())
+
+
+def _failsafes(scenario: Scenario) -> dict[str, float]:
+    """What docs/px4.md asks of a real PX4. The vehicle takes off below the anchor, so Home is there."""
+    fence = {"GF_MAX_HOR_DIST": scenario.uav.d_max_m + 1, "GF_MAX_VER_DIST": max(scenario.uav.ceiling_m, 0) + 3}
+    return {**_HOLD_ON_LOSS, **fence, "COM_OF_LOSS_T": scenario.px4.link_timeout_s + 1}
 
 
 def _find_px4(px4_dir: Path) -> Path:
@@ -53,9 +86,20 @@ def _find_px4(px4_dir: Path) -> Path:
     return _require(px4_dir / _BUILD / "bin/px4", f"Build PX4: run make px4_sitl in {px4_dir}.")
 
 
-def px4_program(px4_dir: Path, folder: Path, variables: Mapping[str, str], instance: int = 0) -> Program:
-    """PX4 with its parameters and logs in ``folder``, so that the checkout stays as it is."""
-    (folder / "startup.sh").write_text(_STARTUP, encoding="utf-8")
+def px4_program(
+    px4_dir: Path,
+    folder: Path,
+    variables: Mapping[str, str],
+    instance: int = 0,
+    parameters: Mapping[str, float] | None = None,
+) -> Program:
+    """PX4 with its parameters and logs in ``folder``, so that the checkout stays as it is.
+
+    ``parameters`` are set after its start-up script, since an airframe can undo a PX4_PARAM_ variable.
+    """
+    values = {"NAV_DLL_ACT": 0, **(parameters or {})}  # gz_x500 would not arm without a ground station
+    lines = [". etc/init.d-posix/rcS", *(f"param set {name} {value:g}" for name, value in values.items())]
+    (folder / "startup.sh").write_text("\n".join(lines) + "\n", encoding="utf-8")
     options = ["-d", "-i", str(instance), "-w", str(folder), "-s", "startup.sh"]
     command = [str(_find_px4(px4_dir)), *options, str(px4_dir / _BUILD / "etc")]
     unsynchronised = {"PX4_PARAM_UXRCE_DDS_SYNCT": "0"}  # a simulated clock cannot keep pace with the agent's
@@ -67,19 +111,19 @@ def agent_program(port: int = 8888) -> Program:
     return Program("agent", [agent, "udp4", "-p", str(port)], _environment())
 
 
-def _classic(scenario: Scenario, px4_dir: Path, gui: bool, folder: Path) -> list[Program]:
-    server = _program("gzserver", f"Install Gazebo Classic 11 (gazebo and libgazebo-dev). {_INSTALL_GAZEBO}")
+def _classic(scenario: Scenario, px4_dir: Path, gui: bool, folder: Path, elevation_m: float) -> list[Program]:
+    server = _classic_server()
     plugins, models = px4_dir / _BUILD / "build_gazebo-classic", px4_dir / _CLASSIC_MODELS
     build = f"Build PX4's plugins for Gazebo Classic: run make px4_sitl sitl_gazebo-classic in {px4_dir}."
     _require(plugins / "libgazebo_mavlink_interface.so", build)
     _require(models / "iris/iris.sdf", build)
     environment = _environment(GAZEBO_PLUGIN_PATH=plugins, GAZEBO_MODEL_PATH=models, LD_LIBRARY_PATH=plugins)
-    environment.update(GAZEBO_MODEL_DATABASE_URI="", GAZEBO_IP="127.0.0.1")  # no downloads, and no traffic out
+    environment["GAZEBO_MODEL_DATABASE_URI"] = ""  # no downloads
+    world = _write_world(folder, world_sdf(scenario, "model://iris", classic=True, elevation_m=elevation_m))
+    variables = {"PX4_SIM_MODEL": "gazebo-classic_iris", "PX4_UXRCE_DDS_NS": DDS_NAMESPACE}
     programs = [
-        Program(
-            "gazebo", [server, "--verbose", _write_world(folder, world_sdf(scenario, "model://iris"))], environment
-        ),
-        px4_program(px4_dir, folder, {"PX4_SIM_MODEL": "gazebo-classic_iris", "PX4_UXRCE_DDS_NS": DDS_NAMESPACE}),
+        Program("gazebo", [server, "--verbose", world], environment),
+        px4_program(px4_dir, folder, variables, parameters=_failsafes(scenario)),
     ]
     if gui:
         client = _program("gzclient", "Install Gazebo Classic's client, or pass gui:=false.")
@@ -87,14 +131,15 @@ def _classic(scenario: Scenario, px4_dir: Path, gui: bool, folder: Path) -> list
     return programs
 
 
-def _modern(scenario: Scenario, px4_dir: Path, gui: bool, folder: Path) -> list[Program]:
-    gz = _program("gz", f"Install Gazebo Harmonic or newer (gz-harmonic). {_INSTALL_GAZEBO}")
+def _classic_server() -> str:
+    return _program("gzserver", f"Install Gazebo Classic 11 (gazebo and libgazebo-dev). {_INSTALL_GAZEBO}")
+
+
+def _modern(scenario: Scenario, px4_dir: Path, gui: bool, folder: Path, elevation_m: float) -> list[Program]:
+    gz, config = _modern_parts(px4_dir)
     models, plugins = px4_dir / _MODERN_MODELS, px4_dir / _BUILD / "src/modules/simulation/gz_plugins"
-    _require(models / "x500/model.sdf", f"Get PX4's models: run git submodule update --init --recursive in {px4_dir}.")
-    _require(px4_dir / _BUILD / "bin/px4-gz_bridge", f"With Gazebo Harmonic installed, run make px4_sitl in {px4_dir}.")
-    config = _require(px4_dir / "src/modules/simulation/gz_bridge/server.config", "Use PX4 1.16 or newer.")
     environment = _environment(GZ_SIM_RESOURCE_PATH=models, GZ_SIM_SYSTEM_PLUGIN_PATH=plugins)
-    environment.update(GZ_SIM_SERVER_CONFIG_PATH=str(config), GZ_IP="127.0.0.1")
+    environment["GZ_SIM_SERVER_CONFIG_PATH"] = str(config)
     variables = {
         "PX4_SIM_MODEL": "gz_x500",
         "PX4_UXRCE_DDS_NS": DDS_NAMESPACE,
@@ -102,13 +147,30 @@ def _modern(scenario: Scenario, px4_dir: Path, gui: bool, folder: Path) -> list[
         "PX4_GZ_WORLD": WORLD_NAME,
         "PX4_GZ_MODELS": str(models),
         "PX4_GZ_MODEL_POSE": ",".join(map(str, spawn_pose(scenario))),
-        "GZ_IP": "127.0.0.1",
     }
+    world = _write_world(folder, world_sdf(scenario, elevation_m=elevation_m))
     programs = [
-        Program("gazebo", [gz, "sim", "-r", "-s", _write_world(folder, world_sdf(scenario))], environment),
-        px4_program(px4_dir, folder, variables),
+        Program("gazebo", [gz, "sim", "-r", "-s", world], environment),
+        px4_program(px4_dir, folder, variables, parameters=_failsafes(scenario)),
     ]
     return [*programs, Program("gazebo_gui", [gz, "sim", "-g"], environment, essential=False)] if gui else programs
+
+
+def _modern_parts(px4_dir: Path) -> tuple[str, Path]:
+    """The gz tool, and PX4's list of the server's systems."""
+    gz, model = _modern_tool(), px4_dir / _MODERN_MODELS / "x500/model.sdf"
+    _require(model, f"Get PX4's models: run git submodule update --init --recursive in {px4_dir}.")
+    _require(px4_dir / _BUILD / "bin/px4-gz_bridge", f"With Gazebo Harmonic installed, run make px4_sitl in {px4_dir}.")
+    return gz, _require(px4_dir / "src/modules/simulation/gz_bridge/server.config", "Use PX4 1.16 or newer.")
+
+
+def _modern_tool() -> str:
+    """Gazebo Classic has a tool of the same name. That one is compiled, and the modern one is a script."""
+    remedy = f"Install Gazebo Harmonic or newer (gz-harmonic). {_INSTALL_GAZEBO}"
+    gz = Path(_program("gz", remedy))
+    if gz.with_name("gzserver").exists() and gz.read_bytes().startswith(b"\x7fELF"):
+        raise InputError(f"{gz} is Gazebo Classic's. {remedy}")
+    return str(gz)
 
 
 def _write_world(folder: Path, text: str) -> str:
@@ -136,4 +198,4 @@ def _environment(**search_paths: Path) -> dict[str, str]:
         environment.pop("LD_LIBRARY_PATH", None)
     for name, path in search_paths.items():
         environment[name] = os.pathsep.join(filter(None, (str(path), environment.get(name))))
-    return environment
+    return environment | {"GZ_IP": "127.0.0.1", "GAZEBO_IP": "127.0.0.1", "IGN_IP": "127.0.0.1"}  # no traffic out

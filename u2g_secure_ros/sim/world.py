@@ -14,17 +14,19 @@ from u2g_secure_ros.sim.routes import Routes
 from u2g_secure_ros.sim.vehicle import Vehicle
 
 STEP_S = 0.025  # the UAV's pose comes at every step
-GROUND_STEPS = 4  # and the ground poses at every fourth: 10 Hz
+_GROUND_STEPS = 4  # and the ground poses at every fourth: 10 Hz
 _MAX_TURN_RAD_S = 0.1  # of a node whose heading is unknown
 _SENT_SPEED_MPS = 1.2
 _FARTHEST_M = 1e6
+_JUMP_S = 5.0  # a clock that moves further at once was set, and the world does not follow it
 
 
 class World:
     """Ground nodes are rows of arrays: the destination, then the eavesdroppers in the scenario's order."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.steps = 0
+        self.steps = self._steps_before = 0
+        self.time_s = self._epoch_s = 0.0  # the clock now, and at step 0
         x, y, z = scenario.uav.start_m
         self.vehicle = Vehicle(
             np.array([x, y, z if scenario.sim.airborne else 0.0]), math.radians(scenario.uav.yaw_deg)
@@ -50,11 +52,28 @@ class World:
             kinds.setdefault(node.as_model(), []).append(row)
         self._kinds = [(kind, np.array(rows)) for kind, rows in kinds.items()]
 
+    def step(self) -> None:
+        self._steps_before = self.steps
+        self._advance()
+        self.time_s = self._epoch_s + self._age_s
+
+    def follow(self, now_s: float) -> None:
+        """In place of ``step``: catch up with another's clock, of any speed and any step."""
+        if abs(now_s - self._epoch_s - self._age_s) > _JUMP_S:
+            self._epoch_s = now_s - self._age_s
+        self._steps_before, self.time_s = self.steps, now_s
+        for _ in range(round((now_s - self._epoch_s) / STEP_S) - self.steps):
+            self._advance()
+
+    def passed(self, period_steps: int) -> bool:
+        """Whether the last ``step`` or ``follow`` completed such a period."""
+        return self.steps // period_steps > self._steps_before // period_steps
+
     @property
-    def time_s(self) -> float:
+    def _age_s(self) -> float:
         return self.steps * STEP_S
 
-    def step(self) -> None:
+    def _advance(self) -> None:
         self.steps += 1
         sim = self.scenario.sim
         if sim.vehicle:
@@ -75,9 +94,8 @@ class World:
         self._placed_m[1 + index] = self._positions_m()[1 + index]
         self._goals_m[1 + index] = *point_m, self._placed_m[1 + index, 2]
 
-    def place(self, vehicle_state: np.ndarray, positions_m: Mapping[int, Sequence[float]]) -> None:
-        """Take the truth from another simulator: the vehicle's state, and the positions of some ground nodes by row."""
-        self.vehicle.state = vehicle_state
+    def place(self, positions_m: Mapping[int, Sequence[float]]) -> None:
+        """Take the truth from another simulator: the positions of some ground nodes, by row."""
         if positions_m:
             self._placed_m[list(positions_m)] = list(positions_m.values())
 
@@ -88,29 +106,28 @@ class World:
             sigmas = np.repeat([scenario.uav.position_sigma_m, math.radians(scenario.uav.attitude_sigma_deg)], 3)
             state = self.vehicle.state + sigmas * self._errors[0]
             yield Source.UAV, Observation(stamp_s, scenario.frame_id, np.array([[*state[:3], *from_euler(*state[3:])]]))
-        if self.steps % GROUND_STEPS == 0:
-            yield from self.ground_observations(stamp_s)
+        if scenario.sim.sensing and self.passed(_GROUND_STEPS):
+            poses = self._sensed_ground()
+            yield Source.DESTINATION, Observation(stamp_s, scenario.frame_id, poses[:1])
+            yield Source.EAVESDROPPERS, Observation(stamp_s, scenario.frame_id, poses[1:])
 
-    def ground_observations(self, stamp_s: float) -> Iterator[tuple[Source, Observation]]:
+    def _sensed_ground(self) -> np.ndarray:
         """An unknown heading is reported as the identity."""
-        if not self.scenario.sim.sensing:
-            return
         errors = self._errors[1:]
         half_rad = np.nan_to_num(self._yaws_rad + self._yaw_sigmas_rad * errors[:, 5]) / 2
         poses = np.zeros((len(errors), 7))
         poses[:, :3] = self._positions_m() + self._sigmas_m * errors[:, :3]
         poses[:, 5], poses[:, 6] = np.sin(half_rad), np.cos(half_rad)
-        yield Source.DESTINATION, Observation(stamp_s, self.scenario.frame_id, poses[:1])
-        yield Source.EAVESDROPPERS, Observation(stamp_s, self.scenario.frame_id, poses[1:])
+        return poses
 
     def truth(self) -> Situation:
         states = np.zeros((len(self._yaws_rad), 6))
         states[:, :3] = self._positions_m()
-        unknown_rad = self._headings_rad + self._turns_rad_s * self.time_s
+        unknown_rad = self._headings_rad + self._turns_rad_s * self._age_s
         states[:, 5] = np.where(np.isnan(self._yaws_rad), unknown_rad, self._yaws_rad)
         uav, destination = (PoseBelief.exact(state[:3], state[3:]) for state in (self.vehicle.state, states[0]))
         groups = [(kind, states[rows], np.zeros((len(rows), 6))) for kind, rows in self._kinds]
         return Situation.tracked(self.scenario, uav, destination, groups)
 
     def _positions_m(self) -> np.ndarray:
-        return np.where(np.isnan(self._placed_m), self._routes.at(self.time_s), self._placed_m)
+        return np.where(np.isnan(self._placed_m), self._routes.at(self._age_s), self._placed_m)
