@@ -7,11 +7,11 @@ from u2g_secure_ros.bridges.radio.bridge import RadioBridge
 from u2g_secure_ros.bridges.radio.gate import PERIOD_S, RadioOutput
 from u2g_secure_ros.messages.builders import ERROR, OK, WARN
 from u2g_secure_ros.ros.runtime import run_node
+from u2g_secure_ros.settings.idealisations import idealisations
 from u2g_secure_ros.settings.scenario import Scenario
 
 _NAME = "radio_bridge"
 _LOG_PERIOD_S = 1.0  # a late planner changes the state many times a second
-_PARAMETERS = ("radio_bridge.", "uav.array.elements", "flight.command_validity_s", "flight.future_tolerance_s")
 
 
 def main() -> int:
@@ -30,11 +30,16 @@ def _make_node() -> Any:
 
     class RadioBridgeNode(SettingsNode):
         def __init__(self) -> None:
-            super().__init__(_NAME, _PARAMETERS)
+            super().__init__(_NAME)
             self._bridge = RadioBridge(self.settings, lambda: (self.now_s(), time.monotonic()), self._report)
             self.closing.callback(self._bridge.close)
             self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
-            self._logged, self._logged_s = "", 0.0
+            self._logged, self._logged_s = ("", 0), 0.0
+            if assumed := idealisations(self.settings):
+                self.get_logger().warning(assumed)
+            if self.settings.radio.phase_convention == "baseband":
+                self.get_logger().info("The matrix is in the baseband convention. The radio must not conjugate it.")
+            self.closing.callback(lambda: print(self._bridge.airtime.summary(), flush=True))
             newest = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # hears any publisher
             self.create_subscription(Float64MultiArray, "secure_hover/radio_command", self._on_command, newest)
             self.create_timer(PERIOD_S, self._bridge.tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
@@ -46,14 +51,16 @@ def _make_node() -> Any:
             self._bridge.receive(message.data)
 
         def _report(self, output: RadioOutput, listening: bool) -> None:
-            text = _summary(output, listening)
+            text, airtime = _summary(output, listening), self._bridge.airtime
             level = ERROR if output.fault else OK if listening and not output.muted else WARN
             values = {"link_rate": output.link_rate, "leak_rate": output.leak_rate, "radio_connected": listening}
+            notes = {"idealisations": assumed} if (assumed := idealisations(self.settings)) else {}
             name = self.get_fully_qualified_name()
-            self._diagnostics.publish(MESSAGES.diagnostics(self.now_s(), name, level, text, values))
-            if text != self._logged and time.monotonic() - self._logged_s >= _LOG_PERIOD_S:
-                self._logged, self._logged_s = text, time.monotonic()
-                self.get_logger().info(text)
+            status = MESSAGES.diagnostics(self.now_s(), name, level, text, {**values, **airtime.values, **notes})
+            self._diagnostics.publish(status)
+            if (text, airtime.mutes) != self._logged and time.monotonic() - self._logged_s >= _LOG_PERIOD_S:
+                self._logged, self._logged_s = (text, airtime.mutes), time.monotonic()
+                self.get_logger().info(f"{text} [{airtime.summary()}]")
 
     return RadioBridgeNode()
 

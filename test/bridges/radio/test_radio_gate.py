@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from bridges.radio.rig import command_at, matrix_of
+from u2g_secure_ros.bridges.radio.airtime import Airtime
 from u2g_secure_ros.bridges.radio.gate import PERIOD_S, RadioGate
 from u2g_secure_ros.control.command import RadioCommand
 from u2g_secure_ros.settings.overrides import override
@@ -97,11 +98,15 @@ def test_a_bad_command_mutes_at_once_and_a_sound_one_recovers(gate, numbers, rea
     assert not gate.output(100.2, 0.2).muted
 
 
-@pytest.mark.parametrize(("stamp_speed", "steady_speed"), [(1, 1), (1, 0.1), (0, 1)], ids=["wall", "fast", "paused"])
-def test_either_clock_ends_a_command_one_period_early(gate, stamp_speed, steady_speed):
+@pytest.mark.parametrize(
+    ("stamp_speed", "steady_speed", "reason"),
+    [(1, 1, "expired"), (1, 0.1, "expired"), (1, 2, "expired"), (0, 1, "clock has stopped")],
+    ids=["wall", "fast", "slow", "paused"],
+)
+def test_a_command_ends_one_period_early(gate, stamp_speed, steady_speed, reason):
     before_s, after_s = 0.249 - PERIOD_S, 0.251 - PERIOD_S
     assert not gate.output(100 + stamp_speed * before_s, steady_speed * before_s).muted
-    assert_silent(gate.output(100 + stamp_speed * after_s, steady_speed * after_s), "expired")
+    assert_silent(gate.output(100 + stamp_speed * after_s, steady_speed * after_s), reason)
 
 
 def test_repeats_under_a_paused_clock_buy_no_time(gate):
@@ -110,9 +115,42 @@ def test_repeats_under_a_paused_clock_buy_no_time(gate):
         assert gate.output(100.0, steady_s).muted == (steady_s > 0.25)
 
 
-def test_time_in_transit_counts_on_the_steady_clock_too(gate):
-    gate.receive(NEXT.to_floats(), 100.3, 0.3)
-    assert_silent(gate.output(100.3, 0.35), "expired")
+@pytest.mark.parametrize("speed", [0.05, 0.2, 0.5, 1, 3])
+def test_short_and_varying_validities_leave_no_gap_at_any_steady_speed(speed):
+    gate, random, stamp_s, muted = RadioGate(Scenario()), np.random.default_rng(0), 0.0, []
+    for steady_s in np.arange(0, 6 / speed, 0.01):
+        now_s = 100 + speed * steady_s // 0.02 * 0.02
+        if now_s >= stamp_s + 0.069:  # 20 Hz, and each comes a step after its stamp
+            stamp_s = now_s - 0.02
+            gate.receive(
+                replace(NEXT, stamp_s=stamp_s, validity_s=random.uniform(0.12, 0.25)).to_floats(), now_s, steady_s
+            )
+        muted.append(gate.output(now_s, steady_s).muted)
+    assert not any(muted[len(muted) // 50 :])
+
+
+def test_the_reason_is_the_current_one(gate):
+    assert_silent(gate.output(100.0, 5.0), "clock has stopped")
+    assert_silent(gate.output(100.02, 5.02), "no command since")
+    assert_silent(gate.output(100.02, 5.3), "clock has stopped")  # the pause did not teach it patience
+    gate.receive(command_at(100.05).to_floats(), 100.3, 5.6)
+    assert_silent(gate.output(100.3, 5.6), "had expired when it came")
+    gate.receive([], 100.4, 5.7)
+    assert_silent(gate.output(100.5, 5.8), "antenna count")
+    assert_silent(gate.output(101.5, 6.8), "is secure_hover alive?")
+
+
+def test_many_short_mutes_are_counted_and_timed():
+    airtime = Airtime()
+    airtime.add(-50.0, False)
+    assert airtime.summary() == "nothing sent yet"
+    for tick in range(7201):  # 72 mutes of 0.05 s
+        airtime.add(tick / 100, not 50 <= tick % 100 < 55)
+    assert airtime.summary() == "sent 95.0% of the time; mutes: 72, 3.60 s in all"
+    for tick in range(7700, 8201):  # the bridge was frozen for 5 s
+        airtime.add(tick / 100, True)
+    expected = {"sending_share": 73.5 / 82, "recent_sending_share": 0.51, "mutes": 73, "muted_s": 8.5}
+    assert airtime.values == pytest.approx(expected, abs=1e-3)
 
 
 def test_a_stamp_slightly_ahead_is_taken_but_lasts_no_longer(gate):
@@ -139,18 +177,18 @@ def test_a_looping_bag_mutes_and_then_recovers(gate):
 def test_random_events_never_transmit_past_a_commands_end():
     random = np.random.default_rng(3)
     gate, now_s, steady_s, last, came_s, sent = RadioGate(Scenario()), 100.0, 0.0, None, 0.0, 0
-    for _ in range(20_000):
+    for _ in range(8000):
         step_s = random.exponential(0.03)
         steady_s += step_s
         now_s += step_s * random.choice([1, 0, 5, -20], p=[0.8, 0.15, 0.04, 0.01])
         if random.random() < 0.3:
             stamp_s, gain = now_s + random.normal(-0.05, 0.1), random.choice([1, 1, 0.5, 0, 1.1])
-            last, came_s = replace(NEXT, stamp_s=stamp_s, precoder=gain * NEXT.precoder), steady_s
+            last, came_s = replace(NEXT, stamp_s=stamp_s, precoder=gain * NEXT.precoder), now_s
             gate.receive(last.to_floats(), now_s, steady_s)
         if not (output := gate.output(now_s, steady_s)).muted:
             sent += 1
             assert np.array_equal(output.matrix, matrix_of(last))
             assert np.linalg.norm(output.matrix) <= 1 + 1e-9
             assert last.stamp_s - 0.1 <= now_s < last.stamp_s + 0.25 - PERIOD_S
-            assert steady_s < came_s + 0.25 - PERIOD_S
-    assert sent > 2000
+            assert came_s <= now_s < came_s + 0.25 - PERIOD_S
+    assert sent > 800

@@ -41,10 +41,13 @@ class BridgeProcess:
     def expect(self, matrix, level, text):
         self._graph.until(lambda: self.matrices.latest_is(matrix) and self._says(level, text), text)
 
-    def _says(self, level, text):
+    @property
+    def status(self):
         statuses = [status for message in self._diagnostics for status in message.status]
-        ours = [status for status in statuses if status.name == f"{self._namespace}/radio_bridge"]
-        return ours and ours[-1].level == level and text in ours[-1].message
+        return next((s for s in reversed(statuses) if s.name == f"{self._namespace}/radio_bridge"), None)
+
+    def _says(self, level, text):
+        return self.status and self.status.level == level and text in self.status.message
 
 
 def fresh():
@@ -60,6 +63,10 @@ def test_follows_the_planner_and_fails_closed(graph, subscribe):
         bridge.numbers = fault
         bridge.expect(ZEROS, DiagnosticStatus.ERROR, text)
     assert {(rates["link_rate"], rates["leak_rate"]) for rates in bridge.rates.heard()} == {(0, 0), (6.5, 1.25)}
+    values = {pair.key: pair.value for pair in bridge.status.values}
+    assert int(values["mutes"]) >= 2 and 0 < float(values["sending_share"]) < 1
+    assert "radio.phase_convention" in values["idealisations"]
+    assert graph.output(bridge.process).count(values["idealisations"]) == 1
 
 
 def test_two_uavs_stay_apart_and_each_ends_with_zeros(graph, subscribe):
@@ -70,25 +77,24 @@ def test_two_uavs_stay_apart_and_each_ends_with_zeros(graph, subscribe):
         bridge.expect(beam, DiagnosticStatus.OK, "following the planner")
         bridge.process.send_signal(stop)
         graph.until(lambda bridge=bridge: bridge.process.poll() is not None, "the bridge exit")
-        graph.until(lambda bridge=bridge, beam=beam: bridge.matrices.latest_is(0 * beam), "zeros at shutdown", 5)
+        graph.until(lambda bridge=bridge, beam=beam: bridge.matrices.latest_is(0 * beam), "zeros at shutdown")
         assert bridge.process.returncode == 0, graph.output(bridge.process)
 
 
-def test_a_paused_simulation_mutes_although_commands_keep_coming(graph, subscribe):
+def test_a_simulation_at_half_speed_sends_and_a_paused_one_mutes_although_commands_keep_coming(graph, subscribe):
     bridge = BridgeProcess(graph, subscribe, use_sim_time=True)
     clock = graph.node.create_publisher(Clock, "clock", 1)
     start_s, paused_s = time.monotonic(), np.inf
 
     def simulated():
-        now_s = min(time.monotonic(), paused_s) - start_s
+        now_s = (min(time.monotonic(), paused_s) - start_s) / 2
         clock.publish(Clock(clock=MESSAGES.time(now_s)))
         return command_at(now_s).to_floats()
 
     bridge.numbers = simulated
     bridge.expect(BEAM, DiagnosticStatus.OK, "following the planner")
     paused_s = time.monotonic()
-    graph.spin(0.5)
-    bridge.expect(ZEROS, DiagnosticStatus.ERROR, "expired")
+    bridge.expect(ZEROS, DiagnosticStatus.ERROR, "the clock has stopped")
     count = len(bridge.matrices.heard())
     graph.until(lambda: len(bridge.matrices.heard()) > count + 30, "zeros that keep flowing")
     assert not np.any(bridge.matrices.heard()[count:])

@@ -43,7 +43,7 @@ def test_both_endpoints_carry_the_command_and_end_with_zeros(subscribe):
 def test_reports_each_change_and_once_a_second(subscribe):
     parameters, clocks, reports = bridge_parameters(), [100.0, 0.0], []
     with closing(make_bridge(parameters, lambda: clocks, lambda out, on: reports.append((out.muted, on)))) as bridge:
-        for clocks[1] in (0.0, 0.5, 1.0, 1.5):
+        for clocks[:] in ((98.5, 0.0), (99.0, 0.5), (99.5, 1.0), (100.0, 1.5)):
             bridge.tick()
         bridge.receive(command_at(100.0).to_floats())
         radio = subscribe(parameters["radio_bridge.matrix_endpoint"])

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 
+from u2g_secure_ros.bridges.radio.airtime import Airtime
 from u2g_secure_ros.bridges.radio.gate import RadioGate, RadioOutput
 from u2g_secure_ros.settings.errors import InputError
 from u2g_secure_ros.settings.scenario import Scenario
@@ -26,6 +27,7 @@ class RadioBridge:
             from u2g_secure_ros.bridges.radio.link import RadioLink
         except ImportError as error:
             raise InputError(f"pyzmq is missing. Install python3-zmq, or pip install pyzmq. ({error})") from error
+        self.airtime = Airtime()
         self._gate = RadioGate(settings)
         self._link = RadioLink(settings.radio_bridge)
         self._clocks = clocks
@@ -45,6 +47,7 @@ class RadioBridge:
         now_s, steady_s = self._clocks()
         output = self._gate.output(now_s, steady_s)
         self._link.send(output)
+        self.airtime.add(steady_s, not output.muted)
         listening = self._link.has_subscriber()
         if (output.reason, listening) != self._reported or steady_s - self._reported_s >= _REPORT_PERIOD_S:
             self._reported, self._reported_s = (output.reason, listening), steady_s
