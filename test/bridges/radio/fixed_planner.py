@@ -1,4 +1,4 @@
-"""Publishes one known command at 50 Hz, with fresh stamps. Arguments: the namespace and the antenna count."""
+"""Publishes one known command at 50 Hz, with fresh stamps. Its argument is the namespace."""
 
 import sys
 import time
@@ -13,5 +13,5 @@ if __name__ == "__main__":
     rclpy.init(args=[])
     node = rclpy.create_node("fixed_planner", namespace=sys.argv[1])
     commands = node.create_publisher(Float64MultiArray, COMMAND_TOPIC, 1)
-    node.create_timer(0.02, lambda: commands.publish(MESSAGES.command(command_at(time.time(), int(sys.argv[2])))))
+    node.create_timer(0.02, lambda: commands.publish(MESSAGES.command(command_at(time.time()))))
     rclpy.spin(node)

@@ -9,7 +9,6 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
-import yaml
 
 from bridges.radio.rig import Subscriber, free_endpoints, wait_for
 
@@ -42,19 +41,6 @@ def compile_flowgraph(source, folder):
     return folder / "secure_transmitter.py"
 
 
-def edited_flowgraph(folder, antennas, data_amplitude):
-    """The shipped file after the edits that docs/radio.md gives for another antenna count."""
-    graph = yaml.safe_load(SHIPPED.read_text())
-    blocks = {block["name"]: block["parameters"] for block in graph["blocks"]}
-    blocks["elements"]["value"], blocks["data"]["amp"] = str(antennas), str(data_amplitude)
-    graph["connections"] = [link for link in graph["connections"] if link[0] not in ("streams", "precoder")]
-    for source, sink, ports in [("streams", "precoder", 2 * antennas), ("precoder", "antennas", antennas)]:
-        graph["connections"] += [[source, str(port), sink, str(port)] for port in range(ports)]
-    path = folder / SHIPPED.name
-    path.write_text(yaml.safe_dump(graph))
-    return path
-
-
 class Flowgraph:
     """A running flowgraph. Each block of its samples is timed when it is read, which is never early."""
 
@@ -65,6 +51,7 @@ class Flowgraph:
             endpoint, lambda block: (time.monotonic(), np.frombuffer(block, np.complex64).reshape(-1, antennas))
         )
         command = [PYTHON, script, "--matrix-endpoint", matrix_endpoint, "--samples-endpoint", endpoint]
+        command += ["--elements", str(antennas)]
         with log.open("w") as file:
             self.process = subprocess.Popen(command, env=radio_environment(), stdout=file, stderr=subprocess.STDOUT)
 
@@ -74,19 +61,30 @@ class Flowgraph:
     def discard(self):
         self._next_blocks()
 
-    def record(self, seconds):
-        """The times and the blocks of the next seconds. Samples must still be flowing at their end."""
-        blocks, end_s = [], time.monotonic() + seconds
-        wait_for(lambda: blocks.extend(self._next_blocks()) or (blocks and blocks[-1][0] > end_s), "samples")
+    def record(self, count):
+        """The times and the blocks of the next samples, at least so many."""
+        blocks = []
+        wait_for(lambda: blocks.extend(self._next_blocks()) or sum(len(b) for _, b in blocks) >= count, "samples", 120)
         return blocks
 
+    def sent(self, count):
+        """So many samples (count, K) from the times in which it sends."""
+        samples = []
+        while sum(map(len, samples)) < count:
+            self.wait_until_sending()
+            samples += [block[block.any(axis=1)] for _, block in self.record(count // 4)]
+        return np.concatenate(samples)[:count].astype(complex)
+
     def silent_after_s(self, action):
-        """Seconds from the action to the last sample that is not exactly zero, over the next 1.5 s."""
+        """Seconds from the action to the last sample that is not exactly zero, before 50,000 that are."""
         self.discard()
         self.wait_until_sending()
-        start_s = time.monotonic()
+        times_s = [time.monotonic()]
         action()
-        return max((read_s for read_s, block in self.record(1.5) if block.any()), default=start_s) - start_s
+        while loud_s := [read_s for read_s, block in self.record(50_000) if block.any()]:
+            times_s += loud_s
+            assert times_s[-1] < times_s[0] + 30, "it never fell silent"
+        return times_s[-1] - times_s[0]
 
     def close(self):
         self.process.kill()
