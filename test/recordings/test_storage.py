@@ -180,6 +180,8 @@ def test_reading_ten_times_as_much_takes_no_more_memory(tmp_path, storage):
         ({"a.mcap": b"", "b.db3": b""}, ".", "several recordings.*a.mcap, b.db3"),
         ({"a.mcap": b""}, "a.mcap", "is empty"),
         ({"a.tlog": b"\xfd" * 99}, "a.tlog", "neither mcap nor sqlite3"),
+        ({"a.ulg": b"\0\6\1\2\3\4\5\6\xfd\x09"}, "a.ulg", "MAVLink telemetry log.*takes the ULog"),
+        ({"a.bag": b"time_s,x_m\n"}, "a.bag", "starts with 'time_s,x_m"),
         ({"a.bag": b"#ROSBAG V2.0\n"}, "a.bag", "ROS 1"),
     ],
 )

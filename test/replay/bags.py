@@ -2,16 +2,20 @@
 
 import lz4.frame
 import numpy as np
+import pymap3d
+from rosbags.convert import convert
 from rosbags.highlevel import AnyReader
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
 
 from u2g_secure_ros.messages.builders import Messages
-from u2g_secure_ros.model.quaternions import IDENTITY
+from u2g_secure_ros.model.quaternions import IDENTITY, from_euler
 from u2g_secure_ros.recordings.types import make, serialise, typestore
 
 MESSAGES = Messages(make)
 START_S = 1_700_000_000
 HOVER_M = (5.0, 1.0, 10.0)
+ORIGIN = {"px4.origin_latitude_deg": 47.4, "px4.origin_longitude_deg": 8.5, "px4.origin_altitude_m": 488.0}
+SET_ORIGIN = [word for name, value in ORIGIN.items() for word in ("--set", f"{name}={value}")]
 # A compact array, so that it transmits within a few ticks, and a search that costs next to nothing.
 SCENARIO = """
 uav: {array: {kind: circular, elements: 2, radius_wavelengths: 0.5}, position_sigma_m: 0.05, attitude_sigma_deg: 1}
@@ -87,3 +91,42 @@ def read(folder):
         for connection, _, data in reader.messages():
             messages.setdefault(connection.topic, []).append(reader.deserialize(data, connection.msgtype))
     return messages
+
+
+def to_ros1(folder, file, compression=None):
+    """By rosbags' own converter."""
+    convert([folder], file, "", 0, compression, "file", typestore(), None, (), (), (), ())
+    return file
+
+
+def transforms(time_s, *links):
+    """Each link is a parent, a child, the child's position and its yaw."""
+    entries = []
+    for parent, child, position_m, yaw_rad in links:
+        placed = MESSAGES.pose(position_m, from_euler(0, 0, yaw_rad))
+        translation = make("geometry_msgs/msg/Vector3", **dict(zip("xyz", map(float, position_m), strict=True)))
+        transform = make("geometry_msgs/msg/Transform", translation=translation, rotation=placed.orientation)
+        fields = {"header": MESSAGES.header(time_s, parent), "child_frame_id": child, "transform": transform}
+        entries.append(make("geometry_msgs/msg/TransformStamped", **fields))
+    return make("tf2_msgs/msg/TFMessage", transforms=entries)
+
+
+def detections(time_s, positions_m, frame="map", variances=(0,) * 6):
+    listed = []
+    for index, position_m in enumerate(positions_m):
+        fields = {"pose": MESSAGES.pose(position_m, IDENTITY), "covariance": np.diag(variances).ravel()}
+        placed = make("geometry_msgs/msg/PoseWithCovariance", **fields)
+        result = make("vision_msgs/msg/ObjectHypothesisWithPose", pose=placed)
+        listed.append(make("vision_msgs/msg/Detection3D", results=[result], id=str(index)))
+    return make("vision_msgs/msg/Detection3DArray", header=MESSAGES.header(time_s, frame), detections=listed)
+
+
+def fix(time_s, position_m, status=0):
+    latitude, longitude, altitude = map(float, pymap3d.enu2geodetic(*position_m, *ORIGIN.values()))
+    fields = {"latitude": latitude, "longitude": longitude, "altitude": altitude}
+    state = make("sensor_msgs/msg/NavSatStatus", status=status)
+    return make("sensor_msgs/msg/NavSatFix", header=MESSAGES.header(time_s, "gps"), status=state, **fields)
+
+
+def in_order(*parts):
+    return sorted((one for part in parts for one in part), key=lambda one: one[2])

@@ -1,6 +1,7 @@
 """PX4's messages. rosbags serialises them here from their field types, so the decoder's offsets are checked."""
 
 import math
+import struct
 
 import numpy as np
 import pytest
@@ -8,8 +9,9 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from replay import bags
 from u2g_secure_ros.model.quaternions import to_euler
+from u2g_secure_ros.recordings.px4_messages import LOCAL_POSITION, ODOMETRY
 from u2g_secure_ros.recordings.records import Topic
-from u2g_secure_ros.replay.px4 import LOCAL_POSITION, ODOMETRY, Px4Decoder
+from u2g_secure_ros.replay.px4 import Px4Decoder
 from u2g_secure_ros.settings.errors import InputError
 from u2g_secure_ros.settings.overrides import override
 from u2g_secure_ros.settings.scenario import Scenario
@@ -141,6 +143,17 @@ def test_a_px4_bag_replays_and_says_what_it_assumed(replay, tmp_path):
         assert warning in result.err
     both = replay(rows + list(flight("odometry", "/fmu/out/vehicle_odometry", ODOMETRY)))
     assert "/fmu/out/vehicle_odometry" in both.out and "no roll or pitch" not in both.err
+
+
+def test_a_ros_1_bag_is_read_by_its_own_definition():
+    floats = ["x", "y", "z", "ax", "ay", "heading", "eph", "epv"]
+    definition = "\n".join(["uint64 timestamp", "bool xy_valid", "bool z_valid", "float32[2] delta_xy"])
+    definition += "".join(f"\nfloat32 {name}" for name in floats)
+    data = struct.pack("<Q??10f", 7_500_000, True, True, 0, 0, 1, 5, -10, 0, 0, HEADING, 0.25, 0.5)
+    observation = Px4Decoder(Topic("/x", LOCAL_POSITION, "ros1", definition), SCENARIO).decode(data)
+    expected = decoder("1.13").decode(cdr("1.13"))
+    assert observation.poses == pytest.approx(expected.poses) and observation.stamp_s == expected.stamp_s
+    assert observation.covariance == pytest.approx(expected.covariance)
 
 
 def test_an_unknown_layout_is_refused(replay):

@@ -4,6 +4,7 @@ import argparse
 import math
 import sys
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,19 +13,27 @@ from u2g_secure_ros.settings.errors import InputError
 
 if TYPE_CHECKING:
     from u2g_secure_ros.recordings.bag import Bag
+    from u2g_secure_ros.replay.selection import Selection
     from u2g_secure_ros.report.replay.page import Findings
+    from u2g_secure_ros.settings.scenario import Scenario
+    from u2g_secure_ros.view.playback import Playback
 
 _FROM_SCENARIO = "if the bag has it, or else the scenario"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("bag", type=Path, metavar="BAG", help="a bag folder, or an .mcap or .db3 file")
+    add("bag", type=Path, metavar="FILE", help="a ROS 2 bag (its folder or file), a ROS 1 bag or a PX4 ULog")
     add("--scenario", required=True, metavar="FILE", help=SCENARIO_HELP)
     add("--out", required=True, type=Path, metavar="DIR", help="the folder for bag/ and report.html")
-    add("--uav-topic", metavar="TOPIC", help="default: uav/pose, uav/odometry, or the bag's only pose topic")
+    add("--uav-topic", metavar="TOPIC", help="default: uav/pose, uav/odometry, the only other pose topic, or /tf")
     add("--destination-topic", metavar="TOPIC", help=f"default: the node's topic {_FROM_SCENARIO}")
-    add("--eavesdroppers-topic", metavar="TOPIC", help=f"default: eavesdroppers/poses {_FROM_SCENARIO}")
+    add(
+        "--eavesdroppers-topic",
+        action="append",
+        metavar="TOPIC",
+        help=f"once for each detector's topic (default: the node's topic {_FROM_SCENARIO})",
+    )
     add(
         "--stamps",
         choices=("auto", "keep", "align"),
@@ -33,15 +42,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--expect", type=Path, metavar="BAG", help="an earlier replay to compare with; a difference gives status 1")
     add("--tolerance", type=float, default=1e-6, metavar="X", help="most that a number may differ (default: 1e-6)")
+    add("--view", action="store_true", help="play it on a local 3D page until Ctrl-C (needs the extra 'view')")
     add_settings(parser)
     add_force(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    try:
-        findings = _run(args)
-    except InputError as error:
-        raise InputError("\n".join(map(_printable, str(error).split("\n")))) from None
+    with ExitStack() as views:
+        try:
+            findings, view = _run(args, views)
+        except InputError as error:
+            raise InputError("\n".join(map(_printable, str(error).split("\n")))) from None
+        _print(args, findings)
+        if view:
+            view.wait()
+    return 1 if findings.differs else 0
+
+
+def _print(args: argparse.Namespace, findings: "Findings") -> None:
     for warning in findings.warnings:
         print(f"warning: {_printable(warning)}", file=sys.stderr)
     for label, value in findings.headline():
@@ -51,27 +69,32 @@ def run(args: argparse.Namespace) -> int:
     print(_printable(f"Wrote {args.out / 'report.html'} and {args.out / 'bag'}."))
     for line in findings.comparison:
         print(_printable(line))
-    return 1 if findings.differs else 0
 
 
-def _run(args: argparse.Namespace) -> "Findings":
+def _run(args: argparse.Namespace, views: ExitStack) -> "tuple[Findings, Playback | None]":
     from u2g_secure_ros.recordings.bag import open_bag
     from u2g_secure_ros.replay import output_folder
     from u2g_secure_ros.replay.compare import output_topics
+    from u2g_secure_ros.view.process import require_viser
 
     if not 0 <= args.tolerance < math.inf:
         raise InputError(f"--tolerance is {args.tolerance}, but must be finite and at least 0.")
-    scenario_of(args)  # refuse bad settings before a long bag is read
+    if args.view:
+        require_viser()
+    if args.namespace is not None or not args.params_file:  # or else the bag says which sections apply
+        scenario_of(args)  # refuse bad settings before a long bag is read
     with ExitStack() as stack:
         bag = stack.enter_context(open_bag(args.bag))
         expected = stack.enter_context(open_bag(output_folder.bag_in(args.expect))) if args.expect else None
         if expected:
             output_topics(expected)
         output_folder.check_replaceable(args.out, [*bag.files, *(expected.files if expected else ())])
-        return _replay(args, bag, expected)
+        return _replay(args, bag, expected, views)
 
 
-def _replay(args: argparse.Namespace, bag: "Bag", expected: "Bag | None") -> "Findings":
+def _replay(
+    args: argparse.Namespace, bag: "Bag", expected: "Bag | None", views: ExitStack
+) -> "tuple[Findings, Playback | None]":
     from u2g_secure_ros.replay.advice import advice
     from u2g_secure_ros.replay.output_folder import BAG, FILES, REPORT, staged
     from u2g_secure_ros.replay.player import Player
@@ -81,15 +104,23 @@ def _replay(args: argparse.Namespace, bag: "Bag", expected: "Bag | None") -> "Fi
     from u2g_secure_ros.report.replay.page import Findings, render
     from u2g_secure_ros.sensing.observation import Source
 
-    selection = select(bag, {source: getattr(args, f"{source.value}_topic") for source in Source})
-    player = Player(bag, selection, scenario_of(args), args.stamps)
+    named = {Source.UAV: args.uav_topic, Source.DESTINATION: args.destination_topic}
+    topics = {source: [name] for source, name in named.items() if name is not None}
+    selection = select(bag, {**topics, Source.EAVESDROPPERS: args.eavesdroppers_topic or []})
+    player = Player(bag, selection, _settings(args, selection), args.stamps)
+    view = None
+    if args.view:
+        from u2g_secure_ros.view.playback import Playback
+
+        view = views.enter_context(Playback(player.scenario))
     claim_outputs(args.force, *(args.out / name for name in FILES))
     with staged(args.out) as stage:
         with progress("replay", player.messages) as bar:
-            summary = record_outputs(player.play(bar.update), player.scenario, selection.namespace, stage / BAG)
+            ticks = view.watch(player.play(bar.update)) if view else player.play(bar.update)
+            summary = record_outputs(ticks, player.scenario, selection.namespace, stage / BAG)
         findings = Findings(
             name=args.bag.resolve().name,
-            scenario=" ".join([Path(args.scenario).name, *(f"--set {assignment}" for assignment in args.set)]),
+            scenario=_described(args),
             summary=summary,
             sources=selection.described(),
             warnings=[*player.warnings(), *advice(summary), *(expected.warnings if expected else ())],
@@ -97,7 +128,27 @@ def _replay(args: argparse.Namespace, bag: "Bag", expected: "Bag | None") -> "Fi
         if expected:
             findings.differs, findings.comparison = _compare(stage / BAG, expected, args.tolerance)
         (stage / REPORT).write_text(render(findings), encoding="utf-8", errors="replace")
-    return findings
+    return findings, view
+
+
+def _settings(args: argparse.Namespace, selection: "Selection") -> "Scenario":
+    """Those of the recorded node. For PX4's own messages replay stands in for px4_bridge too, and takes its px4.*."""
+    from u2g_secure_ros.recordings import px4_messages
+    from u2g_secure_ros.sensing.observation import Source
+    from u2g_secure_ros.settings.nodes import PX4_BRIDGE
+
+    if not args.params_file:
+        return scenario_of(args)
+    scenario = scenario_of(args, namespace=selection.namespace)
+    if selection.topics[Source.UAV][0].kind not in px4_messages.KINDS:
+        return scenario
+    return replace(scenario, px4=scenario_of(args, node=PX4_BRIDGE, namespace=selection.namespace).px4)
+
+
+def _described(args: argparse.Namespace) -> str:
+    words = [Path(args.scenario).name, *(f"--params-file {Path(file).name}" for file in args.params_file)]
+    words += [f"--vehicle {args.vehicle}"] if args.vehicle else []
+    return " ".join([*words, *(f"--set {assignment}" for assignment in args.set)])
 
 
 def _compare(folder: Path, expected: "Bag", tolerance: float) -> tuple[bool, list[str]]:

@@ -9,7 +9,8 @@ from u2g_secure_ros.recordings.records import Warn
 from u2g_secure_ros.settings.errors import InputError
 
 METADATA = "metadata.yaml"
-_NAME = re.compile(r"(?P<stem>.*?)(_(?P<part>\d+))?\.(mcap|db3)(\.zstd?)?", re.DOTALL)
+_ROS2_NAME = re.compile(r"(?P<stem>.*?)(_(?P<part>\d+))?\.(mcap|db3)(\.zstd?)?", re.DOTALL)
+_OTHER_NAME = re.compile(r"(?P<stem>.*?)((_(?P<part>\d+))?\.bag(\.active)?|\.ulg)", re.DOTALL)
 
 
 def storage_files(path: Path, warn: Warn) -> list[Path]:
@@ -24,7 +25,8 @@ def storage_files(path: Path, warn: Warn) -> list[Path]:
     listed = _listed(folder)
     if not listed:
         files = _found(folder)
-        warn(f"{METADATA} is missing or unreadable, as after a power loss. The storage files are read without it.")
+        if _ROS2_NAME.fullmatch(files[0].name):
+            warn(f"{METADATA} is missing or unreadable, as after a power loss. The storage files are read without it.")
         return files
     files = [file for file in listed if file.is_file()]
     if not files:
@@ -44,15 +46,20 @@ def _listed(folder: Path) -> list[Path]:
 
 
 def _found(folder: Path) -> list[Path]:
-    parts: dict[tuple[str, int], Path] = {}
-    for file in sorted(folder.iterdir()):  # x.db3 before an x.db3.zstd that may be half written
-        if file.is_file() and (match := _NAME.fullmatch(file.name)):
-            parts.setdefault((match["stem"], int(match["part"] or -1)), file)
+    parts = _parts(folder, _ROS2_NAME) or _parts(folder, _OTHER_NAME)
     if not parts:
         inner = sorted(str(metadata.parent) for metadata in folder.glob(f"*/{METADATA}"))
         hint = f" Did you mean {inner[0]}?" if inner else ""
-        raise InputError(f"{folder} is no bag: it holds no .mcap or .db3 file.{hint}")
+        raise InputError(f"{folder} is no bag: it holds no .mcap or .db3 file, and no .bag or .ulg.{hint}")
     if len({stem for stem, _ in parts}) > 1:
         names = ", ".join(file.name for file in parts.values())
         raise InputError(f"{folder} holds several recordings. Name one of them: {names}.")
     return [parts[key] for key in sorted(parts)]
+
+
+def _parts(folder: Path, name: re.Pattern[str]) -> dict[tuple[str, int], Path]:
+    parts: dict[tuple[str, int], Path] = {}
+    for file in sorted(folder.iterdir()):  # x.db3 before an x.db3.zstd that may be half written
+        if file.is_file() and (match := name.fullmatch(file.name)):
+            parts.setdefault((match["stem"], int(match["part"] or -1)), file)
+    return parts

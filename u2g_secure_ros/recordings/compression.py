@@ -1,5 +1,6 @@
 """Decompression that gives what it can of a stream that was cut short."""
 
+import bz2
 import sys
 from pathlib import Path
 
@@ -14,7 +15,7 @@ else:
 
 ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 MAX_BLOCK_BYTES = 2**30  # of one chunk or message, so that a damaged size cannot exhaust the memory
-_DECOMPRESSORS = {"zstd": zstd.ZstdDecompressor, "lz4": LZ4FrameDecompressor}
+_DECOMPRESSORS = {"zstd": zstd.ZstdDecompressor, "lz4": LZ4FrameDecompressor, "bz2": bz2.BZ2Decompressor}
 
 
 def decompress(data: bytes, method: str, most_bytes: int = MAX_BLOCK_BYTES) -> bytes:
@@ -24,7 +25,7 @@ def decompress(data: bytes, method: str, most_bytes: int = MAX_BLOCK_BYTES) -> b
         raise DamageError(f"unknown compression {method[:20]!r}")
     try:
         return _DECOMPRESSORS[method]().decompress(data, min(most_bytes, MAX_BLOCK_BYTES))
-    except (zstd.ZstdError, RuntimeError) as error:
+    except (zstd.ZstdError, RuntimeError, OSError) as error:
         raise DamageError(f"bad {method} data") from error
 
 

@@ -1,7 +1,7 @@
 """What every storage format yields."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Iterator
+from typing import NamedTuple, Protocol
 
 Warn = Callable[[str], None]
 
@@ -9,7 +9,9 @@ Warn = Callable[[str], None]
 class Topic(NamedTuple):
     name: str
     kind: str  # such as geometry_msgs/msg/PoseStamped
-    encoding: str = "cdr"
+    encoding: str = "cdr"  # or ros1, ulog, or one that replay cannot read
+    definition: str = ""  # of a ROS 1 type
+    publisher: str = ""  # which only a ROS 1 bag names
 
 
 class Record(NamedTuple):
@@ -20,3 +22,17 @@ class Record(NamedTuple):
 
 class DamageError(Exception):
     """A file cannot be read beyond this point."""
+
+
+class StartOverError(Exception):
+    """The records so far cannot be trusted. The file is read with more care from now on."""
+
+
+class Storage(Protocol):
+    """One file."""
+
+    def records(self, names: Collection[str] | None) -> Iterator[Record]:
+        """Of these topics or of all, in the order written. May raise either error above."""
+
+    def topics(self) -> list[Topic]:
+        """Those that ``records`` has met so far, with or without a message."""

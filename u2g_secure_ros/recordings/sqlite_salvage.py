@@ -1,14 +1,18 @@
-"""Finds messages in a damaged sqlite3 file, page by page (https://www.sqlite.org/fileformat.html).
+"""Reads a sqlite3 file that is damaged, or whose clock jumps back, in the order written.
 
 SQLite stops at the first page that it cannot reach, and the page that leads to a run of rows may lie after them in
-the file. A recorder only appends, so the pages that hold the rows are in order without it.
+the file. A recorder only appends, so the rest is found page by page (https://www.sqlite.org/fileformat.html).
 """
 
+import sqlite3
 import struct
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Collection, Iterator
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import BinaryIO
+
+from u2g_secure_ros.recordings.records import DamageError, Record, Topic
+from u2g_secure_ros.recordings.timeline import JUMP_BACK_NS
 
 Row = tuple[int, int, int, bytes]  # id, topic_id, timestamp, data
 _TABLE_LEAF = 0x0D
@@ -16,9 +20,52 @@ _LEAF_HEAD = 8
 _INTEGER_BYTES = {1: 1, 2: 2, 3: 3, 4: 4, 5: 6, 6: 8, 8: 0, 9: 0}  # by serial type; 8 and 9 stand for 0 and 1
 _FIRST_BLOB = 12
 _NONSENSE = (LookupError, ValueError, struct.error)
+_UNREADABLE = (sqlite3.Error, UnicodeDecodeError)
 
 
-def salvaged_rows(path: Path, after_id: int) -> Iterator[Row]:
+class SqliteSalvage:
+    def __init__(self, path: Path, writable: bool) -> None:
+        self.topics: dict[int, Topic] = {}
+        self._path, self._uri = path, path.absolute().as_uri() + ("" if writable else "?immutable=1")
+
+    def checksum(self) -> int | None:
+        """The sum of each row's time and size. None if a row cannot be reached, or is much older than one before it."""
+        with suppress(*_UNREADABLE, TypeError), closing(sqlite3.connect(self._uri, uri=True)) as database:
+            total = latest_ns = 0
+            for time_ns, size in database.execute("SELECT timestamp, length(data) FROM messages ORDER BY id"):
+                if time_ns < max(0, latest_ns - JUMP_BACK_NS):
+                    return None
+                total, latest_ns = total + time_ns + size, max(latest_ns, time_ns)
+            return total
+        return None
+
+    def records(self, names: Collection[str] | None) -> Iterator[Record]:
+        """Raises DamageError after the last record of a damaged file."""
+        for _, key, time_ns, data in self._rows():
+            if key in self.topics and (names is None or self.topics[key].name in names):
+                yield Record(self.topics[key], time_ns, data)
+
+    def _rows(self) -> Iterator[Row]:
+        last_id, senseless = 0, False
+        try:
+            with closing(sqlite3.connect(self._uri, uri=True)) as database:
+                database.execute("PRAGMA writable_schema = ON")  # or a file shorter than its header says is refused
+                for key, *fields in database.execute("SELECT id, name, type, serialization_format FROM topics"):
+                    self.topics[key] = Topic(*map(str, fields))
+                for row in database.execute("SELECT id, topic_id, timestamp, data FROM messages ORDER BY id"):
+                    if list(map(type, row)) == [int, int, int, bytes] and row[1] in self.topics and row[2] >= 0:
+                        last_id = row[0]
+                        yield row
+                    else:
+                        senseless = True
+            if senseless:
+                raise sqlite3.DataError("a row makes no sense")
+        except _UNREADABLE as error:
+            yield from _rows_by_page(self._path, last_id)
+            raise DamageError(str(error)) from error
+
+
+def _rows_by_page(path: Path, after_id: int) -> Iterator[Row]:
     with path.open("rb") as file:
         page_bytes = int.from_bytes(file.read(18)[16:], "big")
         page_bytes = 2**16 if page_bytes == 1 else page_bytes
@@ -37,13 +84,12 @@ def _page(file: BinaryIO, number: int, page_bytes: int) -> bytes:
     return file.read(page_bytes)
 
 
-def _page_rows(file: BinaryIO, page: bytes, pages: int) -> list[Row]:
-    """None of a page that holds anything but whole messages."""
-    with suppress(*_NONSENSE):
-        if page[0] == _TABLE_LEAF:
-            (count,) = struct.unpack_from(">H", page, 3)
-            return [_row(*_cell(file, page, at, pages)) for at in struct.unpack_from(f">{count}H", page, _LEAF_HEAD)]
-    return []
+def _page_rows(file: BinaryIO, page: bytes, pages: int) -> Iterator[Row]:
+    """Those that are whole messages."""
+    count = int.from_bytes(page[3:5], "big") if page[0] == _TABLE_LEAF else 0
+    for index in range(min(count, len(page) // 8)):
+        with suppress(*_NONSENSE):
+            yield _row(*_cell(file, page, struct.unpack_from(">H", page, _LEAF_HEAD + 2 * index)[0], pages))
 
 
 def _cell(file: BinaryIO, page: bytes, offset: int, pages: int) -> tuple[int, bytes]:

@@ -1,7 +1,7 @@
 """Plays a bag into the controller, and ticks it on the bag's clock."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,16 +9,22 @@ import numpy as np
 from u2g_secure_ros.control.controller import TICK_S, Controller
 from u2g_secure_ros.control.output import Output
 from u2g_secure_ros.model.quaternions import from_euler
-from u2g_secure_ros.recordings.bag import JUMP_BACK_NS, Bag
+from u2g_secure_ros.recordings.bag import Bag
+from u2g_secure_ros.recordings.records import Record
+from u2g_secure_ros.recordings.timeline import JUMP_BACK_NS
+from u2g_secure_ros.recordings.types import UNDECODABLE, deserialise
+from u2g_secure_ros.replay import transforms
 from u2g_secure_ros.replay.channel import Channel
+from u2g_secure_ros.replay.frames import Frames
 from u2g_secure_ros.replay.selection import Selection, usable
 from u2g_secure_ros.sensing.observation import Observation, Source
-from u2g_secure_ros.settings.scenario import Scenario
-from u2g_secure_ros.sim.routes import position_at
+from u2g_secure_ros.settings.scenario import GroundNode, Scenario
+from u2g_secure_ros.sim.routes import Routes
 
 _TICK_NS = round(TICK_S * 1e9)
 _GROUND_TICKS = 2  # the scenario's ground nodes are reported at 10 Hz, as in the simulator
 _GAP_KEPT_S = 10.0  # of a silence, after the UAV's pose has gone stale
+_FEW = 20
 _END_OF_TIME_NS = (2**31 - 2) * 10**9  # the seconds of a ROS stamp have 32 bits
 
 
@@ -31,25 +37,27 @@ class Tick:
 
 
 class Player:
-    """``scenario`` is the given one, in the frame of the UAV's topic."""
+    """``scenario`` is the given one, in the world frame and with the body frame that the bag has."""
 
     def __init__(self, bag: Bag, selection: Selection, scenario: Scenario, stamps: str = "auto") -> None:
         self._bag, self._selection = bag, selection
-        self._channels = {
-            topic.name: Channel(bag, topic, source, scenario, stamps)
-            for source, topics in selection.topics.items()
-            for topic in topics
-        }
-        self.scenario = replace(scenario, frame_id=self._channels[selection.topics[Source.UAV][0].name].frame_id)
-        self.messages = sum(bag.topics[name].count for name in self._channels)
-        self._controller = Controller(self.scenario)
+        self._frames = Frames(bag, selection.transforms)
+        self.scenario, self._channels = _channels(bag, selection, self._frames, scenario, stamps)
+        self._inputs = [*self._channels, *(topic.name for topic in selection.flying)]
+        self.messages = sum(bag.topics[name].count for name in self._inputs) - bag.stray_count(self._inputs)
+        self.controller = Controller(self.scenario)
+        listed = {Source.DESTINATION: (scenario.destination,), Source.EAVESDROPPERS: scenario.eavesdroppers}
+        self._scripted = {source: _script(nodes) for source, nodes in listed.items() if not selection.topics[source]}
         self._ticks = self._next_ns = self._rewound_ns = self._jumps = self._gaps = self._impossible = 0
         self._event = ""
 
     def play(self, on_message: Callable[[], object] = lambda: None) -> Iterator[Tick]:
         """From the first input message to the tick after the last. Call it once."""
         now_ns = None
-        for record in self._bag.records(self._channels):
+        along = [name for name in self._frames.names if name not in self._inputs]
+        for record in self._frames.reading_ahead(self._bag.records(self._inputs, along)):
+            if record.topic.name in along:
+                continue
             on_message()
             if record.time_ns > _END_OF_TIME_NS:
                 self._impossible += 1
@@ -62,8 +70,7 @@ class Player:
             elif record.time_ns > now_ns:
                 yield from self._advance(now_ns, record.time_ns)
                 now_ns = record.time_ns
-            channel = self._channels[record.topic.name]
-            self._controller.observe(channel.source, channel.observation(record), now_ns / 1e9)
+            self._observe(record, now_ns / 1e9)
         yield self._tick()
 
     def warnings(self) -> Iterator[str]:
@@ -71,17 +78,33 @@ class Player:
         yield from self._bag.warnings
         for channel in self._channels.values():
             yield from channel.warnings()
+        yield from self._frames.warnings()
         if not self._selection.topics[Source.EAVESDROPPERS]:
             for topic in usable(self._bag, Source.EAVESDROPPERS):
                 yield f"The eavesdroppers come from the scenario. To use {topic.name}, give --eavesdroppers-topic."
             if not self.scenario.eavesdroppers:
                 yield "Neither the bag nor the scenario has eavesdroppers, so the rates assume that nobody listens."
+        if strays := self._bag.stray_count(self._inputs):
+            yield f"Messages with a stray log time, such as 0, that does not fit the flight: {strays}, skipped."
+        if self._ticks == 1 and self.messages > _FEW:
+            yield "Every message has the same log time. Was the recorder on simulated time, with no /clock?"
         if self._jumps:
             yield f"Jumps back of the bag's clock: {self._jumps}. At each, the controller forgets what it has sensed."
         if self._gaps:
             yield f"Long silences in the bag: {self._gaps}. Only the start of each is replayed."
         if self._impossible:
             yield f"Messages logged after the year 2037, which a ROS stamp cannot hold: {self._impossible}, skipped."
+
+    def _observe(self, record: Record, now_s: float) -> None:
+        if channel := self._channels.get(record.topic.name):
+            if observation := channel.observation(record, self._frames.into_world):
+                self.controller.observe(channel.source, observation, now_s)
+            return
+        try:
+            flying = bool(deserialise(record.topic, record.data).data)
+        except UNDECODABLE:
+            flying = False
+        self.controller.observe_flying(flying, now_s)
 
     def _rewind(self, time_ns: int) -> None:
         self._jumps += 1
@@ -102,19 +125,36 @@ class Player:
     def _tick(self) -> Tick:
         now_s, elapsed_s = self._next_ns / 1e9, self._ticks * TICK_S
         if self._ticks % _GROUND_TICKS == 0 or self._event:
-            self._report_ground_nodes(now_s, elapsed_s)
-        tick = Tick(self._controller.tick(now_s), elapsed_s, self._next_ns + self._rewound_ns, self._event)
+            for source, poses_at in self._scripted.items():
+                self.controller.observe(source, Observation(now_s, self.scenario.frame_id, poses_at(elapsed_s)), now_s)
+        tick = Tick(self.controller.tick(now_s), elapsed_s, self._next_ns + self._rewound_ns, self._event)
         self._ticks, self._next_ns, self._event = self._ticks + 1, self._next_ns + _TICK_NS, ""
         return tick
 
-    def _report_ground_nodes(self, now_s: float, elapsed_s: float) -> None:
-        scenario = self.scenario
-        nodes = {Source.DESTINATION: (scenario.destination,), Source.EAVESDROPPERS: scenario.eavesdroppers}
-        for source, listed in nodes.items():
-            if not self._selection.topics[source]:
-                poses = [
-                    [*position_at(node, elapsed_s), *from_euler(0.0, 0.0, math.radians(node.yaw_deg or 0.0))]
-                    for node in listed
-                ]
-                observation = Observation(now_s, scenario.frame_id, np.array(poses).reshape(-1, 7))
-                self._controller.observe(source, observation, now_s)
+
+def _channels(
+    bag: Bag, selection: Selection, frames: Frames, scenario: Scenario, stamps: str
+) -> tuple[Scenario, dict[str, Channel]]:
+    """The UAV's topic decides the world frame, which the other topics then need."""
+    first, child = selection.topics[Source.UAV][0], ""
+    if first.kind in transforms.KINDS:
+        body, child, world = frames.body(scenario)
+        scenario = replace(scenario, px4=replace(scenario.px4, body_frame_id=body))
+    else:
+        world = frames.world(Channel(bag, first, Source.UAV, scenario).frame_id, scenario)
+    scenario = replace(scenario, frame_id=world)
+    channels: dict[str, Channel] = {}
+    for source, topics in selection.topics.items():
+        for topic in topics:
+            channels[topic.name] = Channel(bag, topic, source, scenario, child if topic is first else "")
+            channels[topic.name].choose_clock(stamps, channels[first.name].aligner)
+    return scenario, channels
+
+
+def _script(nodes: Sequence[GroundNode]) -> Callable[[float], np.ndarray]:
+    """The poses (n, 7) of the scenario's own ground nodes, by the time since the start."""
+    if not nodes:
+        return lambda _: np.zeros((0, 7))
+    routes = Routes(nodes)
+    headings = np.array([from_euler(0.0, 0.0, math.radians(node.yaw_deg or 0.0)) for node in nodes])
+    return lambda elapsed_s: np.hstack([routes.at(elapsed_s), headings])

@@ -1,21 +1,26 @@
 """Chooses which of a bag's topics feed the controller."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
-from u2g_secure_ros.messages.inputs import INPUTS
+from u2g_secure_ros.messages.inputs import FLYING_INPUT, INPUTS, OPTIONAL_INPUTS
+from u2g_secure_ros.recordings import px4_messages
 from u2g_secure_ros.recordings.bag import Bag
 from u2g_secure_ros.recordings.records import Topic
-from u2g_secure_ros.replay import px4
+from u2g_secure_ros.recordings.ulog_file import FLYING
+from u2g_secure_ros.replay import transforms
 from u2g_secure_ros.sensing.observation import Source
 from u2g_secure_ros.settings.errors import InputError
 
 _POSES = ("geometry_msgs/msg/PoseStamped", "geometry_msgs/msg/PoseWithCovarianceStamped", "nav_msgs/msg/Odometry")
 _KINDS = {
-    Source.UAV: (*_POSES, px4.ODOMETRY, px4.LOCAL_POSITION),
-    Source.DESTINATION: _POSES,
-    Source.EAVESDROPPERS: ("geometry_msgs/msg/PoseArray",),
+    Source.UAV: (*_POSES, *px4_messages.KINDS, *transforms.KINDS),
+    Source.DESTINATION: (*_POSES, "sensor_msgs/msg/NavSatFix"),
+    Source.EAVESDROPPERS: ("geometry_msgs/msg/PoseArray", "vision_msgs/msg/Detection3DArray"),
 }
+_ENCODINGS = ("cdr", "ros1", "ulog")
+# PX4's estimate among MAVROS's many poses. Those with a covariance come first.
+_MAVROS = ("mavros/local_position/odom", "mavros/local_position/pose_cov", "mavros/local_position/pose")
 _NOT_THE_UAV = ("setpoint", "goal", "initialpose", "destination", "eavesdropper", "/fmu/in/")
 
 
@@ -23,6 +28,8 @@ _NOT_THE_UAV = ("setpoint", "goal", "initialpose", "destination", "eavesdropper"
 class Selection:
     topics: dict[Source, list[Topic]]  # a ground source with none comes from the scenario
     namespace: str  # of the recorded node, such as /uav1, or empty
+    flying: list[Topic]  # the one that says whether the UAV is in the air, or none
+    transforms: list[Topic]
 
     def described(self) -> dict[str, str]:
         """Where each source comes from, in words."""
@@ -31,9 +38,11 @@ class Selection:
         return {f"{label} from": names[source] or "the scenario" for source, label in labels.items()}
 
 
-def select(bag: Bag, named: Mapping[Source, str | None]) -> Selection:
+def select(bag: Bag, named: Mapping[Source, Sequence[str]]) -> Selection:
     """Topics that the user has not named are found as the node would find them, and never guessed among several."""
-    chosen = {source: [_named(bag, source, name)] for source, name in named.items() if name is not None}
+    chosen = {
+        source: list(dict.fromkeys(_named(bag, source, name) for name in names)) for source, names in named.items()
+    }
     taken = {topic for topics in chosen.values() for topic in topics}
     uav = chosen.get(Source.UAV) or _only(bag, Source.UAV, _node_inputs(bag, Source.UAV)) or [_other_uav(bag, taken)]
     namespace = next((space for space, topics in _node_inputs(bag, Source.UAV).items() if uav[0] in topics), None)
@@ -44,13 +53,34 @@ def select(bag: Bag, named: Mapping[Source, str | None]) -> Selection:
         topics[source] = chosen.get(source) or _only(bag, source, own)
     if len({topic for listed in topics.values() for topic in listed}) < sum(map(len, topics.values())):
         raise InputError("The UAV and the destination cannot come from the same topic.")
-    return Selection(topics, namespace or "")
+    name, kind = FLYING_INPUT
+    flying = [topic for topic in _of_kinds(bag, [kind]) if topic == FLYING or _is_named(topic, namespace, name)]
+    return Selection(topics, namespace or "", flying, _transforms(bag, uav[0], namespace))
 
 
 def usable(bag: Bag, source: Source) -> list[Topic]:
     """The topics with messages of a type that this source takes."""
+    return [topic for topic in _of_kinds(bag, _KINDS[source]) if not transforms.is_static(topic)]
+
+
+def _of_kinds(bag: Bag, kinds: Collection[str]) -> list[Topic]:
     topics = (tally.topic for _, tally in sorted(bag.topics.items()) if tally.count)
-    return [topic for topic in topics if topic.kind in _KINDS[source] and topic.encoding == "cdr"]
+    return [topic for topic in topics if topic.kind in kinds and topic.encoding in _ENCODINGS]
+
+
+def _is_named(topic: Topic, namespace: str | None, name: str) -> bool:
+    return f"/{topic.name.lstrip('/')}" == f"{namespace or ''}/{name}"
+
+
+def _transforms(bag: Bag, uav: Topic, namespace: str | None) -> list[Topic]:
+    """The UAV's own /tf and /tf_static, where a fleet has one pair for each, or else the shared pair, or else all."""
+    topics = _of_kinds(bag, transforms.KINDS)
+    if uav in topics:
+        namespace = f"/{uav.name.lstrip('/')}".rpartition("/")[0]
+    for space in (namespace, ""):
+        if found := [topic for topic in topics if any(_is_named(topic, space, name) for name in ("tf", "tf_static"))]:
+            return found if uav in found or uav not in topics else [uav, *found]
+    return topics
 
 
 def _named(bag: Bag, source: Source, name: str) -> Topic:
@@ -60,9 +90,8 @@ def _named(bag: Bag, source: Source, name: str) -> Topic:
         problem = "has no messages" if tally else "is not in the bag"
         raise InputError(f"{option}: {name} {problem}. {bag.listing()}")
     if tally.topic not in usable(bag, source):
-        kinds = ", ".join(kind.rpartition("/")[2] for kind in _KINDS[source])
         actual = f"{tally.topic.kind} in {tally.topic.encoding}"
-        raise InputError(f"{option} takes {kinds} in cdr, but {name} is {actual}. {bag.listing()}")
+        raise InputError(f"{option} takes {_listed(source)} in cdr, but {name} is {actual}. {bag.listing()}")
     return tally.topic
 
 
@@ -71,7 +100,7 @@ def _node_inputs(bag: Bag, source: Source) -> dict[str, list[Topic]]:
     found: dict[str, list[Topic]] = {}
     for topic in usable(bag, source):
         absolute = f"/{topic.name.lstrip('/')}"
-        for name, its_source, _ in INPUTS:
+        for name, its_source, _ in (*INPUTS, *OPTIONAL_INPUTS):
             if its_source is source and absolute.endswith(f"/{name}"):
                 found.setdefault(absolute.removesuffix(f"/{name}"), []).append(topic)
     return found
@@ -86,15 +115,28 @@ def _only(bag: Bag, source: Source, by_namespace: Mapping[str, list[Topic]]) -> 
 def _other_uav(bag: Bag, taken: set[Topic]) -> Topic:
     candidates = [topic for topic in usable(bag, Source.UAV) if topic not in taken]
     candidates = [topic for topic in candidates if not any(word in topic.name for word in _NOT_THE_UAV)]
+    candidates = [topic for topic in candidates if topic.kind not in transforms.KINDS] or candidates
+    for name in _MAVROS:
+        if of_mavros := [topic for topic in candidates if f"/{topic.name}".endswith(f"/{name}")]:
+            candidates = of_mavros
+            break
     by_kind = {topic.kind: topic for topic in candidates}
     one_vehicle = len({topic.name.rpartition("/")[0] for topic in candidates}) == 1
-    if len(candidates) == 2 and one_vehicle and set(by_kind) == {px4.ODOMETRY, px4.LOCAL_POSITION}:
-        return by_kind[px4.ODOMETRY]  # it has the attitude
+    if len(candidates) == 2 and one_vehicle and set(by_kind) == {px4_messages.ODOMETRY, px4_messages.LOCAL_POSITION}:
+        return by_kind[px4_messages.ODOMETRY]  # it has the attitude
     if len(candidates) > 1:
         raise _ambiguous(bag, Source.UAV, candidates)
     if not candidates:
-        raise InputError(f"No topic looks like the UAV's pose. Name one with --uav-topic. {bag.listing()}")
+        raise InputError(
+            f"No topic looks like the UAV's pose, which is a {_listed(Source.UAV)}. "
+            f"Name one with --uav-topic. {bag.listing()}"
+        )
     return candidates[0]
+
+
+def _listed(source: Source) -> str:
+    *others, last = (kind.rpartition("/")[2] for kind in _KINDS[source] if not kind.startswith("tf/"))
+    return f"{', '.join(others)} or {last}"
 
 
 def _ambiguous(bag: Bag, source: Source, topics: list[Topic]) -> InputError:

@@ -1,0 +1,154 @@
+"""The tree of frames that /tf and /tf_static describe, without tf2."""
+
+import bisect
+import math
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from u2g_secure_ros.model import quaternions
+from u2g_secure_ros.recordings.records import Record, Topic
+from u2g_secure_ros.recordings.types import UNDECODABLE, deserialise
+
+KINDS = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
+_KEPT_S = 10.0  # as tf2's buffer
+_NEAREST_S = 0.1  # as the node: how far from its moment a single transform holds
+_BETWEEN_S = 2.0  # the longest gap that is interpolated
+_RESTART_S = 1.0
+_UNREAD = 5000
+
+
+class Transform(NamedTuple):
+    """A frame's place and rotation in another."""
+
+    translation_m: np.ndarray
+    rotation: quaternions.Quaternion
+
+    def of(self, inner: "Transform") -> "Transform":
+        translation_m = self.translation_m + quaternions.to_matrix(self.rotation) @ inner.translation_m
+        return Transform(translation_m, quaternions.multiply(self.rotation, inner.rotation))
+
+    def inverse(self) -> "Transform":
+        x, y, z, w = self.rotation
+        return Transform(-self.translation_m @ quaternions.to_matrix(self.rotation), (-x, -y, -z, w))
+
+
+class Link(NamedTuple):
+    """One entry of a message."""
+
+    parent: str
+    child: str
+    stamp_s: float
+    pose: tuple[float, ...]  # x, y, z and the quaternion
+
+
+def is_static(topic: Topic) -> bool:
+    return topic.name.endswith("tf_static")
+
+
+def links(record: Record) -> Iterator[Link]:
+    """Raises one of UNDECODABLE."""
+    for entry in deserialise(record.topic, record.data).transforms:
+        header, t, q = entry.header, entry.transform.translation, entry.transform.rotation
+        names = header.frame_id.lstrip("/"), entry.child_frame_id.lstrip("/")
+        yield Link(*names, header.stamp.sec + header.stamp.nanosec / 1e9, (t.x, t.y, t.z, q.x, q.y, q.z, q.w))
+
+
+@dataclass
+class _Edge:
+    parent: str
+    static: bool
+    stamps_s: list[float] = field(default_factory=list)
+    poses: list[tuple[float, ...]] = field(default_factory=list)
+
+    def add(self, link: Link) -> None:
+        if self.static or (self.stamps_s and link.stamp_s < self.stamps_s[-1] - _RESTART_S):
+            self.stamps_s, self.poses = [], []
+        index = bisect.bisect_left(self.stamps_s, link.stamp_s)
+        same = slice(index, bisect.bisect_right(self.stamps_s, link.stamp_s))
+        self.stamps_s[same], self.poses[same] = [link.stamp_s], [link.pose]
+        old = bisect.bisect_left(self.stamps_s, self.stamps_s[-1] - _KEPT_S)
+        del self.stamps_s[:old], self.poses[:old]
+
+    def at(self, stamp_s: float) -> Transform | None:
+        after = min(bisect.bisect_left(self.stamps_s, stamp_s), len(self.stamps_s) - 1)
+        before = max(after - 1, 0)
+        since_s, until_s = stamp_s - self.stamps_s[before], self.stamps_s[after] - stamp_s
+        if since_s > 0 and until_s > 0 and since_s + until_s <= _BETWEEN_S:
+            first, second = np.array(self.poses[before]), np.array(self.poses[after])
+            second[3:] *= math.copysign(1, first[3:] @ second[3:])  # q and -q are one rotation
+            pose = (first + (second - first) * (since_s / (since_s + until_s))).tolist()
+        elif self.static or min(abs(since_s), abs(until_s)) <= _NEAREST_S:
+            pose = self.poses[before if abs(since_s) < abs(until_s) else after]
+        else:
+            return None
+        x, y, z, w = (value / math.hypot(*pose[3:]) for value in pose[3:])
+        return Transform(np.array(pose[:3]), (x, y, z, w))
+
+
+class TransformTree:
+    """Frames are named without a leading slash. A message is decoded only once something is looked up."""
+
+    def __init__(self) -> None:
+        self.rejected = 0  # messages that do not decode, and transforms that are not finite or no rotation
+        self._edges: dict[str, _Edge] = {}
+        self._unread: deque[Record] = deque(maxlen=_UNREAD)
+
+    def hear(self, record: Record) -> None:
+        if is_static(record.topic):
+            self._read(record)
+        else:
+            self._unread.append(record)
+
+    def frames(self) -> list[str]:
+        edges = self._current()
+        return sorted({*edges, *(edge.parent for edge in edges.values())})
+
+    def moves(self, frame: str) -> bool:
+        """Whether its place in its parent comes from /tf."""
+        return frame in self._current() and not self._edges[frame].static
+
+    def lineage(self, frame: str) -> list[str]:
+        """The frame, its parent, and so on to the root."""
+        edges, frames = self._current(), [frame]
+        while frames[-1] in edges and edges[frames[-1]].parent not in frames:
+            frames.append(edges[frames[-1]].parent)
+        return frames
+
+    def joins(self, one: str, other: str) -> bool:
+        return self.lineage(one)[-1] == self.lineage(other)[-1]
+
+    def lookup(self, target: str, source: str, stamp_s: float) -> Transform | None:
+        """``source`` in ``target`` at that time, if every link between them is known for it."""
+        up, down = self.lineage(source), self.lineage(target)
+        if up[-1] != down[-1]:
+            return None
+        result = None
+        for frame in [*(one for one in up if one not in down), *(one for one in reversed(down) if one not in up)]:
+            if (step := self._edges[frame].at(stamp_s)) is None:
+                return None
+            step = step if frame in up else step.inverse()
+            result = step if result is None else step.of(result)
+        return result or Transform(np.zeros(3), quaternions.IDENTITY)
+
+    def _current(self) -> dict[str, _Edge]:
+        while self._unread:
+            self._read(self._unread.popleft())
+        return self._edges
+
+    def _read(self, record: Record) -> None:
+        static = is_static(record.topic)
+        try:
+            for link in links(record):
+                if not (math.isfinite(sum(link.pose)) and quaternions.is_rotation(link.pose[3:])):
+                    self.rejected += 1
+                    continue
+                edge = self._edges.get(link.child)
+                if edge is None or (edge.parent, edge.static) != (link.parent, static):
+                    edge = self._edges[link.child] = _Edge(link.parent, static)
+                edge.add(link)
+        except UNDECODABLE:
+            self.rejected += 1
