@@ -42,6 +42,12 @@ def test_the_report_gives_each_state_with_its_reason_and_links_to_nothing(replay
     assert "url(" not in report and "://" not in report
 
 
+def test_a_site_gets_its_walls_its_heights_and_its_yaw(replay, scenario_file):
+    scenario_file.write_text(bags.SCENARIO + "site: {walls: [{from_m: [-50, 12], to_m: [50, 12], height_m: 15}]}")
+    report = replay(bags.hover(0.1), "--set", "uav.yaw_range_deg=90").report
+    assert '<path class="wall" d="M' in report and "Yaw over time" in report and "floor and ceiling" in report
+
+
 def test_names_from_the_user_stay_text(replay, tmp_path):
     rows = bags.hover(0.2, topic=f"/uav{MARKUP}\x1b[2J", frame=f"frame{MARKUP}")
     rows += bags.hover(0.2, topic="/destination/pose", frame=f"other{MARKUP}")

@@ -22,7 +22,7 @@ _FIGURE = re.compile(r"-?\d+(\.\d+)?")
 
 @dataclass
 class Span:
-    """Consecutive ticks. The positions are the first tick's."""
+    """Consecutive ticks. The positions and yaws are the first tick's."""
 
     start_s: float
     uav_m: np.ndarray | None
@@ -31,6 +31,8 @@ class Span:
     rate_sums: np.ndarray = field(default_factory=lambda: np.zeros(3))  # link, leak, secrecy
     least_secrecy: float = math.inf
     most_secrecy: float = 0.0
+    uav_yaw_rad: float | None = None
+    setpoint_yaw_rad: float | None = None
 
     @property
     def ticks(self) -> int:
@@ -117,7 +119,8 @@ class Summary:
         output, command = tick.output, tick.output.command
         rates = np.array([command.link_rate, command.leak_rate, command.secrecy_rate], dtype=float)
         positions = next(iter(output.uav_m), None), None if output.setpoint_m is None else output.setpoint_m.copy()
-        span = Span(tick.elapsed_s, *positions, Counter([output.state]), rates, rates[2], rates[2])
+        yaws = next(iter(output.uav_attitude_rad[:, 2]), None), None if output.setpoint_m is None else output.yaw_rad
+        span = Span(tick.elapsed_s, *positions, Counter([output.state]), rates, rates[2], rates[2], *yaws)
         self.total.absorb(span)
         if self.spans and self.spans[-1].ticks < self._span_ticks:
             self.spans[-1].absorb(span)

@@ -13,8 +13,10 @@ from u2g_secure_ros.control.controller import TICK_S
 from u2g_secure_ros.control.output import State
 from u2g_secure_ros.model.tether import Tether
 from u2g_secure_ros.replay.summary import Span, Summary
+from u2g_secure_ros.settings.scenario import Wall
 
 _SIZE = 1000  # of the square that shapes are drawn in
+_SITE_SHOWN = 5  # the map widens for walls and the watched circle up to this many tether radii
 _Point = Sequence[float] | np.ndarray | None  # None breaks a line
 
 
@@ -68,7 +70,8 @@ class Chart:
                 y = f"{1 - self._y.share(value):.2%}"
                 grid.append(f'<line y1="{y}" y2="{y}" x2="100%"/>')
                 grid.append(f'<text y="{y}" dx="-6" dy="4" text-anchor="end">{value:.7g}</text>')
-        shapes = f'<svg viewBox="0 0 {_SIZE} {_SIZE}" preserveAspectRatio="none">{"".join(self._shapes)}</svg>'
+        stretched = f'class="shapes" viewBox="0 0 {_SIZE} {_SIZE}" preserveAspectRatio="none"'
+        shapes = f"<svg {stretched}>{''.join(self._shapes)}</svg>"
         body = "".join([*grid, shapes, *self._marks])
         return f'<div class="chart {style}"><svg role="img" aria-label="{description}">{body}</svg></div>'
 
@@ -81,14 +84,18 @@ class Chart:
 
 
 def path_chart(summary: Summary) -> str:
-    uav = summary.scenario.uav
-    angles = np.linspace(0, math.tau, 91)
-    rim = np.array(uav.start_m[:2]) + uav.d_max_m * np.column_stack([np.cos(angles), np.sin(angles)])
+    uav, walls, hidden = summary.scenario.uav, summary.scenario.site.walls, summary.scenario.threat.hidden
+    rim = _circle(uav.start_m, uav.d_max_m)
+    watched = _circle(hidden.watched_centre_m, hidden.watched_radius_m) if hidden.watched_radius_m else rim[:0]
     flown = summary.uav_bounds_m[:, :2].tolist() if summary.uav_ticks else []
-    points = np.array([*rim, *flown, *summary.destination.visited_m, *summary.eavesdroppers.visited_m])
+    near = [*watched, *(_nearest(wall, uav.start_m) for wall in walls)]
+    near = [point for point in near if math.dist(point, uav.start_m[:2]) < _SITE_SHOWN * uav.d_max_m]
+    points = np.array([*rim, *near, *flown, *summary.destination.visited_m, *summary.eavesdroppers.visited_m])
     centre, half = (points.min(axis=0) + points.max(axis=0)) / 2, max(1.0, 0.55 * np.ptp(points, axis=0).max())
     chart = Chart(*(Axis(at - half, at + half, label) for at, label in zip(centre, ("x, m", "y, m"), strict=True)))
     chart.line("tether area", rim)
+    chart.line("watched", watched)
+    chart.line("wall", (end for wall in walls for end in (wall.from_m, wall.to_m, None)))
     chart.dots("destination", summary.destination.visited_m)
     chart.dots("eavesdropper", summary.eavesdroppers.visited_m)
     chart.line("uav", (span.uav_m for span in summary.spans))
@@ -138,11 +145,47 @@ def distance_chart(summary: Summary) -> str:
 
 
 def altitude_chart(summary: Summary) -> str:
-    heights_m = [0.0, summary.scenario.uav.start_m[2], *(summary.uav_bounds_m[:, 2] if summary.uav_ticks else ())]
+    uav = summary.scenario.uav
+    heights_m = [0.0, uav.floor_m, uav.ceiling_m, *(summary.uav_bounds_m[:, 2] if summary.uav_ticks else ())]
     chart = Chart(_time_axis(summary), Axis(min(heights_m), max(heights_m) + 0.1 * np.ptp(heights_m) + 0.5, "m"))
+    for limit_m in sorted({uav.floor_m, uav.ceiling_m}):
+        chart.line("tether", [(0, limit_m), (summary.duration_s, limit_m)])
     for style, track in _tracks(summary).items():
         chart.line(style, (None if at is None else (time_s, at[2]) for time_s, at in track))
     return chart.html("series low", "Altitude over time")
+
+
+def yaw_chart(summary: Summary) -> str:
+    """Centred on the scenario's yaw, so that a line wraps only where the UAV faces away from it."""
+    uav, spans = summary.scenario.uav, summary.spans
+    chart = Chart(_time_axis(summary), Axis(uav.yaw_deg - 180, uav.yaw_deg + 180, "degrees from +x"))
+    for limit_deg in (uav.yaw_deg - uav.yaw_range_deg, uav.yaw_deg + uav.yaw_range_deg):
+        chart.line("tether", [(0, limit_deg), (summary.duration_s, limit_deg)])
+    tracks = {"uav": [span.uav_yaw_rad for span in spans], "setpoint": [span.setpoint_yaw_rad for span in spans]}
+    for style, yaws_rad in tracks.items():
+        points: list[_Point] = []
+        last_deg = 0.0
+        for span, yaw_rad in zip(spans, yaws_rad, strict=True):
+            if yaw_rad is None:
+                points.append(None)
+                continue
+            turn_deg = math.remainder(math.degrees(yaw_rad) - uav.yaw_deg, 360)
+            if abs(turn_deg - last_deg) > 180:
+                points.append(None)
+            points.append((span.start_s, uav.yaw_deg + turn_deg))
+            last_deg = turn_deg
+        chart.line(style, points)
+    return chart.html("series low", "Yaw over time")
+
+
+def _circle(centre_m: Sequence[float], radius_m: float) -> np.ndarray:
+    angles = np.linspace(0, math.tau, 91)
+    return np.array(centre_m[:2]) + radius_m * np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+def _nearest(wall: Wall, point_m: Sequence[float]) -> np.ndarray:
+    start, along = np.array(wall.from_m[:2]), np.subtract(wall.to_m[:2], wall.from_m[:2])
+    return start + along * np.clip((point_m[:2] - start) @ along / (along @ along), 0, 1)
 
 
 def _tracks(summary: Summary) -> dict[str, list[tuple[float, np.ndarray | None]]]:

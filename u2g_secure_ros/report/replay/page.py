@@ -87,11 +87,18 @@ def _rates(summary: Summary) -> str:
 def _path(summary: Summary) -> str:
     flight = {"uav": "recorded UAV", "setpoint": "setpoint"}
     ground = {"destination": "destination (square)", "eavesdropper": "eavesdroppers (triangles)"}
-    tethered = {**flight, "tether": "tether"}
+    scenario, tethered = summary.scenario, {**flight, "tether": "tether"}
+    if scenario.site.walls:
+        ground["wall"] = "walls"
+    if scenario.threat.hidden.watched_radius_m:
+        ground["watched"] = "watched circle (dashed)"
+    yaw = ""
+    if scenario.uav.yaw_range_deg:
+        yaw = f"<h2>Yaw</h2>{_legend(flight | {'tether': 'allowed range'})}{charts.yaw_chart(summary)}"
     return f"""<div class="pair">
 <section><h2>Path from above</h2>{_legend(tethered | ground)}{charts.path_chart(summary)}</section>
 <section><h2>Distance from the anchor</h2>{_legend(tethered)}{charts.distance_chart(summary)}
-<h2>Altitude</h2>{_legend(flight)}{charts.altitude_chart(summary)}</section>
+<h2>Altitude</h2>{_legend(flight | {"tether": "floor and ceiling"})}{charts.altitude_chart(summary)}{yaw}</section>
 </div>"""
 
 

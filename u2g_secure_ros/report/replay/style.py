@@ -33,6 +33,7 @@ dl, dd { margin: 0; }
 .chart { padding: 26px 12px 38px 40px; }
 .chart > svg { display: block; width: 100%; height: 230px; }
 .chart svg { overflow: visible; }
+.map svg.shapes { overflow: hidden; }
 .low > svg { height: 182px; }
 .map > svg { height: auto; aspect-ratio: 1; }
 .strip { padding-top: 8px; }
@@ -46,12 +47,14 @@ path.solid { fill: var(--c); stroke: none; }
 path.dots { stroke-width: 4; stroke-linecap: round; opacity: .3; }
 path.uav { stroke-width: 1.1; }
 path.setpoint { stroke-width: 2.2; }
+path.wall { stroke-width: 4; }
+path.watched { stroke-dasharray: 6 5; }
 path.mark { fill: var(--c); }
-.secure, .destination { --c: #009e73; }
+.secure, .destination, .watched { --c: #009e73; }
 .link, .tether, .climbing { --c: #3584d6; }
 .leak, .eavesdropper, .holding { --c: #d5481a; }
 .setpoint, .muted { --c: #e69f00; }
-.waiting, .disabled { --c: #8b95a3; }
+.waiting, .disabled, .wall { --c: #8b95a3; }
 .uav { --c: var(--ink); }
 table { width: 100%; border-collapse: collapse; }
 th, td { padding: 5px 14px 5px 0; text-align: left; vertical-align: top; border-top: 1px solid var(--rule); }
