@@ -25,6 +25,8 @@ def with_file(write, started):
     [
         ("/uav1/**", "/"),
         ("/uav1/**", "/uav_1"),
+        ("/uav01/**", "/uav1"),
+        ("/drone1/**", "/uav1"),
         ("/uav1/secure_hover", "/fleet/uav1"),
         ("secure_hover", "/uav1"),
         ("/secure_hover", "/uav1"),
@@ -70,6 +72,13 @@ def test_a_fleets_file_gives_each_uav_its_own(with_file, namespace, tether_m):
     fleet["uav2"] = sections(("secure_hover", {"uav.d_max_m": 4}))
     scenario = with_file(fleet, namespace).scenario
     assert (scenario.uav.d_max_m, scenario.risk, scenario.frame_id) == (tether_m, 0.1, "map")
+
+
+def test_a_numbered_uav_without_a_section_of_its_own_gets_the_common_one_and_is_told(with_file):
+    settings = with_file(sections(("/**", {"uav.d_max_m": 6}), ("/uav1/**", TETHER)), "/uav2")
+    assert settings.scenario.uav.d_max_m == 6 and "/uav1/** is taken to be another UAV's" in settings.warnings[0]
+    with pytest.raises(InputError, match="does not reach the node /uav2/secure_hover"):
+        with_file(sections(("/uav1/**", TETHER)), "/uav2")
 
 
 def test_two_spellings_of_one_node_both_apply_and_may_not_differ(with_file):

@@ -29,20 +29,30 @@ def layers_for(file: ParameterFile, node: Address) -> list[Layer]:
     return [section.layer for section in sections]
 
 
-def check_addresses(file: ParameterFile, node: Address) -> None:
-    """Refuse a file with a value that would reach no node that reads it. Those of other UAVs and packages may stay."""
+def check_addresses(file: ParameterFile, node: Address) -> list[str]:
+    """Refuse a file with a value that would reach no node that reads it. Those of other UAVs and packages may stay.
+
+    Returns any warning.
+    """
     family = node.family()
     ours = [section for section in file.sections if any(map(section.fits, family))]
+    numbered = []
     for section in file.sections:
         if section not in ours and _holds_our_settings(section):
             if not _is_for_a_peer(section, node, ours):
-                raise InputError(_missed(section, node))
+                if not (ours and _differs_by_number(section, node)):
+                    raise InputError(_missed(section, node))
+                numbered.append(section.pattern)
             _ = section.layer  # a mistake in a fleet's file shows on the first UAV that reads it
     if not ours:
         hint = suggest(file.sections[0].parts[-1], [each.name for each in family])
         raise InputError(f"{file.path}: has no section for {node}, for /** or for another node of its UAV. {hint}")
     for section in ours:
         _check_readers(file, section, node)
+    return [
+        f"{file.path}: {pattern} is taken to be another UAV's, and {node.namespace} has no section of its own."
+        for pattern in numbered[:1]
+    ]
 
 
 def _same(name: str, one: Any, other: Any) -> bool:
@@ -85,6 +95,13 @@ def _is_for_a_peer(section: Section, node: Address, ours: list[Section]) -> bool
         return False  # a bare name reads as "wherever the node is"
     peers = Address(node.executable, namespace, node.alias).family()
     return any(not any(map(each.fits, peers)) for each in ours)
+
+
+def _differs_by_number(section: Section, node: Address) -> bool:
+    """As /uav1 does from /uav2, which is a fleet rather than a slip."""
+    namespaces = "".join(f"/{part}" for part in section.parts[:-1]), node.namespace
+    theirs, own = (re.split(r"0*([0-9]+)", namespace) for namespace in namespaces)
+    return theirs[::2] == own[::2] and theirs != own
 
 
 def _squeezed(pattern: str) -> str:

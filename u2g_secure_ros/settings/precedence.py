@@ -67,8 +67,7 @@ class InForce:
 
 def resolve(sources: Sources, node: Address, real_vehicle: bool | None = None) -> InForce:
     """``real_vehicle`` is what the caller knows of the vehicle. The parameter of that name wins. Raises InputError."""
-    for file in sources.files:
-        check_addresses(file, node)
+    warnings = [warning for file in sources.files for warning in check_addresses(file, node)]
     layers = sources.layers(node)
     chosen = {
         name: (parsed(name, layer.values[name]), layer.place)
@@ -92,7 +91,7 @@ def resolve(sources: Sources, node: Address, real_vehicle: bool | None = None) -
     for place, words in groupby(layers, lambda layer: layer.place):  # a command line's words are one layer
         draft.lay({name: raw for layer in words for name, raw in layer.settings().items()}, place)
     scenario = finished(draft)
-    warnings = *scenario_file.warnings, *remarks(draft), *_loosened(draft, real), *_disagreements(sources, node)
+    warnings += *scenario_file.warnings, *remarks(draft), *_loosened(draft, real), *_disagreements(sources, node)
     return InForce(scenario, tuple(warnings), chosen, draft)
 
 
