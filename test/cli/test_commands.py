@@ -68,6 +68,7 @@ def test_settings_shows_what_each_node_would_have_and_from_where(capsys, tmp_pat
     planner, _, bridge = capsys.readouterr().out.partition("/uav1/px4_bridge, where it differs:")
     assert f"uav.d_max_m = 6 m, from {path}, section /uav1/**" in planner and "uav.d_max_m = 7 m" in bridge
     assert "flight.tether_margin_m = 2.5 m, from a real vehicle's safe default" in planner
+    assert "warning: The stated rates may not hold in the field" in bridge
     assert main(command) == 2
     assert "the section /uav1/** does not reach the node /secure_hover" in capsys.readouterr().err
 

@@ -48,6 +48,7 @@ def in_force(args: argparse.Namespace) -> str:
     """The planner's settings, and then where each other node's differ. Without --vehicle they are started by hand."""
     from u2g_secure_ros.model.validation import check_site
     from u2g_secure_ros.settings.ensemble import Ensemble
+    from u2g_secure_ros.settings.idealisations import idealisations
     from u2g_secure_ros.settings.names import named_settings
     from u2g_secure_ros.settings.nodes import PX4_BRIDGE, READS, Address, full_namespace
     from u2g_secure_ros.settings.precedence import resolve
@@ -66,7 +67,7 @@ def in_force(args: argparse.Namespace) -> str:
             continue
         settings = resolve(sources, node)
         check_site(settings.scenario)
-        warnings += settings.warnings
+        warnings += filter(None, (*settings.warnings, real and idealisations(settings.scenario)))
         others = [name for name, *_ in named_settings(settings.scenario) if args.all and name not in SAFETY]
         names = [name for name in (*SAFETY, *others) if node == planner or name.startswith(READS[node.executable])]
         if own := [line for line in described(settings, names) if line not in planners]:
