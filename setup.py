@@ -72,6 +72,7 @@ setup(
             f"bag_recorder = {NAME}.ros.bag_recorder:main",
             f"px4_bridge = {NAME}.ros.px4_bridge:main",
             f"radio_bridge = {NAME}.ros.radio_bridge:main",
+            f"hover_view = {NAME}.cli.hover_view:main",
         ]
     },
     zip_safe=False,
