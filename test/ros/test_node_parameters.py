@@ -11,9 +11,10 @@ FILE = (
 
 
 def test_with_no_parameters_it_has_the_documented_settings(graph, site):
-    graph.start("secure_hover")
+    node = graph.start("secure_hover")
     names = "scenario", "method", "frame_id", "flight.max_speed_mps", "uav.d_max_m", "eavesdroppers.position_sigma_m"
     assert site().get(*names) == ["eve4_k4_sensed", "robust", "map", 1.0, 8.0, 0.5]
+    assert "uav.d_max_m = 8 m, from the shipped scenario eve4_k4_sensed" in graph.output(node)
 
 
 def test_in_flight_a_valid_change_applies_and_an_invalid_one_is_refused(graph, site):
@@ -37,6 +38,13 @@ def test_in_flight_a_valid_change_applies_and_an_invalid_one_is_refused(graph, s
     here.until_says("secure: transmitting")
     here.until_sending()
     assert not here.command.noise_precoder.any()
+
+
+def test_a_section_that_misses_the_nodes_namespace_ends_it(graph, tmp_path):
+    (tmp_path / "mine.yaml").write_text("secure_hover: {ros__parameters: {uav: {d_max_m: 2.0}}}")
+    node = graph.start("secure_hover", {}, "--params-file", str(tmp_path / "mine.yaml"))
+    assert node.wait(60) == 2
+    assert f"the section secure_hover does not reach the node {graph.namespace}/secure_hover" in graph.output(node)
 
 
 def test_a_dump_of_unlike_eavesdroppers_loses_none_of_them(graph, site):

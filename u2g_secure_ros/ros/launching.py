@@ -88,17 +88,14 @@ class Launch(Ensemble):
         simulated = self.vehicle == SIMULATED
         remappings = [("/clock", f"{namespace}/clock")] if namespace and (simulated or own_clock) else []
         placing: dict[str, Any] = {"namespace": namespace or "/", "remappings": remappings, "output": "screen"}
-        parameters = [str(file.path) for file in self._own_files]
+        parameters: list[Any] = [str(file.path) for file in self._own_files]
         for name, text in self.command_line(self._inherited):
             parameters.append(Parameter(name, text, value_type=str))
         for executable in executables:
             # With a real vehicle the bridges outlive the planner: they hold position and mute.
-            ending = {"on_exit": _end_launch} if simulated and executable == PLANNER else {}
-            actions.append(
-                Node(
-                    package=PACKAGE, executable=executable, name=executable, parameters=parameters, **placing, **ending
-                )
-            )
+            ending = _end_launch if simulated and executable == PLANNER else None
+            named = {"executable": executable, "name": executable, **placing}
+            actions.append(Node(package=PACKAGE, parameters=parameters, on_exit=ending, **named))
         placing["parameters"] = [{"use_sim_time": self.settings().value("use_sim_time")}]
         if given["bag"]:
             folder = str(Path(given["bag"]).expanduser().absolute())

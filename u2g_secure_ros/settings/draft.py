@@ -77,8 +77,8 @@ class Draft:
         walls = self.scenario.site.walls
         if index == len(walls) < MAX_WALLS:
             self.put(WALLS, (*walls, Wall()))
-            for each, raw in self._for_all_walls.items():
-                self._write_wall(name, index, each, raw)
+            for common in self._for_all_walls.items():
+                self._write_wall(name, index, *common)
         elif (index or 0) >= len(walls):
             raise InputError(f"{name}: the site has {len(walls)} walls, counted from 0, of at most {MAX_WALLS}.")
         if index is None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from u2g_secure_ros.settings.errors import InputError
-from u2g_secure_ros.settings.layer import ROS_SWITCHES, Layer
+from u2g_secure_ros.settings.layer import Layer
 from u2g_secure_ros.settings.nodes import Address
 from u2g_secure_ros.settings.yaml_text import read_yaml
 
@@ -75,16 +75,3 @@ def _sections(path: Path, tree: Any, pattern: str) -> Iterator[Section]:
             yield Section(path, pattern, value or {})
         else:
             yield from _sections(path, value, f"{pattern.rstrip('/')}/{key.lstrip('/')}" if pattern else key)
-
-
-def read_parameter_file(path: Path, node_name: str) -> dict[str, dict[str, Any]]:
-    """Until the Gazebo launch file has moved to ros/launching.py."""
-    sections = ParameterFile.read(path).sections
-    return {
-        f"/{each.pattern.strip('/')}": each.layer.values
-        for each in sections
-        if each.parts[-1] in (node_name, "*", "**")
-    }
-
-
-__all__ = ["ROS_SWITCHES"]
