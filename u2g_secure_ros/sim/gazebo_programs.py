@@ -2,10 +2,12 @@
 
 import os
 import shutil
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from u2g_secure_ros.bridges.px4.failsafes import failsafe_parameters
 from u2g_secure_ros.settings.errors import InputError, suggest
 from u2g_secure_ros.settings.scenario import Scenario
 from u2g_secure_ros.sim.gazebo_settings import DDS_NAMESPACE
@@ -16,7 +18,6 @@ SIMULATORS = ("auto", "classic", "modern")
 _BUILD = Path("build/px4_sitl_default")
 _CLASSIC_MODELS = Path("Tools/simulation/gazebo-classic/sitl_gazebo-classic/models")
 _MODERN_MODELS = Path("Tools/simulation/gz/models")
-_HOLD_ON_LOSS = {"COM_OBL_RC_ACT": 5, "NAV_RCL_ACT": 1, "COM_RCL_EXCEPT": 6, "COM_RC_OVERRIDE": 3, "GF_ACTION": 2}
 _INSTALL_GAZEBO = "PX4's Tools/setup/ubuntu.sh installs the Gazebo that suits your system."
 
 
@@ -68,13 +69,8 @@ def pose_program(simulator: str) -> Program:
         tool = shutil.which("gz11") or str(Path(_classic_server()).with_name("gz"))
         unbuffered = [_program("stdbuf", "Install GNU coreutils."), "-oL"]
         command = [*unbuffered, tool, "topic", "-u", "-e", f"/gazebo/{WORLD_NAME}/pose/info"]
-    return Program("poses", command, _environment())
-
-
-def _failsafes(scenario: Scenario) -> dict[str, float]:
-    """What docs/px4.md asks of a real PX4. The vehicle takes off below the anchor, so Home is there."""
-    fence = {"GF_MAX_HOR_DIST": scenario.uav.d_max_m + 1, "GF_MAX_VER_DIST": max(scenario.uav.ceiling_m, 0) + 3}
-    return {**_HOLD_ON_LOSS, **fence, "COM_OF_LOSS_T": scenario.px4.link_timeout_s + 1}
+    tied = [setpriv, "--pdeathsig", "KILL"] if (setpriv := shutil.which("setpriv")) else []  # it would wait for ever
+    return Program("poses", [*tied, *command], _environment())
 
 
 def _find_px4(px4_dir: Path) -> Path:
@@ -123,7 +119,7 @@ def _classic(scenario: Scenario, px4_dir: Path, gui: bool, folder: Path, elevati
     variables = {"PX4_SIM_MODEL": "gazebo-classic_iris", "PX4_UXRCE_DDS_NS": DDS_NAMESPACE}
     programs = [
         Program("gazebo", [server, "--verbose", world], environment),
-        px4_program(px4_dir, folder, variables, parameters=_failsafes(scenario)),
+        px4_program(px4_dir, folder, variables, parameters=failsafe_parameters(scenario)),
     ]
     if gui:
         client = _program("gzclient", "Install Gazebo Classic's client, or pass gui:=false.")
@@ -151,7 +147,7 @@ def _modern(scenario: Scenario, px4_dir: Path, gui: bool, folder: Path, elevatio
     world = _write_world(folder, world_sdf(scenario, elevation_m=elevation_m))
     programs = [
         Program("gazebo", [gz, "sim", "-r", "-s", world], environment),
-        px4_program(px4_dir, folder, variables, parameters=_failsafes(scenario)),
+        px4_program(px4_dir, folder, variables, parameters=failsafe_parameters(scenario)),
     ]
     return [*programs, Program("gazebo_gui", [gz, "sim", "-g"], environment, essential=False)] if gui else programs
 
@@ -196,6 +192,9 @@ def _environment(**search_paths: Path) -> dict[str, str]:
     environment = {name: value for name, value in os.environ.items() if not name.startswith("PX4_HOME_")}
     if environment.pop("_ROS_WHEELS_BOOTSTRAP_COMPLETE", None):  # the rclpy wheels put their own libraries first
         environment.pop("LD_LIBRARY_PATH", None)
+        if sys.prefix != sys.base_prefix:  # Gazebo embeds the first Python on PATH, and their start-up hook aborts it
+            folders = environment.get("PATH", "").split(os.pathsep)
+            environment["PATH"] = os.pathsep.join(each for each in folders if Path(each) != Path(sys.prefix, "bin"))
     for name, path in search_paths.items():
         environment[name] = os.pathsep.join(filter(None, (str(path), environment.get(name))))
     return environment | {"GZ_IP": "127.0.0.1", "GAZEBO_IP": "127.0.0.1", "IGN_IP": "127.0.0.1"}  # no traffic out

@@ -18,7 +18,7 @@ def tie_to_gazebo(nodes: Ensemble, simulator: str) -> Scenario:
     The link is always the simulated vehicle's, even if a file names a real one.
     """
     origin = dict(zip(("px4.origin_latitude_deg", "px4.origin_longitude_deg"), PX4_HOME_DEG, strict=True))
-    nodes.default({"scenario": SCENARIO, **origin, "px4.clock_drift": 0.9})
+    nodes.default({"scenario": SCENARIO, **origin})
     link = {"px4.connection": Px4Settings().connection, "px4.system_id": 1, "px4.dds_prefix": f"/{DDS_NAMESPACE}/fmu"}
     nodes.force({**link, "use_sim_time": True, "sim.gazebo": simulator}, "Gazebo")
     return replace(nodes.settings(SIMULATOR).scenario, px4=nodes.settings(PX4_BRIDGE).scenario.px4)
