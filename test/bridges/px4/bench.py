@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from bridges.px4.fake_autopilot import FakeAutopilot
+from bridges.px4.fake_mavros import ThroughMavros
 from u2g_secure_ros.bridges.px4.bridge import PERIOD_S, Px4Bridge
 from u2g_secure_ros.bridges.px4.follower import Setpoint
 from u2g_secure_ros.bridges.px4.mavlink import MavlinkLink
@@ -22,7 +23,7 @@ class Bench:
         self.px4 = FakeAutopilot(**autopilot)
         given = {"px4.auto_arm": True, "px4.connection": f"udpin:127.0.0.1:{self.px4.port}", **ROOM, **(settings or {})}
         self.scenario = override(Scenario(), given)
-        self.link = MavlinkLink(self.scenario.px4)
+        self.link = (ThroughMavros if self.px4.mavros else MavlinkLink)(self.scenario.px4)
         self.bridge = Px4Bridge(self.scenario, self.link)
         self.now_s, self.poses = 100.0, []
         self.goal_m, self.goal_velocity_mps, self.yaw_deg = np.array([2.0, -1.0, 1.5]), np.zeros(3), 30.0

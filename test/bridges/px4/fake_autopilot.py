@@ -26,8 +26,8 @@ class FakeAutopilot:
     to Offboard by itself when they resume, and states its origin only on request.
     """
 
-    def __init__(self, gnss=True, system_id=1):
-        self.port = free_port()
+    def __init__(self, gnss=True, system_id=1, mavros=False):
+        self.port, self.mavros = free_port(), mavros  # MAVROS reads other messages
         self.socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self.socket.bind(("127.0.0.1", 0))
         self.socket.setblocking(False)
@@ -87,7 +87,7 @@ class FakeAutopilot:
             self.landed_s = self.clock_s
             self.mavlink.extended_sys_state_send(0, 1 if self.true_ned[2] > self.ground_down_m - 0.1 else 2)
         if self.sends_odometry:
-            self._send_odometry()
+            (self._send_for_mavros if self.mavros else self._send_odometry)()
 
     def close(self):
         self.socket.close()
@@ -158,3 +158,10 @@ class FakeAutopilot:
             round((self.epoch_s + self.clock_s) * 1e6), 1, 1, *self.local_ned, attitude, *self.velocity_ned,
             0.1, 0.2, 0.3, covariance, covariance, self.reset_counter % 256,
         )  # fmt: skip
+
+    def _send_for_mavros(self):
+        time_ms, up_m = round(self.clock_s * 1e3), -self.local_ned[2]
+        half_rad = self.heading / 2
+        self.mavlink.attitude_quaternion_send(time_ms, math.cos(half_rad), 0, 0, math.sin(half_rad), 0, 0, 0)
+        self.mavlink.local_position_ned_send(time_ms, *self.local_ned, *self.velocity_ned)
+        self.mavlink.altitude_send(0, 0, HOME[2] - self.origin_ned[2] + self.altitude_error_m + up_m, up_m, 0, 0, 0)

@@ -1,10 +1,18 @@
 """The bridge's node under test, with a stand-in for the planner whose goal the test sets."""
 
+import math
+import time
+
 import numpy as np
 
-from u2g_secure_ros.control.shaper import Shaper
+from u2g_secure_ros.control.shaper import shortened
 from u2g_secure_ros.model import quaternions
-from u2g_secure_ros.settings.scenario import Scenario
+
+SPEED_MPS = 0.9
+
+
+def stamp_s(message):
+    return message.header.stamp.sec + message.header.stamp.nanosec / 1e9
 
 
 def position_of(pose):
@@ -17,9 +25,11 @@ class BridgeWatch:
     def __init__(self, graph):
         from diagnostic_msgs.msg import DiagnosticArray
         from nav_msgs.msg import Odometry
+        from std_msgs.msg import Bool
 
         self.graph = graph
         self.odometry = graph.listen(Odometry, "uav/odometry")
+        self.flags = graph.listen(Bool, "uav/flying")
         self.diagnostics = graph.listen(DiagnosticArray, "/diagnostics")
 
     @property
@@ -31,8 +41,20 @@ class BridgeWatch:
         return next((status.message for status in self._newest_first()), "")
 
     @property
+    def texts(self):
+        return {status.message for status in self._newest_first()}
+
+    @property
+    def flying(self):
+        return bool(self.flags) and self.flags[-1].data
+
+    @property
+    def values(self):
+        return {pair.key: pair.value for pair in next(self._newest_first()).values}
+
+    @property
     def resets(self):
-        return next(int(pair.value) for pair in next(self._newest_first()).values if pair.key == "estimator_resets")
+        return int(self.values["estimator_resets"])
 
     def _newest_first(self):
         name = f"{self.graph.namespace}/px4_bridge"
@@ -48,23 +70,23 @@ class BridgeWatch:
 
 
 class Guide:
-    """Publishes smooth setpoints towards ``goal_m`` while the graph spins, and waits for a vehicle that lags."""
+    """Publishes setpoints that walk to ``goal_m``. None is a dead planner."""
 
-    def __init__(self, watch, goal_m):
+    def __init__(self, watch, goal_m, yaw_deg=0.0, timed=True):
         from geometry_msgs.msg import PoseStamped
 
-        self.watch, self.goal_m, self.shaper = watch, np.array(goal_m, dtype=float), None
+        self.watch, self.goal_m, self.yaw_deg, self.point_m = watch, np.array(goal_m, dtype=float), yaw_deg, None
         self.publisher = watch.graph.node.create_publisher(PoseStamped, "secure_hover/setpoint", 10)
-        self.timer = watch.graph.node.create_timer(0.05, self._publish)
+        if timed:
+            watch.graph.node.create_timer(0.05, lambda: self.publish(time.time(), 0.05))
 
-    def _publish(self):
+    def publish(self, now_s, step_s):
         from u2g_secure_ros.ros.messages import MESSAGES
 
-        if not self.watch.odometry:
+        if not self.watch.odometry or self.goal_m is None:
             return
-        self.shaper = self.shaper or Shaper(self.watch.position, 0.0, Scenario())
-        lagging = np.linalg.norm(self.shaper.position_m - self.watch.position) > 1.5
-        self.shaper.step(self.watch.position if lagging else self.goal_m, 0.05, Scenario())
-        now_s = self.watch.graph.node.get_clock().now().nanoseconds / 1e9
-        heading = quaternions.from_euler(0, 0, self.shaper.yaw_rad)
-        self.publisher.publish(MESSAGES.pose_stamped(now_s, "map", self.shaper.position_m, heading))
+        if self.point_m is None or not self.watch.text.startswith("flying"):
+            self.point_m = self.watch.position
+        self.point_m = self.point_m + shortened(self.goal_m - self.point_m, SPEED_MPS * step_s)
+        heading = quaternions.from_euler(0, 0, math.radians(self.yaw_deg))
+        self.publisher.publish(MESSAGES.pose_stamped(now_s, "map", self.point_m, heading))

@@ -52,8 +52,11 @@ class Ground:
             return ""
         if abs(height_m - expected_m) <= HEIGHT_TOLERANCE_M and height_m < scenario.uav.ceiling_m:
             return ""
-        by_px4 = "" if origin is None else f", which PX4 puts at {origin.altitude_m + height_m - expected_m:.0f} m"
+        wanted = f"near px4.takeoff_height_m ({expected_m:g}) and below the ceiling"
+        fault = f"{found} z = {height_m:.0f} m, but should be {wanted}."
+        if scenario.px4.origin_altitude_m is None or origin is None:
+            return f"{fault} Without px4.origin_altitude_m, z = 0 is PX4's first height. Has it drifted, or been moved?"
         return (
-            f"{found} z = {height_m:.0f} m, but should be near px4.takeoff_height_m ({expected_m:g}) and below the "
-            f"ceiling. Check px4.origin_altitude_m, the height of z = 0 above sea level (not the ellipsoid){by_px4}."
+            f"{fault} Check px4.origin_altitude_m, the height of z = 0 above sea level (not the ellipsoid), "
+            f"which PX4 puts at {origin.altitude_m + height_m - expected_m:.0f} m."
         )

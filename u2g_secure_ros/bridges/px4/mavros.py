@@ -24,6 +24,7 @@ _MODES = {
 }  # fmt: skip
 _CRITICAL, _WARNING = 5, 4  # of MAV_STATE, and of MAV_SEVERITY
 _UNKNOWN = (math.nan,) * 3
+_ANY_ATTITUDE = (math.nan, math.nan, math.pi**2)
 _JUMP_M, _SURGE_MPS = 0.25, 2.0  # a step that the velocity leaves unexplained by more is a reset
 _JUMP_RAD, _SPIN_RPS = 0.1, 3.0
 _TWIST_S = 0.2
@@ -94,12 +95,13 @@ class MavrosDecoder:
             velocity_mps = frames.enu_to_ned(quaternions.to_matrix(attitude) @ linear_mps)
         else:
             angular_rps = np.zeros(3)
-        self._yaw_rad = yaw_rad
+        self._yaw_rad, measured = yaw_rad, any(attitude[:3])  # MAVROS gives the identity while it has no attitude
         self.last = Odometry(
             time_s, position_m.tolist(), frames.attitude_to_ned(attitude), velocity_mps.tolist(),
-            frames.frd_to_flu(angular_rps).tolist(), _UNKNOWN, _UNKNOWN, (0.0,) * 3, resets,
+            frames.frd_to_flu(angular_rps).tolist(), _UNKNOWN, _UNKNOWN if measured else _ANY_ATTITUDE, (0.0,) * 3,
+            resets,
         )  # fmt: skip
-        return [self.last]
+        return [self.last] if measured else [self.last, Complaint("its attitude needs MAVROS's imu plugin")]
 
 
 def _stamp_s(message: Any) -> float:
