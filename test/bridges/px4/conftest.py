@@ -16,3 +16,12 @@ def make_bench(request):
 @pytest.fixture
 def flying(make_bench):
     return make_bench().fly()
+
+
+@pytest.fixture(params=["mavlink", "dds", "mavros"])
+def sitl(request, graph):
+    from bridges.px4.sitl import Sitl
+
+    running = Sitl(graph, request.param)
+    yield running
+    running.close()

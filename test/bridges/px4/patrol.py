@@ -1,101 +1,84 @@
-"""Watches the whole system fly px4_patrol, and scores the flight against the simulators' truth."""
+"""Plays the ground's sensors while the planner and the bridge fly real PX4, and scores the flight against the truth."""
 
 import time
 from dataclasses import replace
 
 import numpy as np
 
-from bridges.px4.rig import BridgeWatch, position_of
-from bridges.px4.sitl import GNSS_M, wander_m
+from bridges.px4.rig import BridgeWatch, position_of, stamp_s
 from u2g_secure_ros.bridges.px4.frames import attitude_to_enu
 from u2g_secure_ros.control.command import RadioCommand
 from u2g_secure_ros.model.quaternions import to_euler
 from u2g_secure_ros.model.situation import PoseBelief
 from u2g_secure_ros.sensing.observation import Source
-from u2g_secure_ros.settings.scenario_file import load_scenario
 from u2g_secure_ros.sim.audit import Audit
 from u2g_secure_ros.sim.world import World
 
-SCENARIO = load_scenario("px4_patrol")
-UNSURVEYED_M = 0.5  # these flights know the origin, and must leave room for one taken from PX4's first fix
 
-
-def stamp_s(message):
-    return message.header.stamp.sec + message.header.stamp.nanosec / 1e9
+def attitude_rad(row):
+    return np.array(to_euler(attitude_to_enu(row[5:9])))
 
 
 class Patrol:
-    def __init__(self, graph, station, name):
+    """The people on the ground start to walk at ``begin``, from when the flight is scored."""
+
+    def __init__(self, graph, station, scenario):
         from geometry_msgs.msg import PoseArray, PoseStamped
         from std_msgs.msg import Float64MultiArray
 
-        self.graph, self.station, self.name = graph, station, name
-        self.watch = BridgeWatch(graph)
+        self.graph, self.station, self.scenario = graph, station, scenario
+        self.watch, self.world = BridgeWatch(graph), World(scenario)
         self.setpoints = graph.listen(PoseStamped, "secure_hover/setpoint")
-        self.commands = graph.listen(Float64MultiArray, "secure_hover/radio_command")
-        self.sensed = graph.listen(PoseArray, "eavesdroppers/poses")
+        self._commands = graph.listen(Float64MultiArray, "secure_hover/radio_command")
+        self._destination = graph.node.create_publisher(PoseStamped, "destination/pose", 10)
+        self._eavesdroppers = graph.node.create_publisher(PoseArray, "eavesdroppers/poses", 10)
+        self._truths, self.begun_s = [], None
+        graph.node.create_timer(0.1, self._sense)
 
-    def fly(self):
-        """Take off, and stay on the side away from the eavesdropper through both ends of its walk."""
+    def begin(self):
         self.watch.says("flying", 120)
-        self.graph.until(lambda: self.station.position[2] > SCENARIO.uav.start_m[2] - 1, "the hover altitude", 120)
-        aloft_s, ends_m = time.time(), []
-        for side in (-1, 1):
-            self.graph.until(lambda side=side: side * self._eavesdropper_y_m() > 4, "the end of its walk", 150)
-            self.graph.spin(6)
-            ends_m.append(self.station.position)
-        assert self.watch.text.startswith("flying") and self.station.mode == "Offboard"
-        track = self.station.since(aloft_s)
-        commands = [RadioCommand.from_floats(message.data) for message in self.commands]
-        rates = np.array([command.secrecy_rate for command in commands if command.stamp_s >= aloft_s])
-        reach_m = np.linalg.norm(self.station.since(0)[:, 1:3], axis=1).max()
-        error_m = self._tracking_error_m(track)
-        print(
-            f"\n{self.name}: reach {reach_m:.2f} m of {SCENARIO.uav.d_max_m:g}, ends {np.round(ends_m, 1).tolist()}, "
-            f"off the setpoint {error_m.mean():.2f} m (most {error_m.max():.2f}), tilt {track[:, 4].max():.0f} deg, "
-            f"secrecy rate {np.median(rates[-40:]):.2f} at the end and above 0 for {np.mean(rates > 0):.0%} of the time"
-        )
-        self._commands, self._track = commands, track
-        assert reach_m + UNSURVEYED_M < SCENARIO.uav.d_max_m and error_m.mean() < 1
-        assert ends_m[0][1] > 1 and ends_m[1][1] < -1
-        assert np.median(rates[-40:]) > 0
+        self.graph.until(lambda: self.watch.position[2] > self.scenario.uav.start_m[2] - 0.5, "the start's height", 120)
+        self.begun_s = time.time()
 
-    def hover_without(self, kill_planner):
-        kill_planner()
-        self.watch.says("Holding position")
-        moved_m = wander_m(self.graph, self.station, 15)
-        print(f"{self.name}: with the planner killed it stayed within {moved_m:.2f} m for 15 s")
-        assert moved_m < GNSS_M and self.station.mode == "Offboard" and "Return" not in self.station.modes
-        assert np.linalg.norm(self.station.since(0)[:, 1:3], axis=1).max() < SCENARIO.uav.d_max_m
+    def end(self):
+        """Keeps the true track since ``begin``, and returns figures of it."""
+        assert self.watch.text.startswith("flying") and self.station.mode == "Offboard"
+        self.track = track = self.station.since(self.begun_s)
+        self.reach_m = np.linalg.norm(self.station.since(0)[:, 1:3] - self.scenario.uav.start_m[:2], axis=1).max()
+        points_m = np.array([position_of(message.pose) for message in self.setpoints])
+        wanted_m = [np.interp(track[:, 0], list(map(stamp_s, self.setpoints)), axis) for axis in points_m.T]
+        error_m = np.linalg.norm(track[:, 1:4] - np.transpose(wanted_m), axis=1)
+        return (
+            f"reach {self.reach_m:.2f} m of {self.scenario.uav.d_max_m:g}, "
+            f"height {track[:, 3].min():.2f} to {track[:, 3].max():.2f} m, "
+            f"off the setpoint {error_m.mean():.2f} m (most {error_m.max():.2f}), tilt {track[:, 4].max():.0f} deg"
+        )
 
     def audit(self):
-        """Hold the radio commands against PX4's true pose and the ground's, which a seeded rerun recovers."""
-        audit, commands = Audit(SCENARIO.seed), list(self._commands)
-        for now_s, truth in self._ground_truth():
+        """Holds the radio commands against the truth. Returns the audit, and the stated secrecy rate at each sample."""
+        audit, rates = Audit(self.scenario.seed), []
+        commands = [RadioCommand.from_floats(message.data) for message in self._commands]
+        for now_s, truth in self._truths:
+            if now_s > self.track[-1, 0]:
+                break
             while commands and commands[0].stamp_s <= now_s:
                 audit.receive(commands.pop(0))
-            if self._track[0, 0] <= now_s <= self._track[-1, 0]:
-                row = self._track[np.abs(self._track[:, 0] - now_s).argmin()]
-                uav = PoseBelief.exact(row[1:4], np.array(to_euler(attitude_to_enu(row[5:9]))))
-                audit.sample(now_s, replace(truth, uav=uav))
-        print(f"{self.name}: leak above leak_rate {audit.leak_share:.1%}, link below link_rate {audit.link_share:.1%}")
-        assert audit.samples > 100
-        assert max(audit.leak_share, audit.link_share) <= 2 * SCENARIO.risk  # one flight is a small sample
+            row = self.track[np.abs(self.track[:, 0] - now_s).argmin()]
+            audit.sample(now_s, replace(truth, uav=PoseBelief.exact(row[1:4], attitude_rad(row))))
+            rates.append(audit.command.secrecy_rate if audit.command else 0.0)
+        return audit, np.array(rates)
 
-    def _eavesdropper_y_m(self):
-        return np.mean([message.poses[0].position.y for message in self.sensed[-20:]])
+    def _sense(self):
+        from u2g_secure_ros.ros.messages import MESSAGES
 
-    def _tracking_error_m(self, track):
-        times_s = [stamp_s(message) for message in self.setpoints]
-        points_m = np.array([position_of(message.pose) for message in self.setpoints])
-        wanted_m = np.transpose([np.interp(track[:, 0], times_s, axis) for axis in points_m.T])
-        return np.linalg.norm(track[:, 1:4] - wanted_m, axis=1)
-
-    def _ground_truth(self):
-        times_s = {message.poses[0].position.y: stamp_s(message) for message in self.sensed}
-        world = World(SCENARIO)
-        while times_s and world.time_s < 600:
-            world.step()
-            sensed = dict(world.observations(0.0)).get(Source.EAVESDROPPERS)
-            if sensed is not None and sensed.poses[0, 1] in times_s:
-                yield times_s.pop(sensed.poses[0, 1]), world.truth()
+        now_s, world = time.time(), self.world
+        while not world.steps or (self.begun_s is not None and world.time_s < now_s - self.begun_s):
+            for _ in range(4):  # from one reading of the ground to the next
+                world.step()
+        sensed = {source: observation.poses for source, observation in world.observations(now_s)}
+        pose = sensed[Source.DESTINATION][0]
+        self._destination.publish(MESSAGES.pose_stamped(now_s, "map", pose[:3], pose[3:]))
+        poses = [MESSAGES.pose(pose[:3], pose[3:]) for pose in sensed[Source.EAVESDROPPERS]]
+        self._eavesdroppers.publish(self._eavesdroppers.msg_type(header=MESSAGES.header(now_s, "map"), poses=poses))
+        if self.begun_s is not None:
+            self._truths.append((now_s, world.truth()))

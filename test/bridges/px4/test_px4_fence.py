@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from bridges.px4.walls import wall_distances_m
 from u2g_secure_ros.bridges.px4.entry import misplacement
 from u2g_secure_ros.bridges.px4.follower import Follower, Setpoint
 from u2g_secure_ros.model.quaternions import from_euler, wrap_angle
@@ -13,17 +14,6 @@ from u2g_secure_ros.settings.overrides import override
 from u2g_secure_ros.settings.scenario import Scenario, Site, Wall
 
 STUB = {"site.walls": [{"from_m": [3, -1], "to_m": [3, 1], "height_m": 20}]}
-
-
-def wall_distances_m(points_m, walls):
-    """The straight distance to the nearest wall, from each wall's nearest point."""
-    distances_m = np.full(len(points_m), np.inf)
-    for wall in walls:
-        start, along = np.array(wall.from_m[:2]), np.subtract(wall.to_m, wall.from_m)[:2]
-        shares = np.clip((points_m[:, :2] - start) @ along / (along @ along), 0, 1)
-        nearest = np.column_stack([start + shares[:, None] * along, np.minimum(points_m[:, 2], wall.height_m)])
-        distances_m = np.minimum(distances_m, np.linalg.norm(points_m - nearest, axis=1))
-    return distances_m
 
 
 def random_site(rng):

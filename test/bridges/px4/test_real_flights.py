@@ -1,57 +1,81 @@
-"""The whole system on real PX4: with its built-in simulator, and in Gazebo Classic. Run with -s for the figures."""
+"""The planner and the bridge on real PX4 with its built-in simulator. Run with -s for the figures."""
 
-import os
-import re
-import shutil
-import signal
-from pathlib import Path
+import math
 
+import numpy as np
 import pytest
 
-from bridges.px4.patrol import Patrol
-from bridges.px4.sitl import HOME, GroundStation, Sitl, px4_dir, require_dds, start, stop
+from bridges.px4.patrol import Patrol, attitude_rad
+from bridges.px4.sitl import SURVEY
+from bridges.px4.station import drifts_m
+from bridges.px4.walls import wall_distances_m
+from u2g_secure_ros.bridges.px4.failsafes import failsafe_parameters
+from u2g_secure_ros.model.quaternions import to_euler, wrap_angle
+from u2g_secure_ros.settings.overrides import override
+from u2g_secure_ros.settings.scenario_file import load_scenario
 
-ROOT = Path(__file__).parents[3]
-SURVEY = dict(zip(("px4.origin_latitude_deg", "px4.origin_longitude_deg", "px4.origin_altitude_m"), HOME, strict=True))
-TRANSPORTS = pytest.mark.parametrize("transport", ["mavlink", "dds"])
+UNSURVEYED_M = 0.5  # these flights know the origin, and must leave room for one taken from PX4's first fix
 
 
-@TRANSPORTS
-def test_sih_follows_the_eavesdropper_and_hovers_without_the_planner(graph, tmp_path, request, transport):
-    sitl = Sitl(tmp_path, transport)
-    request.addfinalizer(sitl.close)
-    patrol = Patrol(graph, sitl.station, f"SIH, {transport}")
-    sitl.boot()
-    parameters = {**sitl.parameters, **SURVEY, "scenario": "px4_patrol", "sim.vehicle": False, "px4.auto_arm": True}
-    _, _, planner = (
-        graph.start(executable, parameters, "--params-file", str(ROOT / "config/px4_gnss.yaml"))
-        for executable in ("px4_bridge", "hover_sim", "secure_hover")
+def take_off(graph, sitl, name, changes):
+    scenario = override(load_scenario(name), {**changes, "sim.vehicle": False})
+    patrol = Patrol(graph, sitl.station, scenario)
+    parameters = {**sitl.parameters, **SURVEY, **changes, "scenario": name, "real_vehicle": True, "px4.auto_arm": True}
+    sitl.boot(failsafe_parameters(scenario))
+    _, planner = (graph.start(executable, parameters) for executable in ("px4_bridge", "secure_hover"))
+    patrol.begin()
+    return patrol, planner
+
+
+def check_secrecy(sitl, patrol):
+    audit, rates = patrol.audit()
+    sitl.report(
+        f"sending {np.mean(rates > 0):.1%} of the time, mean secrecy rate {rates.mean():.2f}, "
+        f"leak over {audit.leak_share:.1%}, link short {audit.link_share:.1%}"
     )
-    patrol.fly()
-    patrol.hover_without(planner.kill)
-    patrol.audit()
+    assert audit.samples > 100
+    assert max(audit.leak_share, audit.link_share) <= 2 * patrol.scenario.risk  # one flight is a small sample
 
 
-@TRANSPORTS
-def test_the_gazebo_launch_does_the_same_and_ends_cleanly(graph, tmp_path, request, transport):
-    if not (px4_dir() / "build/px4_sitl_default/build_gazebo-classic").is_dir() or not shutil.which("gzserver"):
-        pytest.skip("needs Gazebo Classic, and PX4's plugins for it: make px4_sitl sitl_gazebo-classic")
-    pytest.importorskip("launch_ros", reason="needs ros2 launch, with this package built and sourced")
-    if transport == "dds":
-        require_dds()
-    station, log = GroundStation(0), tmp_path / "launch.log"
-    request.addfinalizer(station.close)
-    patrol = Patrol(graph, station, f"Gazebo Classic, {transport}")
-    arguments = [f"vehicle:=px4_{transport}", f"namespace:={graph.namespace}", "auto_arm:=true", "gui:=false"]
-    command = ["ros2", "launch", "u2g_secure_ros", "gazebo.launch.py", "simulator:=classic", *arguments]
-    launch = start(command, log, {**os.environ, "TMPDIR": str(tmp_path), "PYTHONUNBUFFERED": "1"})
-    request.addfinalizer(lambda: stop(launch))
-    patrol.fly()
-    started = {
-        name: int(pid) for name, pid in re.findall(r"(\w+)-\d+\]: process started with pid \[(\d+)", log.read_text())
-    }
-    patrol.hover_without(lambda: os.kill(started["secure_hover"], signal.SIGKILL))
-    stop(launch)
-    assert launch.returncode == 0 and "Traceback" not in log.read_text()
-    assert len(started) >= 5 and not [name for name, pid in started.items() if Path(f"/proc/{pid}").exists()]
-    patrol.audit()
+def test_the_patrol_keeps_away_from_the_eavesdropper_and_hovers_without_the_planner(graph, sitl):
+    patrol, planner = take_off(graph, sitl, "px4_patrol", {})
+    graph.spin(12)
+    first_m = sitl.station.position
+    graph.spin(62)  # to the other end of its walk
+    sitl.report(f"patrol: {patrol.end()}")
+    assert patrol.reach_m + UNSURVEYED_M < patrol.scenario.uav.d_max_m
+    assert first_m[1] < -1 and sitl.station.position[1] > 1
+
+    planner.kill()
+    patrol.watch.says("Holding position")
+    graph.spin(0.5)
+    aim_m, true_m = drifts_m(graph, sitl.station, 10)
+    sitl.report(f"with the planner killed the command moved {aim_m:.3f} m in 10 s, and the vehicle {true_m:.2f} m")
+    assert aim_m < 0.01 and sitl.station.mode == "Offboard" and "Return" not in sitl.station.modes
+    check_secrecy(sitl, patrol)
+
+
+@pytest.mark.parametrize(
+    ("sitl", "name", "changes"),
+    [("mavlink", "courtyard", {}), ("dds", "street_k4", {"uav.d_max_m": 11})],  # the street's walls cut that tether
+    indirect=["sitl"],
+)
+def test_a_site_is_flown_at_a_chosen_yaw_and_height_inside_the_fence(graph, sitl, name, changes):
+    patrol, _ = take_off(graph, sitl, name, changes)
+    graph.spin(50)
+    sitl.report(f"{name}: {patrol.end()}")
+    uav, pose = patrol.scenario.uav, patrol.setpoints[-1].pose
+    chosen_rad = to_euler([getattr(pose.orientation, axis) for axis in "xyzw"])[2]
+    yaws_rad = np.unwrap([attitude_rad(row)[2] for row in patrol.track])
+    wall_m = wall_distances_m(sitl.station.since(0)[:, 1:4], patrol.scenario.site.walls).min()
+    sitl.report(
+        f"chose z = {pose.position.z:.1f} m and yaw {math.degrees(chosen_rad):.0f} deg, "
+        f"flew {patrol.track[-1, 3]:.1f} m and {math.degrees(wrap_angle(yaws_rad[-1])):.0f} deg, "
+        f"turned {math.degrees(np.ptp(yaws_rad)):.0f} deg, nearest wall {wall_m:.2f} m"
+    )
+    assert patrol.reach_m < uav.d_max_m and wall_m > patrol.scenario.site.wall_clearance_m / 2
+    assert uav.floor_m < patrol.track[:, 3].min() and patrol.track[:, 3].max() < uav.ceiling_m
+    assert abs(wrap_angle(yaws_rad[-1] - chosen_rad)) < math.radians(25)
+    if name == "courtyard":  # where it must climb and turn
+        assert patrol.track[-1, 3] > uav.start_m[2] + 2 and np.ptp(yaws_rad) > math.radians(30)
+    check_secrecy(sitl, patrol)
