@@ -9,11 +9,11 @@ from typing import Any
 from rclpy.exceptions import InvalidTopicNameException
 from rclpy.qos import qos_profile_sensor_data
 
+from u2g_secure_ros.bridges.px4.dds_north import NorthEvidence
 from u2g_secure_ros.bridges.px4.dds_topics import missing_topic_cause, topic_name
 from u2g_secure_ros.bridges.px4.link import (
     OFFBOARD,
     Estimator,
-    Heading,
     Landed,
     Odometry,
     Origin,
@@ -31,7 +31,6 @@ _MODES = {
     13: "Termination", 14: OFFBOARD, 15: "Stabilized", 17: "Takeoff", 18: "Land",
 }  # fmt: skip
 _ONBOARD_COMPUTER = 191
-_FLAGS_S = 5.0  # estimator_status_flags comes once a second
 _UNUSED = [math.nan] * 3
 
 
@@ -49,14 +48,14 @@ class DdsLink:
         self._node, self._types, self._settings = node, msg, settings
         self._reports: deque[Report] = deque(maxlen=1000)
         self._topics: list[str] = []
-        self._flags_due_s: float | None = None
+        self._north = NorthEvidence()
         try:
             self._listen(msg.VehicleStatus, "vehicle_status", _status)
             self._listen(msg.VehicleOdometry, "vehicle_odometry", _odometry)
             self._listen(msg.VehicleLocalPosition, "vehicle_local_position", self._local_position)
             self._listen(msg.VehicleCommandAck, "vehicle_command_ack", lambda ack: refusal(ack.command, ack.result))
             if hasattr(msg, "EstimatorStatusFlags"):
-                self._listen(msg.EstimatorStatusFlags, "estimator_status_flags", self._estimator_flags)
+                self._listen(msg.EstimatorStatusFlags, "estimator_status_flags", self._north.estimator_flags)
             if hasattr(msg, "VehicleLandDetected"):
                 self._listen(msg.VehicleLandDetected, "vehicle_land_detected", lambda it: [Landed(it.landed)])
         except InvalidTopicNameException:
@@ -102,20 +101,12 @@ class DdsLink:
     def close(self) -> None:
         """The node owns the publishers and subscriptions."""
 
-    def _estimator_flags(self, message: Any) -> list[Report]:
-        self._flags_due_s = math.inf
-        return [Heading(message.cs_yaw_align)]
-
     def _local_position(self, message: Any) -> list[Report]:
         reports: list[Report] = [Estimator(message.xy_valid and message.z_valid)]
         place = (message.ref_lat, message.ref_lon, message.ref_alt)
         if message.xy_global and message.z_global and all(map(math.isfinite, place)):
             reports.append(Origin(*place))
-        if self._flags_due_s is None:
-            self._flags_due_s = time.monotonic() + _FLAGS_S
-        elif time.monotonic() > self._flags_due_s:  # a release that does not publish the flags
-            reports.append(Heading(message.heading_good_for_control or message.xy_global or None))
-        return reports
+        return reports + self._north.local_position(message, time.monotonic())
 
     def _listen(self, message_type: Any, name: str, decode: Callable[[Any], Iterable[Report]]) -> None:
         topic = topic_name(f"{self._settings.dds_prefix.rstrip('/')}/out/{name}", message_type)

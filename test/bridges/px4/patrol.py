@@ -29,7 +29,7 @@ class Patrol:
         self.graph, self.station, self.scenario = graph, station, scenario
         self.watch, self.world = BridgeWatch(graph), World(scenario)
         self.setpoints = graph.listen(PoseStamped, "secure_hover/setpoint")
-        self._commands = graph.listen(Float64MultiArray, "secure_hover/radio_command")
+        self.commands = graph.listen(Float64MultiArray, "secure_hover/radio_command")
         self._destination = graph.node.create_publisher(PoseStamped, "destination/pose", 10)
         self._eavesdroppers = graph.node.create_publisher(PoseArray, "eavesdroppers/poses", 10)
         self._truths, self.begun_s = [], None
@@ -57,7 +57,7 @@ class Patrol:
     def audit(self):
         """Holds the radio commands against the truth. Returns the audit, and the stated secrecy rate at each sample."""
         audit, rates = Audit(self.scenario.seed), []
-        commands = [RadioCommand.from_floats(message.data) for message in self._commands]
+        commands = [RadioCommand.from_floats(message.data) for message in self.commands]
         for now_s, truth in self._truths:
             if now_s > self.track[-1, 0]:
                 break

@@ -29,7 +29,8 @@ class GroundStation:
     """``track`` gets the truth: time, east, north, up, tilt in degrees, and PX4's attitude quaternion.
 
     ``targets`` gets the time and the point that PX4's controller aims at, as east, north and up in its own frame.
-    With ``vision_yaw_deg`` it plays a motion capture system whose frame is the world's turned by that.
+    With ``vision_yaw_deg`` it plays a motion capture system whose frame is the world's turned by that, and
+    which calls it NED if ``vision_claims_north``.
     """
 
     def __init__(self, instance):
@@ -40,7 +41,7 @@ class GroundStation:
         self.mavlink.robust_parsing = True
         self.track, self.targets, self.modes, self.armed, self.ever_armed = [], [], [], False, False
         self.estimate_m = self.origin_m = self.vision_yaw_deg = None
-        self.running = True
+        self.running, self.vision_claims_north = True, False
         self.thread = threading.Thread(target=self._listen)
         self.thread.start()
 
@@ -109,8 +110,9 @@ class GroundStation:
     def _capture(self, position_m, attitude_ned):
         turn, protocol = Rotation.from_euler("z", self.vision_yaw_deg, degrees=True), self.protocol
         seen_m, (x, y, z, w) = turn.apply(position_m[[1, 0, 2]] * [1, 1, -1]), (turn * attitude_ned).as_quat()
+        frame = protocol.MAV_FRAME_LOCAL_NED if self.vision_claims_north else protocol.MAV_FRAME_LOCAL_FRD
         self.mavlink.odometry_send(
-            0, protocol.MAV_FRAME_LOCAL_FRD, protocol.MAV_FRAME_BODY_FRD, *seen_m,
+            0, frame, protocol.MAV_FRAME_BODY_FRD, *seen_m,
             [w, x, y, z], *[math.nan] * 6, [math.nan] * 21, [math.nan] * 21, 0, protocol.MAV_ESTIMATOR_TYPE_VISION, 100,
         )  # fmt: skip
 

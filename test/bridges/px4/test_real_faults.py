@@ -215,17 +215,20 @@ def test_a_restart_with_another_altitude_keeps_the_height_above_the_ground(groun
     sitl.report(f"restarted 6 m higher: z moved {shift_m:.2f} m, hover {sitl.station.position[2] - 6:.2f} m of 4")
 
 
-def test_under_vision_the_frame_must_be_declared_and_hold_is_asked_for_again(grounded, sitl, graph):
-    sitl.station.vision_yaw_deg = 90
+@pytest.mark.parametrize(("yaw_deg", "claims_north"), [(90, False), (-140, True)])
+def test_under_vision_the_frame_must_be_declared_and_hold_is_asked_for_again(
+    grounded, sitl, graph, yaw_deg, claims_north
+):
+    sitl.station.vision_yaw_deg, sitl.station.vision_claims_north = yaw_deg, claims_north
     sitl.boot(FAILSAFES | VISION)
     grounded.start_bridge()
     grounded.watch.says("px4.frame_yaw_deg")
     graph.spin(7)
     assert "px4.frame_yaw_deg" in grounded.watch.text and not grounded.watch.odometry and not sitl.station.ever_armed
 
-    grounded.start_bridge({"px4.frame_yaw_deg": 90})
+    grounded.start_bridge({"px4.frame_yaw_deg": yaw_deg})
     grounded.arrive()
-    sitl.report(f"frame turned by 90 deg: {math.dist(sitl.station.position, GOAL_M):.2f} m from the goal")
+    sitl.report(f"frame turned by {yaw_deg} deg: {math.dist(sitl.station.position, GOAL_M):.2f} m from the goal")
     grounded.watch.enable(False)  # Hold needs a global position, and Position needs sticks
     grounded.watch.says("takes neither Hold nor Position")
     grounded.stays(3)

@@ -10,6 +10,7 @@ from bridges.px4.sitl import SURVEY
 from bridges.px4.station import drifts_m
 from bridges.px4.walls import wall_distances_m
 from u2g_secure_ros.bridges.px4.failsafes import failsafe_parameters
+from u2g_secure_ros.control.command import RadioCommand
 from u2g_secure_ros.model.quaternions import to_euler, wrap_angle
 from u2g_secure_ros.settings.overrides import override
 from u2g_secure_ros.settings.scenario_file import load_scenario
@@ -79,3 +80,10 @@ def test_a_site_is_flown_at_a_chosen_yaw_and_height_inside_the_fence(graph, sitl
     if name == "courtyard":  # where it must climb and turn
         assert patrol.track[-1, 3] > uav.start_m[2] + 2 and np.ptp(yaws_rad) > math.radians(30)
     check_secrecy(sitl, patrol)
+
+    sitl.station.select("Land")
+    graph.until(lambda: not patrol.watch.flying, "the landing", 120)
+    graph.spin(1)
+    patrol.commands.clear()
+    graph.until(lambda: not sitl.station.armed and len(patrol.commands) > 20, "PX4 disarmed")
+    assert all(RadioCommand.from_floats(message.data).muted for message in patrol.commands)

@@ -1,0 +1,34 @@
+"""What PX4's uXRCE-DDS topics show of where its frame points."""
+
+from typing import Any
+
+from u2g_secure_ros.bridges.px4.link import Heading, Report
+
+_FLAGS_S = 5.0  # estimator_status_flags comes once a second
+
+
+class NorthEvidence:
+    """``cs_yaw_align`` is also set by vision that merely calls its frame NED, as VISION_POSITION_ESTIMATE always does.
+
+    It stays set when that vision stops, so once vision has given the heading, only GNSS vouches for north.
+    """
+
+    def __init__(self) -> None:
+        self._flags_heard = self._vision_heard = False
+        self._first_position_s: float | None = None
+
+    def estimator_flags(self, message: Any) -> list[Report]:
+        first, self._flags_heard = not self._flags_heard, True
+        self._vision_heard |= message.cs_ev_yaw
+        gnss = getattr(message, "cs_gnss_pos", False) or getattr(message, "cs_gps", False)  # its older name
+        if gnss or not self._vision_heard or not message.cs_yaw_align:
+            return [Heading(message.cs_yaw_align)]
+        return [Heading(False if first else None)]
+
+    def local_position(self, message: Any, now_s: float) -> list[Report]:
+        """Weaker evidence, for a release that does not publish the flags."""
+        if self._first_position_s is None:
+            self._first_position_s = now_s
+        if self._flags_heard or now_s - self._first_position_s < _FLAGS_S:
+            return []
+        return [Heading(message.heading_good_for_control or message.xy_global or None)]
