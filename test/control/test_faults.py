@@ -28,7 +28,6 @@ DEFECTS = {
     "stale": (lambda seen: replace(seen, stamp_s=seen.stamp_s - 5), "stale"),
     "future": (lambda seen: replace(seen, stamp_s=seen.stamp_s + 3600), "in the future"),
     "other frame": (lambda seen: replace(seen, frame_id="odom"), "in frame 'odom', with no transform to 'map'"),
-    "no frame": (lambda seen: replace(seen, frame_id=""), "in frame ''"),
     "nan": (with_numbers(0, math.nan), "NaN"),
     "infinite": (with_numbers(2, -math.inf), "infinite"),
     "huge": (with_numbers(1, 1e300), "beyond"),
@@ -40,7 +39,7 @@ DEFECTS = {
 @pytest.mark.parametrize("source", Source, ids=lambda source: source.value)
 @pytest.mark.parametrize("defect", DEFECTS)
 def test_a_bad_input_holds_mutes_and_recovers(source, defect):
-    cockpit = Cockpit().secured()
+    cockpit = Cockpit({"eavesdroppers.yaw_deg": 0}).secured()
     cockpit.tamper[source], words = DEFECTS[defect]
     output = cockpit.run(1.1 if words == "stale" else 0.05)
     assert output.state is State.HOLDING

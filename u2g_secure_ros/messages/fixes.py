@@ -45,4 +45,5 @@ def observation_of_fix(message: Any, stamp_s: float, scenario: Scenario) -> Obse
     if message.position_covariance_type != _COVARIANCE_UNKNOWN:
         covariance = np.zeros((6, 6))
         covariance[:3, :3] = np.reshape(message.position_covariance, (3, 3))
-    return replace(nowhere, poses=np.array([pose], dtype=float), covariance=covariance, assumed=" and ".join(assumed))
+    placed = replace(nowhere, poses=np.array([pose], dtype=float), covariance=covariance)
+    return replace(placed, assumed=" and ".join(assumed), headless=np.array([False]))

@@ -29,7 +29,7 @@ class Observation:
     child_frame_id: str = ""  # whose pose it is, where the message says
     sensed_in: str = ""  # the frame that it came in, once it has been transformed
     unknown_axes: np.ndarray | None = None  # (n, 6, 6): projects onto the directions whose variance is unknown
-    unturned: bool = False  # it came with the identity orientation, which a transform hides
+    headless: np.ndarray | None = None  # (n,): lacks_heading(), where the numbers no longer show it
 
     def transformed(self, frame_id: str, translation_m: np.ndarray, rotation: quaternions.Quaternion) -> "Observation":
         """In another frame. Numbers that were bad stay bad, what was unknown stays unknown, and the rest is kept."""
@@ -40,7 +40,7 @@ class Observation:
             poses[:, :3] = poses[:, :3] @ matrix.T + translation_m
         poses[turnable, 3:] = poses[turnable, 3:] @ _left_product(rotation).T
         moved = replace(self, frame_id=frame_id, poses=poses, sensed_in=self.sensed_in or self.frame_id)
-        moved = replace(moved, unturned=self.is_unturned)
+        moved = replace(moved, headless=self.lacks_heading())
         if self.covariance is None or np.isinf(self.covariance).any():
             return moved
         turn = np.kron(np.eye(2), matrix)
@@ -62,11 +62,20 @@ class Observation:
             variances = covariance.diagonal()
             swing = float(translation_m @ translation_m) * np.nan_to_num(variances[3:]).clip(0, 1).max()
             covariance[range(3), range(3)] += np.where(variances[:3] > 0, swing, 0)
-        return replace(self, poses=poses, covariance=covariance, child_frame_id=frame_id, unturned=self.is_unturned)
+        return replace(self, poses=poses, covariance=covariance, child_frame_id=frame_id, headless=self.lacks_heading())
 
-    @property
-    def is_unturned(self) -> bool:
-        return self.unturned or not self.poses[:, 3:6].any()
+    def lacks_heading(self) -> np.ndarray:
+        """For each pose: its yaw is exactly zero and has no variance, though the sender does fill in variances."""
+        if self.headless is not None:
+            return self.headless
+        if self.covariance is None:
+            return np.zeros(len(self.poses), dtype=bool)
+        given = self.covariance.diagonal(axis1=-2, axis2=-1) > 0
+        if not (unstated := given.any(axis=-1) & ~given[..., 5]).any():
+            return np.zeros(len(self.poses), dtype=bool)
+        x, y, z, w = self.poses[:, 3:].T
+        with np.errstate(invalid="ignore", over="ignore"):
+            return unstated & (np.abs(w * z + x * y) < 1e-12) & (w * w + x * x >= y * y + z * z)
 
     def variances(self) -> tuple[np.ndarray, np.ndarray]:
         """For each pose and axis (n, 6): the known variance, and the share of an unknown one that adds to it.

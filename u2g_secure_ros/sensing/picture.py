@@ -7,26 +7,33 @@ from typing import NamedTuple
 import numpy as np
 
 from u2g_secure_ros.model.situation import PoseBelief, Situation
-from u2g_secure_ros.model.tether import Tether
+from u2g_secure_ros.sensing import motion
+from u2g_secure_ros.sensing.defects import completed, defect
+from u2g_secure_ros.sensing.drift import grown
+from u2g_secure_ros.sensing.eavesdroppers import Eavesdroppers
+from u2g_secure_ros.sensing.expectations import Expectations
 from u2g_secure_ros.sensing.feed import Feed
 from u2g_secure_ros.sensing.observation import Observation, Source
-from u2g_secure_ros.sensing.tracks import EavesdropperTracks, PoseTrack, difference
-from u2g_secure_ros.settings.scenario import GroundNode, Scenario
+from u2g_secure_ros.sensing.plausibility import frame_doubt, is_outside, may_be_y_up, y_up_reason
+from u2g_secure_ros.sensing.pose_track import PoseTrack, difference
+from u2g_secure_ros.settings.scenario import Scenario
 
-_DRIFT_SIGMAS = 1.645  # the full drift over a command's life counts as this many sigmas: its 95% point
 _SURPRISE_SIGMAS = 6.0
 _FLYING_TIMEOUT_S = 1.0
 _SURPRISE_FLOOR = np.array([0.02, 0.02, 0.02, 0.003, 0.003, 0.003])  # m and rad, for poses declared exact
 _ON_GROUND = np.array([1, 1, 0, 0, 0, 1])
+_NO_HEADING = "its heading is unknown (the yaw is exactly zero and has no variance: does the filter fuse one?)"
 
 
 class Picture:
     def __init__(self) -> None:
-        self._feeds = {source: Feed(source) for source in Source}
-        self._uav = PoseTrack(smoothing_s=0.1, settling_s=4.0)
-        self._destination = PoseTrack(smoothing_s=0.3, settling_s=4.0)
-        self._eavesdroppers = EavesdropperTracks()
+        self._uav, self._destination = PoseTrack(smoothing_s=0.1), PoseTrack(smoothing_s=0.3)
+        self._uav_feed, self._destination_feed = Feed(), Feed()
+        self._eavesdroppers = Eavesdroppers()
+        self._out_of_order = 0
         self._flying: tuple[bool, float] | None = None  # the vehicle's last word, and when it came
+        self._setpoint_z_m: float | None = None
+        self._expected = Expectations(Scenario())
 
     def rewound(self) -> "Picture":
         """After a jump back in time: nothing is known, but a vehicle that said whether it flies must say so again."""
@@ -36,91 +43,119 @@ class Picture:
 
     def observe(self, source: Source, observation: Observation, now_s: float, scenario: Scenario) -> bool:
         """Returns whether the commands in force must be withdrawn: somebody is where they did not allow for."""
-        if not self._feeds[source].admit(observation, now_s, scenario):
-            if source is Source.EAVESDROPPERS:
-                self._eavesdroppers.reported_unplaced(len(observation.poses), now_s)
-        elif source is Source.EAVESDROPPERS:
-            return self._eavesdroppers.observe(observation, scenario)
-        else:
-            (self._uav if source is Source.UAV else self._destination).observe(observation)
+        expected = self._expect(scenario)
+        observation = completed(source, observation, expected)
+        problem = defect(source, observation, now_s, expected)
+        if source is Source.EAVESDROPPERS:
+            return self._eavesdroppers.observe(observation, problem, now_s, expected)
+        is_uav = source is Source.UAV
+        if (self._uav_feed if is_uav else self._destination_feed).admit(observation, problem):
+            (self._uav if is_uav else self._destination).observe(observation)
+        elif not problem:
+            self._out_of_order += 1
         return False
 
     def observe_flying(self, flying: bool, now_s: float) -> None:
         self._flying = flying, now_s
 
+    def observe_setpoint(self, setpoint_m: np.ndarray) -> None:
+        """A vehicle that does not rise with its setpoint tells a y-up pose from a take-off."""
+        self._setpoint_z_m = float(setpoint_m[2])
+
     def forget_lost_sensors(self, now_s: float, scenario: Scenario) -> None:
-        """Detectors are not told apart, so none is missed."""
-
-    def silence(self, now_s: float, scenario: Scenario) -> str:
-        """Why the radio must be mute while the flight goes on, or nothing."""
-        if self._flying is None:
-            return ""
-        flying, heard_s = self._flying
-        if now_s - heard_s > (timeout_s := max(scenario.flight.uav_timeout_s, _FLYING_TIMEOUT_S)):
-            return f"uav/flying: silent for over {timeout_s:g} s, so the vehicle may have landed"
-        return "" if flying else "the vehicle is landed or disarmed"
-
-    def uav_state(self, now_s: float, scenario: Scenario) -> np.ndarray | None:
-        """x, y, z, roll, pitch and yaw as last measured, or None when that is not to be trusted."""
-        return None if self._feeds[Source.UAV].fault(now_s, scenario) else self._uav.rows["latest"][0].copy()
-
-    def ground_m(self) -> np.ndarray:
-        """The settled positions (1 + E, 3) of the destination and the eavesdroppers."""
-        return np.concatenate([tracks.rows["settled"][:, :3] for tracks in (self._destination, self._eavesdroppers)])
-
-    def details(self, now_s: float) -> dict[str, str]:
-        """For /diagnostics."""
-        return {
-            "eavesdroppers": str(len(self._eavesdroppers)),
-            "eavesdroppers_remembered": str(self._eavesdroppers.remembered),
-            "messages_out_of_order": str(sum(feed.out_of_order for feed in self._feeds.values())),
-            "uav_sigma_from": self._uav.sigma_source,
-        }
-
-    def snapshot(self, now_s: float, scenario: Scenario) -> "Snapshot":
-        uav, destination, others = (
-            t.rows["latest"].copy() for t in (self._uav, self._destination, self._eavesdroppers)
-        )
-        sigmas_m = np.max([sigmas[:, 0] for _, _, sigmas in self._groups("latest", now_s, scenario)], axis=0)
-        return Snapshot(uav[:, :3], uav[:, 3:], destination[:, :3], others[:, :3], sigmas_m)
+        self._eavesdroppers.detectors.forget_lost(now_s, scenario.flight.ground_timeout_s)
 
     def fault(self, now_s: float, scenario: Scenario) -> str:
         """Every reason to hold and mute now, or nothing."""
-        faults = [feed.fault(now_s, scenario) for feed in self._feeds.values()]
-        if any(faults):
-            return "; ".join(filter(None, faults))
-        tether = Tether.for_setpoints(scenario)
-        noise_m = 4 * self._uav_sigmas(scenario)[:2].max() + 0.05  # noise alone must not trip this on the rim
-        if tether.distance_m(self._uav.rows["latest"][0]) > max(scenario.uav.d_max_m, tether.radius_m + noise_m):
-            return f"uav: outside the tether of {scenario.uav.d_max_m:g} m"
-        return self._eavesdroppers.fault(now_s, scenario)
+        flight, eavesdroppers = scenario.flight, self._eavesdroppers
+        faults = (
+            self._uav_feed.fault(now_s, flight.uav_timeout_s) or self._uav_doubt(scenario),
+            self._destination_feed.fault(now_s, flight.ground_timeout_s),
+            eavesdroppers.detectors.fault(now_s, flight.ground_timeout_s) or eavesdroppers.unplaced(now_s, flight),
+        )
+        return "; ".join(f"{source.value}: {fault}" for source, fault in zip(Source, faults, strict=True) if fault)
+
+    def silence(self, now_s: float, scenario: Scenario) -> str:
+        """Why the radio must be mute while the flight goes on, or nothing."""
+        if self._flying is not None:
+            flying, heard_s = self._flying
+            if now_s - heard_s > (timeout_s := max(scenario.flight.uav_timeout_s, _FLYING_TIMEOUT_S)):
+                return f"uav/flying: silent for over {timeout_s:g} s, so the vehicle may have landed"
+            if not flying:
+                return "the vehicle is landed or disarmed"
+        return f"uav: {y_up_reason(self._uav.latest)}" if may_be_y_up(self._uav.latest, self._expect(scenario)) else ""
+
+    def uav_state(self, now_s: float, scenario: Scenario) -> np.ndarray | None:
+        """x, y, z, roll, pitch and yaw as last measured, or None when that is not to be trusted.
+
+        A pose in the wrong frame must not become the first setpoint.
+        """
+        if self._uav_feed.fault(now_s, scenario.flight.uav_timeout_s):
+            return None
+        in_wrong_frame = frame_doubt(self._uav.latest, self._uav_sigmas(scenario), None, self._expect(scenario))
+        return None if in_wrong_frame else self._uav.latest.copy()
+
+    def ground_m(self) -> np.ndarray:
+        """The settled positions (1 + E, 3) of the destination and the eavesdroppers."""
+        destination = self._destination.settled(self._destination_sigmas(self._expected.scenario))
+        places, _ = motion.course(self._eavesdroppers.tracker.tracks)
+        return np.concatenate([destination[None, :3], self._eavesdroppers.positions_m(places)])
+
+    def details(self, now_s: float) -> dict[str, str]:
+        """For /diagnostics."""
+        eavesdroppers, destination = self._eavesdroppers, self._destination_feed.assumed
+        if self._destination.lacks_heading and Source.DESTINATION in self._expected.headed:
+            destination = " and ".join(filter(None, [destination, "any heading, since its yaw is unset"]))
+        assumed = zip(Source, (self._uav_feed.assumed, destination, eavesdroppers.detectors.assumed), strict=True)
+        return {
+            "eavesdroppers": str(len(eavesdroppers.tracker)),
+            "eavesdroppers_remembered": str(np.count_nonzero(eavesdroppers.tracker.missed)),
+            "detectors": str(len(eavesdroppers.detectors)),
+            "messages_out_of_order": str(self._out_of_order + eavesdroppers.late),
+            "uav_sigma_from": self._uav.sigma_source,
+            "assumed": "; ".join(f"{source.value}: {text}" for source, text in assumed if text),
+        }
+
+    def snapshot(self, now_s: float, scenario: Scenario) -> "Snapshot":
+        uav, tracks = self._uav.rows, self._eavesdroppers.tracker.tracks
+        places, sigmas_m = motion.foresee(tracks, now_s, now_s, scenario.flight.eavesdropper_speed_mps)
+        others_m = self._eavesdroppers.positions_m(places)
+        return Snapshot(uav[:, :3], uav[:, 3:], self._destination.rows[:, :3], others_m, sigmas_m)
 
     def for_command(
         self, now_s: float, validity_s: float, scenario: Scenario, manoeuvre: np.ndarray
     ) -> tuple[Situation, "Envelope"]:
-        """The measured poses, as uncertain as they will be when a command made now expires.
+        """The poses, with sigmas that hold until a command made now expires.
 
         ``manoeuvre`` (6,) is how fast the setpoint is about to change each state of the UAV.
         """
         until_s = now_s + validity_s
-        uav_rates = np.maximum(np.abs(self._uav.rates[0]), manoeuvre)
+        uav_rates = np.maximum(np.abs(self._uav.rates), manoeuvre)
         uav_rates[3:5] = math.hypot(*uav_rates[3:5]) / math.sqrt(2)
-        uav = _grown(self._uav_sigmas(scenario), uav_rates, until_s - self._uav.rows["seen_s"][0])
-        destination_age_s = until_s - self._destination.rows["seen_s"][0]
-        destination = _grown(self._destination_sigmas(scenario), self._destination.rates[0], destination_age_s)
-        states = self._latest_states()
-        beliefs = _belief(states[0], uav), _belief(states[1], destination)
-        situation = Situation.tracked(scenario, *beliefs, self._groups("latest", until_s, scenario))
-        return situation, Envelope(states, np.array([uav, destination]))
+        beliefs, allowed = [], []
+        for track, sigmas, rates in (
+            (self._uav, self._uav_sigmas(scenario), uav_rates),
+            (self._destination, self._destination_sigmas(scenario), np.abs(self._destination.rates)),
+        ):
+            beliefs.append(_belief(*track.foresee(now_s, until_s, sigmas, rates)))
+            allowed.append(grown(sigmas, rates * (until_s - track.seen_s)))
+        groups = self._eavesdroppers.groups(now_s, until_s, self._expect(scenario))
+        envelope = Envelope(self._latest_states(), np.array(allowed))
+        return Situation.tracked(scenario, beliefs[0], beliefs[1], groups), envelope
 
     def for_search(
         self, now_s: float, scenario: Scenario, position_m: np.ndarray, yaw_rad: float, ahead_s: float = 0.0
     ) -> Situation:
-        """A level hover at that position, among smoothed ground poses, so that the search does not follow noise."""
+        """A level hover at that position, among smoothed ground poses, so that the search does not follow noise.
+
+        Walkers are where they will be ``ahead_s`` from now. Their sigmas are those of a command, since by then they
+        will have been seen again.
+        """
         uav = _belief(np.array([*position_m, 0, 0, yaw_rad]), self._uav_sigmas(scenario))
-        destination = _belief(self._destination.rows["settled"][0], self._destination_sigmas(scenario))
-        eavesdroppers = self._groups("settled", now_s + ahead_s + scenario.flight.command_validity_s, scenario)
-        return Situation.tracked(scenario, uav, destination, eavesdroppers)
+        sigmas = self._destination_sigmas(scenario)
+        until_s, places = now_s + scenario.flight.command_validity_s, self._eavesdroppers.heading_for(now_s + ahead_s)
+        groups = self._eavesdroppers.groups(now_s, until_s, self._expect(scenario), places)
+        return Situation.tracked(scenario, uav, _belief(self._destination.settled(sigmas), sigmas), groups)
 
     def has_left(self, envelope: "Envelope") -> bool:
         """Whether the UAV or the destination is now where a command's uncertainty did not foresee."""
@@ -130,31 +165,34 @@ class Picture:
         sigmas[1, 2] = sigmas[1, :3].max()
         return bool((moved > _SURPRISE_SIGMAS * sigmas + _SURPRISE_FLOOR).any())
 
+    def _expect(self, scenario: Scenario) -> Expectations:
+        if scenario is not self._expected.scenario:
+            self._expected = Expectations(scenario)
+        return self._expected
+
+    def _uav_doubt(self, scenario: Scenario) -> str:
+        state, sigmas, expected = self._uav.latest, self._uav_sigmas(scenario), self._expect(scenario)
+        if doubt := frame_doubt(state, sigmas, self._setpoint_z_m, expected):
+            return doubt
+        if is_outside(state, sigmas, expected):
+            return f"outside the tether of {scenario.uav.d_max_m:g} m"
+        return _NO_HEADING if self._uav.lacks_heading else ""
+
     def _latest_states(self) -> np.ndarray:
-        return np.array([self._uav.rows["latest"][0], self._destination.rows["latest"][0]])
+        return np.array([self._uav.latest, self._destination.latest])
 
     def _uav_sigmas(self, scenario: Scenario) -> np.ndarray:
-        sigmas = self._uav.sigmas(_sigmas(PoseBelief.of_uav(scenario)))
-        sigmas[3:5] = sigmas[3:5].max()  # a message gives tilt about the world's axes, not the body's
+        expected = self._expect(scenario)
+        sigmas = np.maximum(self._uav.sigmas(expected.uav_sigmas), expected.least_uav_sigmas)
+        sigmas[3:5] = max(sigmas[3], sigmas[4])  # a message gives tilt about the world's axes, not the body's
         return sigmas
 
     def _destination_sigmas(self, scenario: Scenario) -> np.ndarray:
-        return self._destination.sigmas(_sigmas(PoseBelief.of_ground_node(scenario.destination))) * _ON_GROUND
-
-    def _groups(
-        self, field: str, until_s: float, scenario: Scenario
-    ) -> list[tuple[GroundNode, np.ndarray, np.ndarray]]:
-        tracks = self._eavesdroppers
-        rates = np.abs(tracks.rates)
-        rates[:, :2] = tracks.speeds_mps(scenario)[:, None]
-        ages_s = (until_s - tracks.rows["seen_s"])[:, None]
-        result = []
-        for model in scenario.eavesdropper_models:
-            sigmas = _grown(_sigmas(PoseBelief.of_ground_node(model)), rates * _ON_GROUND, ages_s)
-            sigmas[tracks.rows["seen_s"] < tracks.newest_s, 5] = math.inf  # out of sight, it may have turned
-            states = tracks.rows[field] * (1 if model.yaw_deg is not None else np.array([1, 1, 1, 0, 0, 0]))
-            result.append((model, states, sigmas))
-        return result
+        expected = self._expect(scenario)
+        sigmas = self._destination.sigmas(expected.destination_sigmas) * _ON_GROUND
+        if self._destination.lacks_heading:
+            sigmas[5] = math.inf
+        return sigmas
 
 
 class Snapshot(NamedTuple):
@@ -173,14 +211,6 @@ class Envelope:
 
     states: np.ndarray
     sigmas: np.ndarray
-
-
-def _sigmas(belief: PoseBelief) -> np.ndarray:
-    return np.concatenate([belief.position_sigma_m, belief.attitude_sigma_rad])
-
-
-def _grown(sigmas: np.ndarray, rates: np.ndarray, age_s: float | np.ndarray) -> np.ndarray:
-    return np.hypot(sigmas, rates * age_s / _DRIFT_SIGMAS)
 
 
 def _belief(state: np.ndarray, sigmas: np.ndarray) -> PoseBelief:
