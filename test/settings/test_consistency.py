@@ -41,6 +41,7 @@ def read(write):
             "site.walls has 33 entries, but the limit is 32",
         ),
         ("threat: {hidden: {height_m: 1.5}}", "threat.hidden.watched_radius_m is missing"),
+        ("threat: {hidden: {watched_radius_m: , gain_db: 3}}", "threat.hidden.watched_radius_m is missing"),
         ("threat: {hidden: {}, collusion: true}", "threat.hidden.watched_radius_m is missing"),
         ("uav: {array: {kind: custom}}", "uav.array.offsets_m lists no antenna"),
         (
@@ -111,6 +112,13 @@ def test_only_the_result_of_all_layers_must_be_consistent(started):
 def test_a_harmless_key_without_effect_is_pointed_out(started, assignment, words):
     (warning,) = started("-p", assignment).warnings
     assert words in warning
+
+
+def test_a_hidden_eavesdropper_is_switched_off_aloud_where_it_is_also_described(started):
+    off = "-p", "scenario:=hidden_k4", "-p", "threat.hidden.watched_radius_m:=none"
+    assert not started(*off).warnings
+    (warning,) = started(*off, "-p", "threat.hidden.gain_db:=3").warnings
+    assert "threat.hidden.gain_db has no effect, because threat.hidden.watched_radius_m is left out" in warning
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ from u2g_secure_ros.settings.names import EAVESDROPPERS, WALLS
 from u2g_secure_ros.settings.scenario import AntennaArray, Scenario
 
 _HIDDEN = "threat.hidden"
+_RADIUS = f"{_HIDDEN}.watched_radius_m"
 _SIZES = {"circular": "radius_wavelengths", "linear": "spacing_wavelengths"}
 _LEAST_WALL_M = 0.01
 _MOST_OFFSET_M = 100.0
@@ -37,6 +38,8 @@ def remarks(draft: Draft) -> Iterator[str]:
             yield f"{draft.place(sigma)}: {sigma} has no effect, because {owner}.yaw_deg is left out."
     if draft.changed("radio.polarisation") and scenario.site.ground_permittivity is None:
         yield f"{draft.place('radio.polarisation')}: radio.polarisation has no effect without site.ground_permittivity."
+    for name in _unwatched(draft, draft.layer(_RADIUS))[:1]:
+        yield f"{draft.place(name)}: {name} has no effect, because {_RADIUS} is left out."
     if 0 < scenario.uav.d_max_m <= (margin_m := scenario.flight.tether_margin_m):
         yield (
             f"flight.tether_margin_m of {margin_m:g} takes up all of uav.d_max_m of {scenario.uav.d_max_m:g}, "
@@ -112,8 +115,13 @@ def _check_walls(draft: Draft) -> None:
 
 def _check_hidden(draft: Draft) -> None:
     """Who writes that there is no radius means that nobody hides."""
-    radius = f"{_HIDDEN}.watched_radius_m"
-    later = [name for name in draft.written() if name.startswith(_HIDDEN) and draft.layer(name) > draft.layer(radius)]
-    described = [name for name in later if draft.changed(name)]
-    if described and draft.scenario.threat.hidden.watched_radius_m is None:
-        raise _refusal(draft, f"{described[0]} has no effect, because {radius} is missing.", described[0])
+    if described := _unwatched(draft, draft.layer(_RADIUS) + 1):
+        raise _refusal(draft, f"{described[0]} has no effect, because {_RADIUS} is missing.", described[0])
+
+
+def _unwatched(draft: Draft, weakest: int) -> list[str]:
+    """What the layers from ``weakest`` on say of a hidden eavesdropper, where there is none."""
+    if draft.scenario.threat.hidden.watched_radius_m is not None:
+        return []
+    names = [name for name in draft.written() if name.startswith(_HIDDEN) and name != _RADIUS]
+    return [name for name in names if draft.layer(name) >= weakest and draft.changed(name)]

@@ -103,9 +103,10 @@ def _contents(tree: Any) -> tuple[Scenario, dict[str, Any]]:
     for owner in ("destination", *(f"eavesdroppers.{index}" for index in range(len(nodes)))):
         if f"{owner}.position_m" not in values:
             raise InputError(f"{owner}.position_m is missing.")
-    hidden = [name for name in values if name.startswith("threat.hidden.")]
-    bare = isinstance(threat := tree.get("threat"), dict) and threat.get("hidden") == {}
-    if (hidden or bare) and "threat.hidden.watched_radius_m" not in values:
-        raise InputError("threat.hidden.watched_radius_m is missing.")
+    radius = "threat.hidden.watched_radius_m"
+    described = any(name.startswith("threat.hidden.") and name != radius for name in values)
+    section = isinstance(threat := tree.get("threat"), dict) and isinstance(threat.get("hidden"), dict)
+    if (described or section) and values.get(radius) is None:
+        raise InputError(f"{radius} is missing.")
     site = Site(given=any(key.partition(".")[0] == "site" for key in tree))
     return Scenario(site=site, eavesdroppers=(GroundNode(),) * len(nodes)), values
