@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -56,6 +57,12 @@ def test_the_settings_page_is_current(capsys):
     main(["settings"])
     page = (ROOT / "docs/settings.md").read_text(encoding="utf-8")
     assert capsys.readouterr().out == page, "run: u2g-secure settings > docs/settings.md"
+
+
+def test_a_terminal_that_lacks_a_letter_gets_its_escape():
+    command = [sys.executable, "-m", "u2g_secure_ros.cli.main", "settings", "--all", "--set", "uav.d_max_m=5"]
+    done = subprocess.run(command, env={**os.environ, "PYTHONIOENCODING": "ascii"}, capture_output=True, check=True)
+    assert rb"flight.max_acceleration_mps2 = 0.5 m/s\xb2" in done.stdout
 
 
 def test_settings_shows_what_each_node_would_have_and_from_where(capsys, tmp_path):

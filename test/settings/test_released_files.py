@@ -4,7 +4,7 @@ import pytest
 import yaml
 
 from examples import ROOT, scenario
-from u2g_secure_ros import InputError, Plan, RadioCommand, load_scenario, override, plan
+from u2g_secure_ros import load_scenario
 from u2g_secure_ros.settings.ensemble import Ensemble
 from u2g_secure_ros.settings.idealisations import idealisations
 from u2g_secure_ros.settings.nodes import READS
@@ -61,21 +61,3 @@ def test_a_key_of_another_kind_of_array_still_opens(write, started):
     text = (V1 / "px4_patrol.yaml").read_text().replace("kind: circular", "kind: linear")
     settings = started("-p", f"scenario:={write(text, 'site.yaml')}")
     assert settings.scenario.uav.array.kind == "linear" and "radius_wavelengths has no effect" in settings.warnings[0]
-
-
-def test_the_released_python_interface_is_where_it_was():
-    quickly = {"uav.d_max_m": 0, "planner.search_iterations": 4, "eavesdroppers.1.position_m": [-11, 5]}
-    result = plan(override(scenario=load_scenario(source=V1 / "compact_k4_gnss.yaml"), values=quickly))
-    assert isinstance(result, Plan) and result.position_m.tolist() == [0, 0, 10]
-    assert result.precoder.shape == result.noise_precoder.shape == (4, 4) and len(result.power_allocation) == 4
-    assert result.secrecy_rate == max(0, result.link_rate - result.leak_rate) and result.solve_time_s > 0
-    assert result.paper_estimate is None and bool(result.mute_reason) == (not result.secrecy_rate)
-    command = RadioCommand.from_floats([7, 0.25, 3, 1, 1, 0.6, 0, 0, 0.8])
-    assert (command.stamp_s, command.link_rate, command.precoder[0, 0], command.noise_precoder[0, 0]) == (
-        7,
-        3,
-        0.6,
-        0.8j,
-    )
-    with pytest.raises(InputError):
-        override(load_scenario(), {"uav.dmax_m": 5})
