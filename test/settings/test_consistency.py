@@ -106,6 +106,7 @@ def test_only_the_result_of_all_layers_must_be_consistent(started):
         ("uav.array.spacing_wavelengths:=1", "has no effect, because uav.array.kind is circular"),
         ("eavesdroppers.yaw_sigma_deg:=5", "eavesdroppers.0.yaw_deg is left out"),
         ("radio.polarisation:=horizontal", "no effect without site.ground_permittivity"),
+        ("threat.hidden.watched_radius_m:=15", "an eavesdropper may hide right beside it"),
         ("uav.d_max_m:=0.4", "the UAV stays over its anchor"),
     ],
 )
@@ -144,4 +145,6 @@ def test_the_idealisations_name_the_keys_that_are_left_to_set():
     assert all(key in idealisations(scenario()) for key in keys)
     text = idealisations(scenario("meadow_k4", {"radio.phase_convention": "paper"}))
     assert [key for key in keys if key in text] == ["radio.phase_convention"]
+    text = idealisations(scenario("street_k4", {"site.ground_permittivity": None, "radio.phase_sigma_deg": 0}))
+    assert [key for key in keys if key in text] == ["radio.phase_sigma_deg", "site.ground_permittivity"]
     assert idealisations(scenario("street_k4")) == ""

@@ -40,6 +40,13 @@ def remarks(draft: Draft) -> Iterator[str]:
         yield f"{draft.place('radio.polarisation')}: radio.polarisation has no effect without site.ground_permittivity."
     for name in _unwatched(draft, draft.layer(_RADIUS))[:1]:
         yield f"{draft.place(name)}: {name} has no effect, because {_RADIUS} is left out."
+    hidden = scenario.threat.hidden
+    away_m = math.dist(hidden.watched_centre_m[:2], scenario.destination.position_m[:2])
+    if away_m >= (hidden.watched_radius_m or math.inf):
+        yield (
+            f"destination.position_m is {away_m:.3g} m from {_HIDDEN}.watched_centre_m, outside {_RADIUS} of "
+            f"{hidden.watched_radius_m:g}, so an eavesdropper may hide right beside it."
+        )
     if 0 < scenario.uav.d_max_m <= (margin_m := scenario.flight.tether_margin_m):
         yield (
             f"flight.tether_margin_m of {margin_m:g} takes up all of uav.d_max_m of {scenario.uav.d_max_m:g}, "
