@@ -4,9 +4,9 @@ BIN := $(VENV)/bin
 # A sourced ROS brings its own rclpy and NumPy. The wheels must not be installed over it.
 ifdef AMENT_PREFIX_PATH
 VENV_FLAGS := --system-site-packages
-PACKAGES := -e '.[px4,radio,test]' "numpy==$$($(PYTHON) -c 'import numpy; print(numpy.__version__)')"
+PACKAGES := -e '.[px4,radio,view,test]' "numpy==$$($(PYTHON) -c 'import numpy; print(numpy.__version__)')"
 else
-PACKAGES := -e '.[ros,px4,radio,test]'
+PACKAGES := -e '.[ros,px4,radio,view,test]'
 endif
 # Real PX4 needs fixed ports and an idle computer.
 PARALLEL := $(if $(PX4_DIR),,-n 2 --dist worksteal)

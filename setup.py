@@ -52,7 +52,7 @@ setup(
         "ros": ROS_WHEELS,
         "px4": ["pymavlink"],
         "radio": ["pyzmq"],
-        "view": ["viser"],
+        "view": ["viser>=1.1,<2"],
         "test": [
             "pytest",
             "pytest-xdist>=3.2",

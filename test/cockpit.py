@@ -20,14 +20,16 @@ def observation(stamp_s, *positions_m, quaternion=IDENTITY, frame_id="map", cova
 
 
 class UnreliableWorker(InlineWorker):
-    """The real solver, until ``trouble`` is "raise" or "hang"."""
+    """The real solver, until ``trouble`` is "raise" or "hang". A job that hangs stays in ``held``."""
 
     trouble = ""
     resets = 0
+    held = None
 
     def submit(self, function, *arguments):
         if self.trouble == "hang":
-            return Future()
+            self.held = Future(), function, arguments
+            return self.held[0]
         return super().submit((lambda *_: 1 / 0) if self.trouble == "raise" else function, *arguments)
 
     def reset(self):
@@ -40,8 +42,8 @@ class Cockpit:
     def __init__(self, *changes, uav_m=(0, 0, 10)):
         quick = {"planner.step_iterations": 2, "flight.precoder_hz": 7}
         self.scenario = scenario("compact_k4_gnss", QUICK, quick, *changes)
-        self.step_worker, self.search_worker = UnreliableWorker(), UnreliableWorker()
-        self.controller = Controller(self.scenario, self.step_worker, self.search_worker)
+        self.step_worker, self.search_worker, self.check_worker = (UnreliableWorker() for _ in range(3))
+        self.controller = Controller(self.scenario, self.step_worker, self.search_worker, self.check_worker)
         self.now_s = 100.0
         self.uav_m, self.follows = np.array(uav_m, dtype=float), True
         self.eavesdroppers_m = [node.position_m for node in self.scenario.eavesdroppers]
@@ -80,6 +82,15 @@ class Cockpit:
                 self.uav_m = output.setpoint_m if self.follows else self.uav_m
             self.outputs.append(output)
         return self.outputs[-1]
+
+    def tick_before_the_check_ends(self):
+        worker = self.check_worker
+        worker.trouble, worker.held = "hang", None
+        output, worker.trouble = self.run(), ""
+        if worker.held:
+            future, function, arguments = worker.held
+            future.set_result(function(*arguments))
+        return output
 
     def secured(self):
         assert self.run(0.5).state is State.SECURE, self.outputs[-1].reason

@@ -11,6 +11,13 @@ import pytest  # noqa: E402
 
 from family import Family  # noqa: E402
 from support import Graph  # noqa: E402
+from u2g_secure_ros.planning.plan import prepare  # noqa: E402
+from u2g_secure_ros.settings.scenario import Scenario  # noqa: E402
+
+
+def pytest_sessionstart():
+    """Once for all workers and child processes, so that no test waits for the compiler."""
+    prepare(Scenario())
 
 
 @pytest.fixture

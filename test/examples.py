@@ -11,6 +11,8 @@ QUICK = {"planner.search_positions": 24, "planner.search_iterations": 16}
 
 with (ROOT / "test/data/rates.csv").open() as file:
     REFERENCE = {row.pop("scenario"): {key: float(value) for key, value in row.items()} for row in csv.DictReader(file)}
+with (ROOT / "test/data/field_rates.csv").open() as file:
+    SITES = {row["scenario"]: float(row["reachable_rate"]) for row in csv.DictReader(file)}
 
 
 def scenario(name="eve4_k4_sensed", *changes):

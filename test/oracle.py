@@ -6,6 +6,8 @@ from scipy.spatial.transform import Rotation
 
 def antennas(array, wavelength_m):
     """(n, 3) in the body frame."""
+    if array.kind == "custom":
+        return np.array(array.offsets_m, dtype=float)
     if array.kind == "linear":
         x = np.linspace(-0.5, 0.5, array.elements) * (array.elements - 1) * array.spacing_wavelengths
         flat = x.astype(complex)
@@ -37,30 +39,91 @@ def gaussian(random, *shape):
     return np.concatenate([half, -half])
 
 
-def ergodic_rate(los, snr, rician_k, precoder, noise_precoder, scatter):
-    channels = np.sqrt(snr / (rician_k + 1)) * (np.sqrt(rician_k) * los + scatter)
+def rate(channels, precoder, noise_precoder):
     noise = noise_precoder @ noise_precoder.conj().T
-    return np.mean(log2_det(channels, precoder @ precoder.conj().T + noise) - log2_det(channels, noise))
+    return log2_det(channels, precoder @ precoder.conj().T + noise) - log2_det(channels, noise)
 
 
-def rates_by_pose(scenario, position_m, precoder, noise_precoder, poses, fades, seed=0):
-    """The link and the greatest leak at each draw of the pose errors."""
-    random, uav = np.random.default_rng(seed), scenario.uav
-    rows = []
-    for _ in range(poses):
-        uav_m = random.normal(position_m, uav.position_sigma_m)
-        attitude = np.radians(random.normal([0, 0, uav.yaw_deg], uav.attitude_sigma_deg))
-        rates = []
-        for node in (scenario.destination, *scenario.eavesdroppers):
-            node_m = random.normal(node.position_m, [node.position_sigma_m, node.position_sigma_m, 0])
-            yaw_deg = (
-                random.uniform(-180, 180) if node.yaw_deg is None else random.normal(node.yaw_deg, node.yaw_sigma_deg)
-            )
-            los, snr = line_of_sight(scenario, node, uav_m, attitude, node_m, np.radians([0, 0, yaw_deg]))
-            scatter = gaussian(random, fades, *los.shape)
-            rates.append(ergodic_rate(los, snr, node.rician_k, precoder, noise_precoder, scatter))
-        rows.append((rates[0], max(rates[1:], default=0.0)))
-    return np.array(rows).T
+def placed(random, count, array, wavelength_m, centre_m, sigmas_m, attitude_deg, sigmas_deg):
+    """Antenna positions (count, n, 3)."""
+    turns = Rotation.from_euler("xyz", random.normal(attitude_deg, sigmas_deg, (count, 3)), degrees=True).as_matrix()
+    turned = np.einsum("pij,nj->pni", turns, antennas(array, wavelength_m))
+    return random.normal(centre_m, sigmas_m, (count, 3))[:, None] + turned, turned.mean(axis=1)
+
+
+def crossing(wall, from_m, to_m):
+    """Whether the straight ways between points (count, 3) pass through the wall."""
+    a, b = np.array(wall.from_m[:2]), np.array(wall.to_m[:2])
+    matrices = np.stack([(to_m - from_m)[:, :2], np.broadcast_to(a - b, (len(to_m), 2))], axis=2) + 1e-12 * np.eye(2)
+    t, s = np.linalg.solve(matrices, (a - from_m[:, :2])[..., None])[..., 0].T
+    return (t >= 0) & (t <= 1) & (s >= 0) & (s <= 1) & (from_m[:, 2] + t * (to_m - from_m)[:, 2] <= wall.height_m)
+
+
+def images(scenario, uav_m, hearing):
+    """For each reflector, the mirrored antennas and the echo's greatest amplitude (count,)."""
+    if permittivity := scenario.site.ground_permittivity:
+        mirrored = hearing * [1, 1, -1]
+        way = uav_m - mirrored.mean(axis=1)
+        grazing = np.arctan2(way[:, 2], np.hypot(way[:, 0], way[:, 1]))
+        impedance = np.sqrt(permittivity - np.cos(grazing) ** 2)
+        impedance /= permittivity if scenario.radio.polarisation == "vertical" else 1
+        yield mirrored, abs((np.sin(grazing) - impedance) / (np.sin(grazing) + impedance))
+    for wall in scenario.site.walls:
+        along = np.subtract(wall.to_m, wall.from_m) * [1, 1, 0]
+        householder = np.diag([-1, -1, 1]) + 2 * np.outer(along, along) / (along @ along)
+        mirrored = wall.from_m + (hearing - wall.from_m) @ householder
+        yield mirrored, wall.reflection * crossing(wall, uav_m, mirrored.mean(axis=1))
+
+
+def channels(scenario, node, random, uav_m, sending, fades, echoes):
+    """(count, fades, N, K), without the transmit chains, and whether each draw is in sight."""
+    radio, count, sigma_m = scenario.radio, len(uav_m), node.position_sigma_m
+    heading = (0, 1e4) if node.yaw_deg is None else (node.yaw_deg, node.yaw_sigma_deg)
+    turning = [0, 0, heading[0]], [0, 0, heading[1]]
+    hearing, _ = placed(random, count, node.array, radio.wavelength_m, node.position_m, [sigma_m, sigma_m, 0], *turning)
+
+    def ray(points):
+        lengths = np.linalg.norm(points[:, :, None] - sending[:, None], axis=3) / radio.wavelength_m
+        snr = 10 ** ((radio.reference_snr_db + node.gain_db) / 10)
+        snr *= np.linalg.norm(points.mean(axis=1) - uav_m, axis=1) ** -radio.path_loss_exponent
+        return np.sqrt(snr)[:, None, None] * np.exp(
+            (2j if radio.phase_convention == "paper" else -2j) * np.pi * lengths
+        )
+
+    direct = ray(hearing)
+    mean, scatter = direct.copy(), 0
+    if echoes:
+        for mirrored, amplitude in images(scenario, uav_m, hearing):
+            factor = amplitude * random.triangular(0, 1, 1, count) * np.exp(1j * random.uniform(0, 2 * np.pi, count))
+            mean += factor[:, None, None] * ray(mirrored)
+        if radio.fades_per_codeword:
+            scatter = gaussian(random, 2, count, fades, *direct.shape[1:])[0]
+        else:
+            scatter = gaussian(random, fades, *direct.shape).swapaxes(0, 1)
+    blocked = np.any([crossing(wall, uav_m, hearing.mean(axis=1)) for wall in scenario.site.walls], axis=0)
+    return (np.sqrt(node.rician_k) * mean[:, None] + abs(direct)[:, None] * scatter) / np.sqrt(
+        node.rician_k + 1
+    ), ~blocked
+
+
+def rates_by_pose(scenario, position_m, precoder, noise_precoder, poses, fades, yaw_deg=None, echoes=True):
+    """The link and the greatest sensed leak at each draw of all that stays put for a codeword."""
+    random, uav, radio = np.random.default_rng(0), scenario.uav, scenario.radio
+    fades, attitude_deg = radio.fades_per_codeword or fades, [0, 0, uav.yaw_deg if yaw_deg is None else yaw_deg]
+    where = position_m, uav.position_sigma_m, attitude_deg, uav.attitude_sigma_deg
+    sending, off_centre = placed(random, poses, uav.array, radio.wavelength_m, *where)
+    uav_m, shape = sending.mean(axis=1) - off_centre, (poses, 1, 1, uav.array.elements)
+    chains = 10 ** random.normal(0, radio.gain_sigma_db / 20, shape)
+    chains = chains * np.exp(1j * random.normal(0, np.radians(radio.phase_sigma_deg), shape))
+    (link, in_sight), *others = (
+        channels(scenario, node, random, uav_m, sending, fades, echoes)
+        for node in (scenario.destination, *scenario.eavesdroppers)
+    )
+    others = [heard for heard, _ in others]
+    if scenario.threat.collusion:
+        others = [np.concatenate(others, axis=2)]
+    link, *leaks = (rate(heard * chains, precoder, noise_precoder).mean(axis=1) for heard in (link, *others))
+    return link * in_sight, np.max([np.zeros(poses), *leaks], axis=0)
 
 
 def is_exact(scenario):
@@ -70,7 +133,11 @@ def is_exact(scenario):
 
 
 def score(scenario, plan, poses=600):
-    """link_rate and leak_rate of a plan."""
-    sizes = (1, 10_000) if is_exact(scenario) else (poses, 100)
-    links, leaks = rates_by_pose(scenario, plan.position_m, plan.precoder, plan.noise_precoder, *sizes)
-    return np.quantile(links, scenario.risk), np.quantile(leaks, 1 - scenario.risk)
+    """link_rate and leak_rate of a plan. The hidden eavesdropper is left out."""
+    sizes = (1, 10_000) if is_exact(scenario) else (poses, 64)
+    cases = [
+        rates_by_pose(scenario, plan.position_m, plan.precoder, plan.noise_precoder, *sizes, plan.yaw_deg, echoes)
+        for echoes in ((True, False) if scenario.site.described else (True,))
+    ]
+    link = min(np.quantile(links, scenario.risk) for links, _ in cases)
+    return link, max(np.quantile(leaks, 1 - scenario.risk) for _, leaks in cases)

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from cockpit import Cockpit, observation
-from u2g_secure_ros.control.jobs import HANG_S
 from u2g_secure_ros.control.output import State
 from u2g_secure_ros.sensing.observation import Source
 from u2g_secure_ros.settings.overrides import override
@@ -121,7 +120,7 @@ def test_an_eavesdropper_that_drops_out_is_remembered_with_growing_doubt():
 def test_a_new_eavesdropper_voids_the_command_at_once():
     cockpit = Cockpit().secured()
     cockpit.eavesdroppers_m.append((-8, -8, 0))
-    assert cockpit.run().command.muted
+    assert cockpit.tick_before_the_check_ends().command.muted
     assert cockpit.secured().outputs[-1].details["eavesdroppers"] == "3"
 
 
@@ -144,7 +143,7 @@ def test_an_eavesdropper_on_top_of_the_destination_mutes():
 def test_a_pose_that_jumps_voids_the_command_at_once():
     cockpit = Cockpit().secured()
     cockpit.uav_m = cockpit.uav_m + (0, 5, 0)
-    assert "jumped" in cockpit.run().reason
+    assert "jumped" in cockpit.tick_before_the_check_ends().reason
 
 
 def test_blown_outside_the_tether_it_mutes_and_calls_the_vehicle_back():
@@ -171,20 +170,6 @@ def test_a_stopped_clock_mutes():
     cockpit = Cockpit().secured()
     output = cockpit.controller.tick(cockpit.now_s, clock_stopped=True)
     assert output.command.muted and output.reason == "the clock is not running" and output.setpoint_m is not None
-    cockpit.secured()
-
-
-@pytest.mark.parametrize(
-    ("trouble", "wait_s", "words"), [("raise", 0.3, "division by zero"), ("hang", HANG_S + 0.5, "hung")]
-)
-def test_a_broken_precoder_solver_mutes_and_is_restarted(trouble, wait_s, words):
-    cockpit = Cockpit().secured()
-    cockpit.step_worker.trouble = trouble
-    assert cockpit.run(0.3).command.muted
-    output = cockpit.run(wait_s - 0.3)
-    assert output.state is State.HOLDING and words in output.reason and cockpit.step_worker.resets
-    cockpit.step_worker.trouble = ""
-    cockpit.run(wait_s + 1)
     cockpit.secured()
 
 
@@ -244,7 +229,7 @@ def test_a_changed_setting_voids_the_command_and_applies(change):
     cockpit = Cockpit(uav_m=(7, 0, 10)).secured()
     before = cockpit.outputs[-1].command
     cockpit.configure(override(cockpit.scenario, change))
-    assert cockpit.run().command.muted
+    assert cockpit.tick_before_the_check_ends().command.muted
     after = cockpit.secured().outputs[-1].command
     assert (
         after.link_rate > before.link_rate + 0.3

@@ -21,7 +21,7 @@ def test_hostile_targets_never_break_the_tether_the_speed_or_the_acceleration(se
     for _ in range(3000):
         angle += random.choice([0.01, 0.05, 2], p=[0.6, 0.39, 0.01])  # round the rim, where turning throws it outwards
         before, elapsed_s = shaper.position_m, random.uniform(0.02, 0.1)
-        shaper.step(np.add(tether.anchor_m, [50 * np.cos(angle), 50 * np.sin(angle), 0]), elapsed_s, setup)
+        shaper.step(np.add(tether.anchor_m, [50 * np.cos(angle), 50 * np.sin(angle), 0]), 0.0, elapsed_s, setup)
         velocity, earlier = (shaper.position_m - before) / elapsed_s, velocity
         assert tether.contains(shaper.position_m)
         assert np.linalg.norm(velocity) <= speed + 1e-6

@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from u2g_secure_ros.control.workers import ProcessWorker
+from u2g_secure_ros.control.workers import ProcessWorker, real_time_workers
 
 
 @pytest.fixture
@@ -34,3 +34,18 @@ def test_a_hung_process_is_killed_and_replaced(worker):
 def test_a_process_that_dies_is_reported(worker):
     with pytest.raises(ChildProcessError, match="died"):
         worker.submit(os._exit, 1).result(60)
+
+
+def test_two_workers_share_a_process_and_neither_waits_for_the_other():
+    optimiser, search, check = real_time_workers()
+    try:
+        first = search.submit(os.getpid).result(60)
+        hung = search.submit(time.sleep, 3600)
+        assert optimiser.submit(os.getpid).result(60) == first != check.submit(os.getpid).result(60)
+        search.reset()
+        assert isinstance(hung.exception(60), ChildProcessError)
+        second = search.submit(os.getpid).result(60)
+        optimiser.reset()  # it learns of the same death later, and must not end the successor
+        assert optimiser.submit(os.getpid).result(60) == second != first
+    finally:
+        optimiser.reset()

@@ -8,8 +8,7 @@ from scipy.spatial.transform import Rotation
 import oracle
 from examples import scenario
 from u2g_secure_ros.model import quaternions
-from u2g_secure_ros.model.channel import PoseEnsemble, line_of_sight
-from u2g_secure_ros.model.draws import fades
+from u2g_secure_ros.model.channel import line_of_sight
 from u2g_secure_ros.model.situation import PoseBelief, Situation
 from u2g_secure_ros.model.tether import Tether
 from u2g_secure_ros.settings.scenario import AntennaArray, GroundNode
@@ -25,23 +24,10 @@ def test_the_channel_follows_the_antennas_at_any_attitude_and_range(range_m):
     setup = replace(scenario("eve4_k6_exact"), eavesdroppers=tuple(nodes))
     uav, *poses = (PoseBelief.exact(range_m * random.normal(size=3), random.normal(size=3)) for _ in range(3))
     situation = Situation.sensed(setup, uav, poses[0], list(zip(nodes, poses, strict=True)))
-    links = PoseEnsemble(situation, situation.eavesdroppers, 1, (0,)).links(uav.position_m[None], np.array([[0, 1]]))
     for index, (node, pose) in enumerate(zip(nodes, poses, strict=True)):
-        los, snr = oracle.line_of_sight(
-            setup, node, uav.position_m, uav.attitude_rad, pose.position_m, pose.attitude_rad
-        )
-        scatter = math.sqrt(snr / (node.rician_k + 1))
-        sampled = links.mean[0, :, :, index].T / (scatter * math.sqrt(node.rician_k))
-        for ours in (line_of_sight(situation, situation.eavesdroppers)[index], sampled):
-            np.testing.assert_allclose(ours.conj().T @ ours, los.conj().T @ los, atol=2e-4)
-        np.testing.assert_allclose(links.scatter[0, 0, :, index] / scatter, np.arange(5) < len(los), atol=1e-6)
-
-
-def test_fades_have_exact_first_and_second_moments():
-    draws = fades((3,), 4, 2, 128).reshape(8, -1)
-    np.testing.assert_allclose(draws.mean(axis=1), 0, atol=1e-6)
-    np.testing.assert_allclose(draws @ draws.conj().T / 128, np.eye(8), atol=1e-5)
-    np.testing.assert_allclose(draws @ draws.T / 128, 0, atol=1e-5)
+        los, _ = oracle.line_of_sight(setup, node, uav.position_m, uav.attitude_rad, pose.position_m, pose.attitude_rad)
+        ours = line_of_sight(situation, situation.eavesdroppers)[index]
+        np.testing.assert_allclose(ours.conj().T @ ours, los.conj().T @ los, atol=2e-4)
 
 
 def test_quaternions_agree_with_rotation_matrices():

@@ -1,6 +1,7 @@
 import cvxpy as cp
 import numpy as np
 
+from u2g_secure_ros.model.fence import Fence
 from u2g_secure_ros.model.tether import Tether
 from u2g_secure_ros.planning.design import Design, SearchResult
 from u2g_secure_ros.planning.location import choose_goal, step_towards
@@ -8,7 +9,7 @@ from u2g_secure_ros.settings.scenario import Planner
 
 
 def place(x_m, score):
-    return Design(np.array([x_m, 0, 10.0]), np.zeros((4, 1)), np.zeros((4, 1)), score)
+    return Design(np.array([x_m, 0, 10.0, 0]), np.zeros((4, 1)), np.zeros((4, 1)), np.ones(4), score)
 
 
 def test_the_step_solves_the_location_subproblem():
@@ -18,7 +19,7 @@ def test_the_step_solves_the_location_subproblem():
         point = cp.Variable(3)
         limits = [cp.norm(point - here) <= step_m, cp.norm(point - np.array(tether.anchor_m)) <= 3]
         cp.Problem(cp.Minimize(cp.norm(point - goal)), limits).solve()
-        np.testing.assert_allclose(step_towards(here, goal, tether, step_m), point.value, atol=2e-3)
+        np.testing.assert_allclose(step_towards(here, goal, Fence(tether, 10, 10), step_m), point.value, atol=2e-3)
 
 
 def test_the_goal_moves_only_for_a_gain_that_is_worth_the_trip_and_holds_up():

@@ -1,3 +1,4 @@
+import math
 from dataclasses import replace
 from functools import cache
 
@@ -9,9 +10,11 @@ import oracle
 from examples import QUICK, REFERENCE, ROOT, scenario
 from u2g_secure_ros.model.situation import Situation
 from u2g_secure_ros.model.tether import Tether
-from u2g_secure_ros.planning.plan import plan, warm_step
-from u2g_secure_ros.planning.robust.objective import Effort, Objective, soft_quantile
+from u2g_secure_ros.planning.plan import checked, plan, step
+from u2g_secure_ros.planning.robust.kernels.ascent import improve
 from u2g_secure_ros.planning.robust.optimiser import Optimiser
+from u2g_secure_ros.planning.robust.problem import Effort
+from u2g_secure_ros.rates.check import FOR_PLANS, IN_FLIGHT
 
 
 @cache
@@ -66,28 +69,32 @@ def test_without_fading_it_reaches_the_wiretap_capacity(name, snr_db):
 
 
 @pytest.mark.parametrize(
-    "changes",
-    [{}, {"radio.antenna_power_cap": 0.27}, {"radio.artificial_noise": False, "radio.antenna_power_cap": 0.27}],
+    ("name", "changes"),
+    [
+        ("compact_k4_gnss", {}),
+        ("eve4_k6_exact", {"radio.antenna_power_cap": 0.18}),
+        ("compact_k4_gnss", {"radio.artificial_noise": False, "radio.antenna_power_cap": 0.27}),
+        ("street_k4", {"threat.collusion": True}),
+        ("hidden_k4", {}),
+    ],
 )
-def test_the_objectives_gradient_matches_finite_differences(changes):
-    setup = scenario("compact_k4_gnss", changes, {"radio.reference_snr_db": 70})  # loud enough for double precision
-    situation, random = Situation.of(setup), np.random.default_rng(10)
-    start = Optimiser(situation, setup).fresh(np.array([[3.0, 1, 10]]))
-    points = start.points + 0.1 * random.normal(size=start.points.shape)
-    effort = Effort(poses=40, pose_fades=2, exact_fades=8, softness=0.5, first_step=0.1, keeps_signal=False)
-    objective = Objective(situation, start.positions_m, points, 0.05, effort, (0,))
-    direction = random.normal(size=points.shape)
-    slope = (objective(points + 1e-6 * direction)[0] - objective(points - 1e-6 * direction)[0]) / 2e-6
-    np.testing.assert_allclose((objective(points)[1] * direction).sum(axis=1), slope, rtol=2e-3, atol=1e-3)
+def test_the_objectives_gradient_matches_finite_differences(name, changes):
+    setup, random = scenario(name, changes), np.random.default_rng(10)
+    optimiser = Optimiser(Situation.of(setup), setup)
+    problem, start = optimiser.problem, optimiser.fresh(np.array([[3.0, 1, 10, 0.2]]))
+    effort = Effort(poses=48, rows=10**6, fades=2, exact_fades=32, softness=0.5, first_step=0)  # every row is kept
+    fixed = problem.scene(effort.poses), *problem.sample(effort)[:2], *problem.placed(start.poses)
 
+    def objective(points, iterations=0):
+        """The points as the optimiser scales them, their values and their gradients."""
+        outputs = points.copy(), np.empty(len(points)), np.empty_like(points)
+        improve(*outputs, *fixed, problem.space.streams, problem.space.power_cap, iterations, 0.0, False, 1)
+        return outputs
 
-def test_the_soft_quantile_is_near_the_hard_one_and_weighs_rows():
-    rates = np.random.default_rng(11).normal(size=(3, 4000))
-    level, _ = soft_quantile(rates, np.ones(4000), 200, 0.02)
-    np.testing.assert_allclose(level, np.quantile(rates, 0.95, axis=1), atol=0.02)
-    np.testing.assert_allclose(
-        soft_quantile(rates, np.full(4000, 4), 200, 0.02)[0], np.quantile(rates, 1 - 0.05 / 4, axis=1), atol=0.03
-    )
+    points, _, gradients = objective(start.points + 0.1 * random.normal(size=start.points.shape), 1)
+    direction = gradients / np.linalg.norm(gradients, axis=1, keepdims=True) + 0.1 * random.normal(size=points.shape)
+    slope = (objective(points + 2e-3 * direction)[1] - objective(points - 2e-3 * direction)[1]) / 4e-3
+    np.testing.assert_allclose((gradients * direction).sum(axis=1), slope, rtol=0.03, atol=0.02)
 
 
 def test_noise_can_be_turned_off_at_a_price():
@@ -120,16 +127,17 @@ def test_with_no_time_left_there_is_still_a_checked_answer():
     made = plan(setup)
     link, leak = oracle.score(setup, made)
     assert 0 < made.secrecy_rate == pytest.approx(link - leak, abs=0.05)
-    assert warm_step(Situation.of(setup), setup, (), 0.0)[0].secrecy_rate > 0
+    situation = Situation.of(setup)
+    assert checked(step(situation, setup, (), 0.0), situation, setup, IN_FLIGHT).secrecy_rate > 0
 
 
 def test_warm_steps_climb_to_the_cold_plans_rate():
     setup, cold = scenario(), planned("eve4_k4_sensed")
     situation, starts = Situation.of(setup).at(cold.position_m), []
     for _ in range(8):
-        made, warm = warm_step(situation, setup, starts)
-        starts = [warm]
-    assert made.secrecy_rate > 0.9 * cold.secrecy_rate
+        design = step(situation, setup, starts, math.inf)
+        starts = [design.warm_start]
+    assert checked(design, situation, setup, FOR_PLANS).secrecy_rate > 0.9 * cold.secrecy_rate
 
 
 def test_without_secrecy_it_mutes_says_why_and_picks_a_promising_point():

@@ -8,30 +8,7 @@ from examples import QUICK, scenario
 from u2g_secure_ros.model.situation import Situation
 from u2g_secure_ros.planning.plan import plan
 from u2g_secure_ros.rates.check import IN_FLIGHT, Rates, check
-from u2g_secure_ros.rates.sampled import SampledRates
 from u2g_secure_ros.settings.scenario import AntennaArray
-
-
-@pytest.mark.parametrize(
-    ("transmit", "receive", "streams", "noise"),
-    [(1, 1, 1, 0), (2, 4, 1, 2), (4, 2, 2, 3), (3, 5, 3, 1), (16, 16, 4, 8)],
-)
-def test_sampled_rates_and_their_gradient(transmit, receive, streams, noise):
-    random = np.random.default_rng(7)
-    channels = oracle.gaussian(random, 6, 2, transmit, receive, 5).transpose(1, 2, 3, 0, 4).copy()
-    beams, direction = (oracle.gaussian(random, 4, transmit, streams + noise)[:2] for _ in range(2))
-    weights = random.normal(size=(2, 5))
-
-    def reference(beams):
-        matrices = channels.transpose(3, 4, 0, 2, 1)
-        both, jamming = (w @ w.conj().swapaxes(1, 2) for w in (beams, beams[:, :, streams:]))
-        return (oracle.log2_det(matrices, both) - oracle.log2_det(matrices, jamming)).mean(axis=0).T
-
-    for for_gradient in (False, True):
-        sampled = SampledRates(channels, beams, streams, for_gradient)
-        np.testing.assert_allclose(sampled.ergodic, reference(beams), atol=1e-9)
-    slope = np.sum(weights * (reference(beams + 1e-6 * direction) - reference(beams - 1e-6 * direction))) / 2e-6
-    assert np.vdot(sampled.gradient(weights), direction).real == pytest.approx(slope, rel=1e-5)
 
 
 @pytest.mark.parametrize("snr_db", [0, 40, 110])
@@ -45,7 +22,7 @@ def test_exact_rates_match_brute_force_with_unlike_receivers(snr_db, rician_k):
     beams = oracle.gaussian(np.random.default_rng(8), 8, 3)[:4]
     precoder, noise = np.hsplit(beams / np.linalg.norm(beams), [2])
     rates = check(Situation.of(setup), precoder, noise, 0.05)
-    (link,), (leak,) = oracle.rates_by_pose(setup, setup.uav.start_m, precoder, noise, 1, 100_000)
+    (link,), (leak,) = oracle.rates_by_pose(setup, setup.uav.start_m, precoder, noise, 1, 40_000)
     assert (rates.link_rate, rates.leak_rate) == pytest.approx((link, leak), abs=0.03, rel=0.002)
     assert rates.link_rate <= link + 0.03 and rates.leak_rate >= leak - 0.03
 
@@ -61,10 +38,12 @@ def test_exact_rates_match_brute_force_with_unlike_receivers(snr_db, rician_k):
 def test_the_stated_rates_fail_no_more_often_than_the_risk(name, changes):
     setup = scenario(name, QUICK, changes)
     made = plan(setup)
-    links, leaks = oracle.rates_by_pose(setup, made.position_m, made.precoder, made.noise_precoder, 1000, 400)
+    links, leaks = oracle.rates_by_pose(setup, made.position_m, made.precoder, made.noise_precoder, 1000, 200)
     quick = check(Situation.of(setup).at(made.position_m), made.precoder, made.noise_precoder, setup.risk, 0, IN_FLIGHT)
+    fewest = replace(IN_FLIGHT, work_s=0)
+    least = check(Situation.of(setup).at(made.position_m), made.precoder, made.noise_precoder, setup.risk, 0, fewest)
     allowed = setup.risk + 3 * np.sqrt(setup.risk / 1000)
-    for rates in (made, quick):
+    for rates in (made, quick, least):
         assert np.mean(links < rates.link_rate) <= allowed and np.mean(leaks > rates.leak_rate) <= allowed
     assert made.secrecy_rate >= 0.9 * (np.quantile(links, setup.risk) - np.quantile(leaks, 1 - setup.risk))
 

@@ -5,10 +5,12 @@ import math
 import numpy as np
 
 from u2g_secure_ros.control.airtime import Airtime
+from u2g_secure_ros.control.beamformer import Beamformer
 from u2g_secure_ros.control.command import RadioCommand
 from u2g_secure_ros.control.manoeuvre import Manoeuvre
 from u2g_secure_ros.control.navigator import Navigator
 from u2g_secure_ros.control.output import Output, State
+from u2g_secure_ros.control.preparation import Preparation
 from u2g_secure_ros.control.shaper import Shaper
 from u2g_secure_ros.control.transmitter import Transmitter
 from u2g_secure_ros.control.workers import InlineWorker, Worker
@@ -27,32 +29,42 @@ class Controller:
     """
 
     def __init__(
-        self, scenario: Scenario, step_worker: Worker | None = None, search_worker: Worker | None = None
+        self,
+        scenario: Scenario,
+        step_worker: Worker | None = None,
+        search_worker: Worker | None = None,
+        check_worker: Worker | None = None,
     ) -> None:
         self.scenario = scenario
         self.enabled, self.disabled_reason = True, "by ~/enable"
         self._picture = Picture()
-        self._transmitter = Transmitter(step_worker or InlineWorker())
+        self._transmitter = Transmitter(check_worker or InlineWorker())
+        self._beamformer = Beamformer(step_worker or InlineWorker())
         self._navigator = Navigator(search_worker or InlineWorker())
+        self._slots = self._transmitter.slot, self._beamformer.slot, self._navigator.slot
+        self._preparation = Preparation(self._transmitter.slot.worker, self._beamformer.slot.worker)
         self._manoeuvre = Manoeuvre()
         self._airtime = Airtime()
         self._shaper: Shaper | None = None
+        self._climbing = True
         self._latest_s = self._ticked_s = -math.inf
+        self._news = False  # whether eavesdroppers were reported since the last tick
 
     def configure(self, scenario: Scenario) -> None:
         """New settings. Nothing that was solved under the old ones is sent."""
         if scenario == self.scenario:
             return
-        if scenario.method != self.scenario.method:
-            self._transmitter.forget()
-        if scenario.method != self.scenario.method or scenario.uav.d_max_m != self.scenario.uav.d_max_m:
-            self._navigator.goal_m = None
+        same_method = scenario.method == self.scenario.method
+        if not same_method or (scenario.uav, scenario.site) != (self.scenario.uav, self.scenario.site):
+            self._navigator.goal = None
         self.scenario = scenario
         self._transmitter.withdraw()
+        self._beamformer.configure(same_method)
         self._navigator.slot.discard()
 
     def observe(self, source: Source, observation: Observation, now_s: float) -> None:
         self._follow_clock(now_s)
+        self._news |= source is Source.EAVESDROPPERS
         if self._picture.observe(source, observation, now_s, self.scenario):
             self._transmitter.withdraw()
 
@@ -68,55 +80,76 @@ class Controller:
     def tick(self, now_s: float, clock_stopped: bool = False) -> Output:
         self._follow_clock(now_s)
         elapsed_s, self._ticked_s = now_s - self._ticked_s, now_s
-        scenario, transmitter = self.scenario, self._transmitter
-        transmitter.collect(now_s, scenario)
+        scenario, news, self._news = self.scenario, self._news, False
+        if self._shaper is None:
+            if pending := self._preparation.pending(scenario):
+                return self._output(now_s, State.WAITING, pending)
+            if (uav := self._picture.uav_state(now_s, scenario)) is not None:
+                self._take_over(uav)
+        self._transmitter.collect(now_s)
+        self._beamformer.collect(now_s)
         if (hint := self._navigator.collect(now_s, scenario)) is not None:
-            transmitter.hint = hint
-        if self._shaper is None and (uav := self._picture.uav_state(now_s, scenario)) is not None:
-            self._take_over(uav)
+            self._beamformer.hint = hint
         fault = "the clock is not running" if clock_stopped else self._picture.fault(now_s, scenario)
 
         if self._shaper is None:
             return self._output(now_s, State.WAITING, fault)
         if fault or not self.enabled:
-            transmitter.withdraw()
-            self._move(self._shaper, None, now_s, elapsed_s)
+            self._transmitter.withdraw()
+            self._move(self._shaper, None, None, now_s, elapsed_s)
             state, reason = (State.HOLDING, fault) if self.enabled else (State.DISABLED, self.disabled_reason)
             return self._output(now_s, state, reason)
-        return self._fly(self._shaper, now_s, elapsed_s)
+        return self._fly(self._shaper, now_s, elapsed_s, news)
 
     def close(self) -> None:
-        self._transmitter.slot.worker.reset()
-        self._navigator.slot.worker.reset()
+        self._preparation.cancel()
+        for slot in self._slots:
+            slot.worker.reset()
 
     def _take_over(self, state: np.ndarray) -> None:
-        """Start from where the vehicle is, on the ground or in mid-flight."""
-        self._shaper = Shaper(state[:3], state[5], self.scenario)
-        self._navigator.target_m = np.array([*self._shaper.position_m[:2], self.scenario.uav.start_m[2]])
+        """Start from where the vehicle is, on the ground or in mid-flight. Sensor noise is no reason to climb."""
+        self._shaper, uav = Shaper(state[:3], state[5], self.scenario), self.scenario.uav
+        x, y, z = self._shaper.position_m
+        self._navigator.target_m = np.array([x, y, max(z, uav.start_m[2])])
+        self._climbing = bool(z < uav.start_m[2] - min(3 * uav.position_sigma_m, abs(uav.start_m[2]) / 4))
 
-    def _fly(self, shaper: Shaper, now_s: float, elapsed_s: float) -> Output:
-        scenario, transmitter, navigator = self.scenario, self._transmitter, self._navigator
+    def _fly(self, shaper: Shaper, now_s: float, elapsed_s: float, news: bool) -> Output:
+        scenario, transmitter, beamformer, navigator = (
+            self.scenario,
+            self._transmitter,
+            self._beamformer,
+            self._navigator,
+        )
         navigator.search(now_s, scenario, self._picture)
-        if shaper.position_m[2] < scenario.uav.start_m[2] - _CLIMB_DONE_M:
+        self._climbing &= bool(shaper.position_m[2] < scenario.uav.start_m[2] - _CLIMB_DONE_M)
+        if self._climbing:
             above_m = np.array([*shaper.stopping_point_m(scenario)[:2], scenario.uav.start_m[2]])
-            self._move(shaper, self._unless_leading(shaper, above_m, now_s), now_s, elapsed_s)
+            target_m = self._unless_leading(shaper, above_m, now_s)
+            self._move(shaper, target_m, math.radians(scenario.uav.yaw_deg), now_s, elapsed_s)
             return self._output(now_s, State.CLIMBING, "to the hover altitude")
 
-        failure = transmitter.slot.failure
-        solving = transmitter.slot.due(now_s, 1 / scenario.flight.precoder_hz)
-        if solving and not failure:
-            navigator.walk(scenario)
+        if not (failure := self._failure()):
+            navigator.walk(now_s, shaper.position_m, scenario)
         target_m = None if failure else self._unless_leading(shaper, navigator.target_m, now_s)
-        self._move(shaper, target_m, now_s, elapsed_s)
-        command = self._picture.silence(now_s, scenario) or transmitter.command(now_s, self._picture)
-        if solving:
-            transmitter.solve(now_s, scenario, self._picture, self._manoeuvre.rates(now_s, shaper, target_m, scenario))
-        if failure:
-            transmitter.plan = None
+        yaw_rad = shaper.yaw_rad if failure else navigator.yaw_rad(scenario)
+        self._move(shaper, target_m, yaw_rad, now_s, elapsed_s)
+        if transmitter.due(now_s, scenario, news):
+            validity_s = transmitter.pace.validity_s(scenario.flight)
+            manoeuvre = self._manoeuvre.rates(now_s, validity_s, shaper, target_m, yaw_rad, scenario)
+            situation, envelope = self._picture.for_command(now_s, validity_s, scenario, manoeuvre)
+            beamformer.improve(now_s, situation, scenario)
+            if beamformer.design is not None:
+                transmitter.check(now_s, beamformer.design, situation, envelope, scenario)
+        if failure := self._failure():
             return self._output(now_s, State.HOLDING, failure)
+        command = self._picture.silence(now_s, scenario) or transmitter.command(now_s, self._picture)
         if isinstance(command, str):
             return self._output(now_s, State.MUTED, command)
         return self._output(now_s, State.SECURE, "transmitting", command)
+
+    def _failure(self) -> str:
+        """A broken optimiser matters only while there are no beams to check."""
+        return self._transmitter.slot.failure or ("" if self._beamformer.design else self._beamformer.slot.failure)
 
     def _unless_leading(self, shaper: Shaper, target_m: np.ndarray | None, now_s: float) -> np.ndarray | None:
         """A setpoint that ran on ahead of a vehicle that is not following would later be a leap."""
@@ -126,17 +159,20 @@ class Controller:
         too_far = 0 < self.scenario.flight.max_lead_m < np.linalg.norm(lead)
         return None if target_m is None or (too_far and lead @ (target_m - shaper.position_m) > 0) else target_m
 
-    def _move(self, shaper: Shaper, target_m: np.ndarray | None, now_s: float, elapsed_s: float) -> None:
-        shaper.step(target_m, elapsed_s, self.scenario)
+    def _move(
+        self, shaper: Shaper, target_m: np.ndarray | None, yaw_rad: float | None, now_s: float, elapsed_s: float
+    ) -> None:
+        shaper.step(target_m, yaw_rad, elapsed_s, self.scenario)
         self._manoeuvre.record(now_s, shaper)
+        self._picture.observe_setpoint(shaper.position_m)
 
     def _follow_clock(self, now_s: float) -> None:
         """After a jump back, as when a bag loops, all that was sensed lies in the future. The setpoint stays."""
         if now_s < self._latest_s:
             self._picture = self._picture.rewound()
             self._transmitter.withdraw()
-            self._transmitter.slot.rewind(now_s)
-            self._navigator.slot.rewind(now_s)
+            for slot in self._slots:
+                slot.rewind(now_s)
             self._ticked_s = now_s
         self._latest_s = now_s
 
@@ -153,9 +189,11 @@ class Controller:
             "secrecy_rate": f"{command.secrecy_rate:.3f}",
             **picture.details(now_s),
             **self._airtime.details(),
+            "command_validity_s": f"{command.validity_s:.3f}",
+            "optimiser": self._beamformer.slot.failure or "ok",
             "search": self._navigator.slot.failure or "ok",
         }
         setpoint_m, yaw_rad = (shaper.position_m, shaper.yaw_rad) if shaper else (None, 0.0)
         flight, seen = (setpoint_m, yaw_rad, self._navigator.target_m), picture.snapshot(now_s, scenario)
-        goal_m = self._navigator.goal_m
+        goal_m = None if self._navigator.goal is None else self._navigator.goal.position_m
         return Output(now_s, state, reason, command, *flight, details=details, goal_m=goal_m, **seen._asdict())

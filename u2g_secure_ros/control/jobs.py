@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from typing import Any
 
 from u2g_secure_ros.control.workers import Worker
@@ -26,12 +26,13 @@ class JobSlot:
         period_s = max(period_s, _RETRY_S) if self.failure else period_s
         return self._future is None and now_s - self.started_s >= period_s - _JITTER_S
 
-    def start(self, now_s: float, budget_s: float, function: Callable[..., Any], *arguments: Any) -> None:
-        """The function's last argument is its time budget."""
-        self.started_s, self._wanted, self._limit_s = now_s, True, budget_s + HANG_S
+    def start(self, now_s: float, budget_s: float | None, function: Callable[..., Any], *arguments: Any) -> None:
+        """A time budget becomes the function's last argument."""
+        self.started_s, self._wanted, self._limit_s = now_s, True, (budget_s or 0.0) + HANG_S
+        budget = () if budget_s is None else (budget_s if self.worker.real_time else math.inf,)
         try:
-            self._future = self.worker.submit(function, *arguments, budget_s if self.worker.real_time else math.inf)
-        except OSError as error:
+            self._future = self.worker.submit(function, *arguments, *budget)
+        except (OSError, RuntimeError) as error:
             self._fail(f"could not start: {error}")
 
     def discard(self) -> None:
@@ -43,11 +44,13 @@ class JobSlot:
         self.discard()
         self.started_s = -math.inf if self._future is None else now_s
 
-    def result(self, now_s: float) -> Any:
+    def result(self, now_s: float, patience_s: float = 0.0) -> Any:
         """The finished job's result, once. Otherwise None."""
         future = self._future
         if future is None:
             return None
+        if patience_s and self.worker.real_time:
+            wait([future], patience_s)
         if not future.done():
             if now_s - self.started_s > self._limit_s:
                 self._fail(f"hung for {self._limit_s:.0f} s and was restarted")

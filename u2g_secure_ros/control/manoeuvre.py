@@ -1,5 +1,6 @@
 """How fast the setpoint is about to move and tilt the array, before any sensor can show it."""
 
+import math
 from collections import deque
 from copy import copy
 
@@ -20,13 +21,21 @@ class Manoeuvre:
     def record(self, now_s: float, shaper: Shaper) -> None:
         self._past.append((now_s, shaper.acceleration_mps2))
 
-    def rates(self, now_s: float, shaper: Shaper, target_m: np.ndarray | None, scenario: Scenario) -> np.ndarray:
+    def rates(
+        self,
+        now_s: float,
+        validity_s: float,
+        shaper: Shaper,
+        target_m: np.ndarray | None,
+        yaw_rad: float,
+        scenario: Scenario,
+    ) -> np.ndarray:
         """Per second, of x, y, z, roll, pitch and yaw, while a command made now is valid."""
         ahead, speeds = copy(shaper), [shaper.velocity_mps]
         accelerations = [value for time_s, value in self._past if 0 <= now_s - time_s <= _RESPONSE_S]
-        steps = max(1, round(scenario.flight.command_validity_s / MAX_STEP_S))
+        steps = max(1, math.ceil(validity_s / MAX_STEP_S))
         for _ in range(steps):
-            ahead.step(target_m, MAX_STEP_S, scenario)
+            ahead.step(target_m, yaw_rad, MAX_STEP_S, scenario)
             speeds.append(ahead.velocity_mps)
             accelerations.append(ahead.acceleration_mps2)
         tilt = np.ptp(accelerations, axis=0)[:2] / GRAVITY_MPS2 / _RESPONSE_S

@@ -11,7 +11,7 @@ from u2g_secure_ros.control.command import RadioCommand
 class State(Enum):
     """The radio sends in SECURE alone."""
 
-    WAITING = "waiting"  # for the UAV's first good pose; there is no setpoint yet
+    WAITING = "waiting"  # for the kernels, and the UAV's first good pose; there is no setpoint yet
     DISABLED = "disabled"
     HOLDING = "holding"  # the picture is in doubt
     CLIMBING = "climbing"

@@ -1,64 +1,70 @@
-"""The middle clock: keeps a checked radio command for the measured poses, and withdraws it when in doubt."""
-
-from typing import Any
+"""The second clock: checks the newest beams at the measured poses, and withdraws its command when in doubt."""
 
 import numpy as np
 
 from u2g_secure_ros.control.command import RadioCommand
 from u2g_secure_ros.control.jobs import JobSlot
+from u2g_secure_ros.control.pace import Pace
 from u2g_secure_ros.control.workers import Worker
-from u2g_secure_ros.planning.plan import Plan, warm_step
+from u2g_secure_ros.model.situation import Situation
+from u2g_secure_ros.planning.design import Design
+from u2g_secure_ros.planning.plan import Plan, checked
 from u2g_secure_ros.sensing.picture import Envelope, Picture
 from u2g_secure_ros.settings.scenario import Scenario
 
 _FIRST = "solving for the present picture"
+_PATIENCE_S = 0.01  # a check that ends within this goes out with the tick that began it
 
 
 class Transmitter:
     def __init__(self, worker: Worker) -> None:
-        self.slot = JobSlot(worker, "the precoder solver")
-        self.plan: Plan | None = None
-        self.hint: Any = None  # a second warm start, from the search; it lets a step leave a local optimum
-        self._warm_start: Any = None
-        self._command: tuple[RadioCommand, Envelope] | None = None
-        self._envelope: Envelope | None = None  # of the running job
+        self.slot = JobSlot(worker, "the check")
+        self.pace = Pace(worker.real_time)
+        self._result: tuple[RadioCommand, Envelope, str] | None = None  # the last is why it is mute
+        self._running: tuple[float, Envelope, int] | None = None  # its validity, and its count of eavesdroppers
+        self._on_news = False
 
     def withdraw(self) -> None:
-        """Neither the present command nor the one being solved may be sent."""
-        self.plan, self._command = None, None
+        """Neither the present command nor the one being checked may be sent."""
+        self._result = None
         self.slot.discard()
 
-    def forget(self) -> None:
-        """Warm starts mean nothing to another method."""
-        self.hint = self._warm_start = None
+    def due(self, now_s: float, scenario: Scenario, news: bool) -> bool:
+        """``news`` is a fresh sighting of the eavesdroppers. Checks fall into step with those, to use them young."""
+        hurry = self._result is None or (news and not self._on_news)
+        if due := self.slot.due(now_s, 0.0 if hurry else self.pace.period_s(scenario.flight)):
+            self._on_news = news
+        return due
 
-    def collect(self, now_s: float, scenario: Scenario) -> None:
-        result = self.slot.result(now_s)
-        if self.slot.failure:
-            self._warm_start = None
-        if result is not None and self._envelope is not None:
-            plan, self._warm_start = result
-            times = self.slot.started_s, scenario.flight.command_validity_s
-            command = RadioCommand(*times, plan.precoder, plan.noise_precoder, plan.link_rate, plan.leak_rate)
-            self.plan, self._command = plan, (command, self._envelope)
+    def check(self, now_s: float, design: Design, situation: Situation, envelope: Envelope, scenario: Scenario) -> None:
+        """The situation must allow for all of ``pace.validity_s``."""
+        self._running = self.pace.validity_s(scenario.flight), envelope, len(situation.eavesdroppers)
+        self.slot.start(now_s, None, checked, design, situation, scenario, self.pace.precision)
+        self.collect(now_s, _PATIENCE_S)
 
-    def solve(self, now_s: float, scenario: Scenario, picture: Picture, manoeuvre: np.ndarray) -> None:
-        situation, self._envelope = picture.for_command(now_s, scenario.flight.command_validity_s, scenario, manoeuvre)
-        starts = [start for start in (self._warm_start, self.hint) if start is not None]
-        self.hint = None
-        self.slot.start(now_s, scenario.planner.step_budget_s, warm_step, situation, scenario, starts)
+    def collect(self, now_s: float, patience_s: float = 0.0) -> None:
+        plan: Plan | None = self.slot.result(now_s, patience_s)
+        if plan is None or self._running is None:
+            return
+        validity_s, envelope, eavesdroppers = self._running
+        self.pace.checked(plan.solve_time_s, eavesdroppers)
+        if self._result is not None:
+            self.pace.replaced(now_s - self._result[0].stamp_s)
+        outcome = plan.precoder, plan.noise_precoder, plan.link_rate, plan.leak_rate
+        finite = all(np.isfinite(part).all() for part in outcome)
+        reason = plan.mute_reason if finite else "the check gave numbers that are not finite"
+        self._result = RadioCommand(self.slot.started_s, validity_s, *outcome), envelope, reason
 
     def command(self, now_s: float, picture: Picture) -> RadioCommand | str:
         """What may be sent now, or the reason for silence."""
-        if self.plan is None or self._command is None:
+        if self._result is None:
             return _FIRST
-        command, envelope = self._command
-        if self.plan.mute_reason:
-            return self.plan.mute_reason
+        command, envelope, reason = self._result
+        if reason:
+            return reason
         if not command.valid_at(now_s):
-            return "the precoder solver is late (a slower computer needs a longer flight.command_validity_s)"
-        if not np.isfinite(command.to_floats()).all():
-            return "the precoder solver gave numbers that are not finite"
+            return "the check is late: a computer this busy needs a longer flight.command_validity_s"
         if picture.has_left(envelope):
+            self._result = None
             return "a pose jumped further than the command allowed for"
         return command

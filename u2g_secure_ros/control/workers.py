@@ -1,11 +1,13 @@
-"""Where a solve runs: inline for repeatable results, or in a process that can be killed when it hangs."""
+"""Where a job runs: inline for repeatable results, on a thread, or in a process that can be killed when it hangs."""
 
+import json
 import os
 import subprocess
 import sys
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from multiprocessing.connection import Connection, Pipe
+from threading import Event, Thread
 from typing import Any, Protocol
 
 from u2g_secure_ros.settings.threads import ONE_THREAD
@@ -23,48 +25,90 @@ class Worker(Protocol):
         """Abandon the running job and free what it holds. The next job starts afresh."""
 
 
+def real_time_workers() -> tuple[Worker, Worker, Worker]:
+    """For the optimiser, the search and the check. The first two share a process, since Numba is large."""
+    process = SolverProcess(niceness=(1, 5))
+    return ProcessWorker(process, 0), ProcessWorker(process, 1), ThreadWorker()
+
+
 class InlineWorker:
     real_time = False
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future:
-        future: Future = Future()
-        try:
-            future.set_result(function(*arguments))
-        except Exception as error:
-            future.set_exception(error)
-        return future
+        return _run(Future(), function, arguments)
 
     def reset(self) -> None:
         pass
 
 
-class ProcessWorker:
-    """A child process on one thread. It ends by itself when its parent does."""
+class ThreadWorker:
+    """For kernels, which let go of the interpreter while they run. A job that hangs is left behind."""
 
     real_time = True
 
-    def __init__(self, niceness: int = 0) -> None:
-        self._niceness = niceness
-        self._courier = ThreadPoolExecutor(1)  # a pipe can block, and the caller must not
-        self._child: tuple[subprocess.Popen, Connection] | None = None
+    def __init__(self) -> None:
+        self._thread: Thread | None = None
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future:
-        if self._child is None:
-            ours, theirs = Pipe()
-            with theirs:
-                command = [sys.executable, "-m", __name__, str(theirs.fileno()), str(self._niceness)]
-                environment = {**os.environ, **ONE_THREAD, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-                process = subprocess.Popen(command, env=environment, pass_fds=[theirs.fileno()], **_OWN_GROUP)
-            self._child = process, ours
-        return self._courier.submit(_call, self._child[1], function, arguments)
+        future: Future = Future()
+        self._thread = Thread(target=_run, args=(future, function, arguments), daemon=True)
+        self._thread.start()
+        return future
 
     def reset(self) -> None:
-        if self._child is not None:
-            process, connection = self._child
-            process.kill()
-            self._courier.submit(process.wait)
-            self._courier.submit(connection.close)
+        if self._thread is not None:
+            self._thread.join(0.02)
+
+
+class SolverProcess:
+    """A child with one pipe and one thread for each of its workers. It ends by itself when its parent does."""
+
+    def __init__(self, niceness: tuple[int, ...] = (0,)) -> None:
+        self._niceness = niceness
+        self._child: tuple[subprocess.Popen, tuple[Connection, ...]] | None = None
+
+    def connection(self, index: int) -> Connection:
+        if self._child is None:
+            ours, theirs = zip(*(Pipe() for _ in self._niceness), strict=True)
+            numbers = [end.fileno() for end in theirs]
+            command = [sys.executable, "-m", __name__, json.dumps(list(zip(numbers, self._niceness, strict=True)))]
+            environment = {**os.environ, **ONE_THREAD, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+            self._child = subprocess.Popen(command, env=environment, pass_fds=numbers, **_OWN_GROUP), ours
+            for end in theirs:
+                end.close()
+        return self._child[1][index]
+
+    def kill(self, connection: Connection) -> None:
+        """Unless it has been replaced since it gave out that connection."""
+        if self._child is not None and connection in self._child[1]:
+            self._child[0].kill()
+            Thread(target=self._child[0].wait).start()
             self._child = None
+
+
+class ProcessWorker:
+    real_time = True
+
+    def __init__(self, process: SolverProcess | None = None, index: int = 0) -> None:
+        self._process, self._index = process or SolverProcess(), index
+        self._courier = ThreadPoolExecutor(1)  # a pipe can block, and the caller must not
+        self._connection: Connection | None = None
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future:
+        self._connection = self._process.connection(self._index)
+        return self._courier.submit(_call, self._connection, function, arguments)
+
+    def reset(self) -> None:
+        if self._connection is not None:
+            self._process.kill(self._connection)
+
+
+def _run(future: Future, function: Callable[..., Any], arguments: tuple) -> Future:
+    try:
+        future.set_result(function(*arguments))
+    except Exception as error:
+        future.set_exception(error)
+    return future
 
 
 def _call(connection: Connection, function: Callable[..., Any], arguments: tuple) -> Any:
@@ -78,17 +122,20 @@ def _call(connection: Connection, function: Callable[..., Any], arguments: tuple
     return result
 
 
-def _serve(connection: Connection) -> None:
+def _serve(connection: Connection, niceness: int) -> None:
+    os.nice(niceness)  # on Linux, of this thread alone
     try:
         while True:
-            function, arguments = connection.recv()
-            done = InlineWorker().submit(function, *arguments)
+            done = _run(Future(), *connection.recv())
             error = done.exception()
             connection.send((f"{type(error).__name__}: {error}", None) if error else ("", done.result()))
     except (EOFError, OSError):
-        return
+        pass
+    finally:
+        os._exit(0)  # the other thread may be deep in a search
 
 
 if __name__ == "__main__":
-    os.nice(int(sys.argv[2]))
-    _serve(Connection(int(sys.argv[1])))
+    for number, niceness in json.loads(sys.argv[1]):
+        Thread(target=_serve, args=(Connection(number), niceness)).start()
+    Event().wait()  # once this thread has ended, the others could no longer import all that they need

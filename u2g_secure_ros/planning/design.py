@@ -5,19 +5,37 @@ from typing import Any
 
 import numpy as np
 
+from u2g_secure_ros.model.channel import steering
+from u2g_secure_ros.model.situation import Situation
+
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """Beams for one position, not yet checked. Both matrices have one row per antenna."""
+    """Beams for one pose, not yet checked. Both matrices have one row per antenna."""
 
-    position_m: np.ndarray
+    pose: np.ndarray  # x, y, z and yaw
     precoder: np.ndarray
     noise_precoder: np.ndarray
-    score: float  # the method's own view, in bit/s/Hz: it ranks positions, and never goes to the radio
+    steering: np.ndarray  # (K,): the weights that bring the antennas into phase at the destination, from that pose
+    score: float  # the method's own view, in bit/s/Hz: it ranks poses, and never goes to the radio
     warm_start: Any = None  # what the same method's next step starts from
+    way_m: tuple[np.ndarray, ...] = ()  # corners of a clear way from where the search began, both ends included
+
+    @property
+    def position_m(self) -> np.ndarray:
+        return self.pose[:3]
+
+    @property
+    def is_finite(self) -> bool:
+        return all(np.isfinite(part).all() for part in (self.pose, self.precoder, self.noise_precoder, *self.way_m))
+
+    def steered(self, situation: Situation) -> tuple[np.ndarray, np.ndarray]:
+        """Both matrices, turned so that the destination hears them from the situation's pose as it did from ours."""
+        turn = (steering(situation, situation.pose[None])[0] * self.steering.conj())[:, None]
+        return self.precoder * turn, self.noise_precoder * turn
 
 
 @dataclass(frozen=True, eq=False)
 class SearchResult:
     best: Design
-    kept: tuple[Design, ...] = ()  # the positions that the caller asked to have scored alike
+    kept: tuple[Design, ...] = ()  # the poses that the caller asked to have scored alike

@@ -1,8 +1,12 @@
 """The robust method's location subproblem, and when a better place is worth the trip."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 
-from u2g_secure_ros.model.tether import Tether
+from u2g_secure_ros.model.fence import Fence
+from u2g_secure_ros.model.quaternions import wrap_angle
 from u2g_secure_ros.planning.design import Design, SearchResult
 from u2g_secure_ros.settings.scenario import Planner
 
@@ -10,16 +14,33 @@ _DECISIVE = 3.0
 _GAIN_WHEN_MUTED = 0.05  # a trip costs nothing while there is no secrecy to lose
 
 
-def step_towards(position_m: np.ndarray, goal_m: np.ndarray, tether: Tether, step_m: float) -> np.ndarray:
-    """The point nearest to the goal that is within ``step_m`` of the position, and inside the tether.
+def step_towards(position_m: np.ndarray, goal_m: np.ndarray, fence: Fence, step_m: float) -> np.ndarray:
+    """The point nearest to the goal that is within ``step_m`` of the position, and inside the cylinder.
 
     The rate ripples too much for its gradient to lead anywhere, so distance to the searched goal replaces the
-    paper's linearised objective. The disc is convex, so from inside it the answer lies on the straight line.
+    paper's linearised objective. The cylinder is convex, so from inside it the answer lies on the straight line.
     From outside a tether that has shrunk, the step limit holds and the walk leads back in.
     """
-    goal_m = tether.clamp(goal_m)
+    goal_m = fence.clamp(goal_m)
     distance_m = float(np.linalg.norm(goal_m - position_m))
     return goal_m if distance_m <= step_m else position_m + (goal_m - position_m) * (step_m / distance_m)
+
+
+def step_along(
+    way_m: Sequence[np.ndarray], target_m: np.ndarray, setpoint_m: np.ndarray, fence: Fence, step_m: float
+) -> np.ndarray:
+    """One step to the last of the way's corners that is in reach. The setpoint must be able to follow in a line.
+
+    So the target waits at a wall's corner, and comes back for a setpoint that has swung out behind the wall.
+    """
+    if not fence.walls:
+        return step_towards(target_m, way_m[-1], fence, step_m)
+    following, leaving = fence.reaching(setpoint_m), fence.reaching(target_m)
+    if not following.way_is_clear(setpoint_m, target_m):
+        return step_towards(target_m, setpoint_m, fence, step_m)
+    corner_m = next((each for each in reversed(way_m) if leaving.way_is_clear(target_m, fence.clamp(each))), target_m)
+    stepped_m = step_towards(target_m, corner_m, fence, step_m)
+    return stepped_m if following.way_is_clear(setpoint_m, stepped_m) else target_m
 
 
 def choose_goal(found: SearchResult, planner: Planner) -> tuple[Design, Design | None]:
@@ -38,7 +59,7 @@ def choose_goal(found: SearchResult, planner: Planner) -> tuple[Design, Design |
 
 
 def _gain(current: Design, offered: Design, planner: Planner) -> float:
-    """As a multiple of the gain that is worth the trip."""
-    trip_m = float(np.linalg.norm(offered.position_m - current.position_m))
+    """As a multiple of the gain that is worth the trip. A turn of one radian counts as a metre."""
+    trip_m = math.dist(offered.position_m, current.position_m) + abs(wrap_angle(offered.pose[3] - current.pose[3]))
     needed = planner.switch_gain + planner.switch_gain_per_m * trip_m
     return (offered.score - current.score) / max(1e-6, needed if current.score > 0 else min(needed, _GAIN_WHEN_MUTED))

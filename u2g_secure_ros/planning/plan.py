@@ -4,18 +4,23 @@ import importlib
 import math
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol, cast
 
 import numpy as np
 
+from u2g_secure_ros.model.fence import Fence
 from u2g_secure_ros.model.situation import Situation
-from u2g_secure_ros.model.tether import Tether
+from u2g_secure_ros.model.validation import check_site
+from u2g_secure_ros.model.walls import way_is_clear
 from u2g_secure_ros.planning.design import Design, SearchResult
-from u2g_secure_ros.rates.check import FOR_PLANS, IN_FLIGHT, Precision, check
+from u2g_secure_ros.planning.region import Region
+from u2g_secure_ros.rates.check import FOR_PLANS, Precision, check
+from u2g_secure_ros.rates.compiled import ensure_compiled
 from u2g_secure_ros.settings.scenario import Scenario
 
 MIN_SECRECY_RATE = 0.01  # less is within the check's own error
+_CHECK_SHARE = 0.1  # of a plan's time budget
 
 
 class Method(Protocol):
@@ -23,11 +28,12 @@ class Method(Protocol):
         self,
         situation: Situation,
         scenario: Scenario,
-        tether: Tether,
-        keep_m: Sequence[np.ndarray] = (),
+        region: Region,
+        keep: Sequence[np.ndarray] = (),
+        number: int | None = None,
         budget_s: float = math.inf,
     ) -> SearchResult:
-        """Where to hover inside the tether, and how the positions ``keep_m`` compare."""
+        """Where to hover, and how the poses ``keep`` compare. Searches in flight are numbered, and may be lighter."""
 
     def step(
         self, situation: Situation, scenario: Scenario, warm_starts: Sequence[Any] = (), budget_s: float = math.inf
@@ -37,7 +43,14 @@ class Method(Protocol):
 
 def method_of(scenario: Scenario) -> Method:
     """Imported on demand: cvxpy takes a second and 60 MB, and only the paper's method needs it."""
-    return cast(Method, importlib.import_module(f"u2g_secure_ros.planning.{scenario.method}.method"))
+    method = importlib.import_module(f"u2g_secure_ros.planning.{scenario.method}.method")
+    ensure_compiled()
+    return cast(Method, method)
+
+
+def prepare(scenario: Scenario) -> None:
+    """Load all that the first search and step need."""
+    method_of(scenario)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +65,7 @@ class Plan:
     mute_reason: str  # empty when transmitting
     paper_estimate: float | None
     solve_time_s: float
+    yaw_deg: float = 0.0
 
     @property
     def secrecy_rate(self) -> float:
@@ -66,6 +80,7 @@ class Plan:
         matrices = {"precoder": self.precoder, "noise_precoder": self.noise_precoder}
         return {
             "position_m": self.position_m.tolist(),
+            "yaw_deg": self.yaw_deg,
             **{name: {"re": value.real.tolist(), "im": value.imag.tolist()} for name, value in matrices.items()},
             "power_allocation": self.power_allocation.tolist(),
             "link_rate": self.link_rate,
@@ -78,45 +93,53 @@ class Plan:
 
 
 def plan(scenario: Scenario) -> Plan:
-    """Where to hover within ``uav.d_max_m`` and what to send from there, by ``scenario.method``."""
+    """Where to hover inside the fence and what to send from there, by ``scenario.method``."""
+    check_site(scenario)
     method = method_of(scenario)
     started = time.perf_counter()
-    situation = Situation.of(scenario)
-    design = method.search(situation, scenario, Tether.full(scenario), (), scenario.planner.search_budget_s).best
-    return checked(design, situation, scenario, started)
+    situation, budget_s = Situation.of(scenario), scenario.planner.search_budget_s
+    region = Region(scenario, Fence.full(scenario), situation)
+    design = method.search(situation, scenario, region, (), None, (1 - 3 * _CHECK_SHARE) * budget_s).best
+    checking_s = _CHECK_SHARE * budget_s / math.sqrt(max(1, len(scenario.eavesdroppers)))
+    precision = replace(FOR_PLANS, work_s=min(FOR_PLANS.work_s, checking_s))
+    made = checked(design, situation.at(design.pose), scenario, precision)
+    return replace(made, solve_time_s=time.perf_counter() - started)
 
 
 def search(
-    situation: Situation, scenario: Scenario, tether: Tether, keep_m: Sequence[np.ndarray], budget_s: float
+    situation: Situation, scenario: Scenario, keep: Sequence[np.ndarray], number: int, budget_s: float
 ) -> SearchResult:
-    return method_of(scenario).search(situation, scenario, tether, keep_m, budget_s)
+    """A search in flight, from the situation's own pose. Each design comes with a clear way to it."""
+    region = Region(scenario, Fence.for_setpoints(scenario), situation)
+    found = method_of(scenario).search(
+        situation, scenario, region, list(filter(region.reaches, keep)), number, budget_s
+    )
+    best, *kept = (replace(design, way_m=region.way_to(design.position_m)) for design in (found.best, *found.kept))
+    return SearchResult(best, tuple(kept))
 
 
-def warm_step(
-    situation: Situation, scenario: Scenario, warm_starts: Sequence[Any] = (), budget_s: float = math.inf
-) -> tuple[Plan, Any]:
-    """A plan for where the UAV is, and the warm start of the next one."""
-    method = method_of(scenario)
+def step(situation: Situation, scenario: Scenario, warm_starts: Sequence[Any], budget_s: float) -> Design:
+    return method_of(scenario).step(situation, scenario, warm_starts, budget_s)
+
+
+def checked(design: Design, situation: Situation, scenario: Scenario, precision: Precision) -> Plan:
+    """The design's beams, steered to the situation's pose, with their rates there."""
     started = time.perf_counter()
-    design = method.step(situation, scenario, warm_starts, budget_s)
-    return checked(design, situation, scenario, started, IN_FLIGHT), design.warm_start
-
-
-def checked(
-    design: Design, situation: Situation, scenario: Scenario, started: float, precision: Precision = FOR_PLANS
-) -> Plan:
-    precoder, noise_precoder = _streams(design.precoder), _streams(design.noise_precoder)
-    rates = check(situation.at(design.position_m), precoder, noise_precoder, scenario.risk, scenario.seed, precision)
+    precoder, noise_precoder = map(_streams, design.steered(situation))
+    rates = check(situation, precoder, noise_precoder, scenario.risk, scenario.seed, precision)
     link_rate, leak_rate, reason = rates.link_rate, rates.leak_rate, ""
     if rates.secrecy_rate < MIN_SECRECY_RATE:
         reason = (
             f"no secrecy can be assured: the best beams found give the destination {link_rate:.2f} bit/s/Hz, "
             f"and an eavesdropper may get {leak_rate:.2f}"
         )
+        if not way_is_clear(scenario.site.walls, situation.uav.position_m, situation.destination.position_m[:, 0], 0):
+            reason = "no secrecy can be assured: a wall stands between the UAV and the destination"
         precoder, noise_precoder, link_rate, leak_rate = np.zeros_like(precoder), np.zeros_like(precoder), 0.0, 0.0
     estimate = max(0.0, design.score) if scenario.method == "paper" else None
-    elapsed_s = time.perf_counter() - started
-    return Plan(design.position_m, precoder, noise_precoder, link_rate, leak_rate, reason, estimate, elapsed_s)
+    yaw_deg = round(math.degrees(situation.uav.attitude_rad[2]), 9)
+    outcome = link_rate, leak_rate, reason, estimate, time.perf_counter() - started
+    return Plan(situation.uav.position_m, precoder, noise_precoder, *outcome, yaw_deg)
 
 
 def _streams(beams: np.ndarray) -> np.ndarray:

@@ -1,32 +1,37 @@
 """The check: the only source of ``link_rate``, ``leak_rate`` and ``secrecy_rate``, whichever method made the plan."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from u2g_secure_ros.model.channel import PoseEnsemble
-from u2g_secure_ros.model.draws import Seed, Stream, fades
+from u2g_secure_ros.model import hiding
+from u2g_secure_ros.model.draws import Seed, Stream
 from u2g_secure_ros.model.situation import Receivers, Situation
-from u2g_secure_ros.rates.sampled import ranking_rates, rate_samples
+from u2g_secure_ros.rates.bound import leak_bounds
+from u2g_secure_ros.rates.hidden import best_places
+from u2g_secure_ros.rates.kernels.layout import DESTINATION, Scene
+from u2g_secure_ros.rates.sampled import Beams, Sampler
+from u2g_secure_ros.rates.scene import cases, fades_of, group_of, scene_of, whole_lanes, work_s
+from u2g_secure_ros.rates.tail import EXACT_POSES, greatest_mean, upper_quantile
 
 
 @dataclass(frozen=True)
 class Precision:
-    """Only the tail decides a quantile, so each round keeps fewer rows, the worst, and gives them more fades."""
+    """How many samples the check takes. Fewer give wider margins, and no less honest rates."""
 
-    tail: int  # pose draws expected beyond the quantile
-    fades: tuple[int, int, int]  # to calibrate the first guess, and for the two rounds
-    exact_fades: tuple[int, int, int]  # the same, when the poses are exact
+    work_s: float  # about how long it may take a desktop core with one eavesdropper; that grows with the root of more
+    fades: int  # the most for one draw of the poses
+    exact_fades: int  # the most when the poses are exact
 
 
-IN_FLIGHT = Precision(tail=40, fades=(64, 32, 96), exact_fades=(64, 256, 2048))
-FOR_PLANS = Precision(tail=150, fades=(128, 32, 128), exact_fades=(64, 2048, 40_000))
-_KEPT = ((5.0, 24), (2.0, 6))  # after each round: tails' worth of pose draws, and the least number of rows
-_CALIBRATION = 2
-_TIE_BREAK = 1e-12  # tiny sigmas give equal rates, which would keep every row
-_MIN_POSES = 400
-_POSE_CONFIDENCE, _FADE_CONFIDENCE = 1.0, 1.645  # in standard errors
+IN_FLIGHT = Precision(work_s=0.0012, fades=64, exact_fades=4096)
+FOR_PLANS = Precision(work_s=0.05, fades=128, exact_fades=131_072)
+_TAILS = (320, 160, 80, 40, 20, 10)  # pose draws expected beyond the quantile
+_MIN_POSES = 192
+_MIN_EXACT_FADES = 256
+_MEAN_FADES = 0.15  # a row gets about this share of the most
 
 
 @dataclass(frozen=True)
@@ -51,60 +56,55 @@ def check(
 
     Both matrices have one row per antenna. Each rate is moved to the safe side by its own sampling error.
     """
-    signal, noise = (matrix[:, matrix.any(axis=0)] for matrix in (precoder, noise_precoder))
-    if not signal.size:
+    beams = Beams.of(precoder, noise_precoder)
+    if not beams.streams:
         return Rates()
-    beams = np.hstack([signal, noise])[None]
-    poses = max(_MIN_POSES, round(precision.tail / risk))
-
-    def worst(receivers: Receivers, sign: int) -> float:
-        stream = (seed, Stream.CHECK, sign + 1)
-        ensemble = PoseEnsemble(situation, receivers, poses, stream)
-        counts = precision.exact_fades if ensemble.poses == 1 else precision.fades
-        return sign * _upper_quantile(ensemble, beams, signal.shape[1], sign, risk, counts, stream)
-
-    link_rate = worst(situation.destination, -1)
-    leak_rate = worst(situation.eavesdroppers, 1) if len(situation.eavesdroppers) else 0.0
-    if not math.isfinite(link_rate + leak_rate):
-        raise FloatingPointError("the check met a rate that is not finite")
-    return Rates(max(0.0, link_rate), max(0.0, leak_rate))
+    run = _Check(situation, beams, risk, (seed, Stream.CHECK), precision)
+    link_rate = -max(run.worst(run.scene, situation.destination, DESTINATION, echoes) for echoes in cases(situation))
+    return Rates(max(0.0, link_rate), max(0.0, *run.leaks(), 0.0))
 
 
-def _upper_quantile(
-    ensemble: PoseEnsemble, beams: np.ndarray, streams: int, sign: int, risk: float, counts: tuple[int, ...], seed: Seed
-) -> float:
-    """Of the greatest ``sign * rate`` among the receivers, over the pose draws."""
-    poses, position = ensemble.poses, ensemble.situation.uav.position_m[None]
-    rows: np.ndarray = np.arange(ensemble.rows)
+class _Check:
+    def __init__(self, situation: Situation, beams: Beams, risk: float, seed: Seed, precision: Precision) -> None:
+        self.situation, self.beams, self.risk, self.seed, self.fades = situation, beams, risk, seed, precision.fades
+        eavesdroppers = situation.eavesdroppers
+        pose_s = fade_s = 0.0
+        for receivers in filter(len, (situation.destination, eavesdroppers)):
+            for echoes in cases(situation):
+                group = group_of(situation, receivers, 0, 1, echoes, situation.threat.collusion)
+                geometry_s, sample_s = work_s(situation, group, beams.matrix.shape[1])
+                fades = fades_of(situation, group, round(_MEAN_FADES * precision.fades))
+                pose_s += group["receivers"] * (geometry_s + fades * sample_s)
+                fade_s += min(group["receivers"], 4) * sample_s
+        allowed_s = precision.work_s * math.sqrt(max(1, len(eavesdroppers)))
+        tail = next((tail for tail in _TAILS if tail / risk * pose_s <= allowed_s), _TAILS[-1])
+        self.poses = whole_lanes(max(_MIN_POSES, tail / risk))
+        self.exact_fades = max(_MIN_EXACT_FADES, min(precision.exact_fades, round(allowed_s / fade_s)))
+        if situation.is_exact(situation.destination) and situation.is_exact(eavesdroppers) and not situation.has_hidden:
+            self.poses = EXACT_POSES
+        self.scene = scene_of(situation, [eavesdroppers], self.poses, seed)
 
-    def sampled(rows: np.ndarray, count: int) -> np.ndarray:
-        scatter = fades((*seed, count), *ensemble.shape, count)
-        return sign * rate_samples(ensemble.links(position, rows[None]), beams, streams, scatter)[0]
+    def leaks(self) -> Iterator[float]:
+        """The sensed eavesdroppers' and the hidden one's, in each case."""
+        situation = self.situation
+        for echoes in cases(situation):
+            if len(situation.eavesdroppers):
+                yield self.worst(self.scene, situation.eavesdroppers, 1, echoes, situation.threat.collusion)
+            if situation.has_hidden:
+                places = best_places(situation, self.beams, self.risk, self.poses, echoes, (*self.seed, 1))
+                listeners = hiding.listeners(situation, places)
+                scene = scene_of(situation, [listeners], self.poses, self.seed)
+                for index in range(len(places)):
+                    yield self.worst(scene, listeners[index : index + 1], 1 + index, echoes)
 
-    # The guess errs differently for unlike receivers, so each one's is corrected at its own worst draws.
-    guess = sign * ranking_rates(ensemble, position, beams, streams).reshape(-1, poses)
-    worst = np.argpartition(-guess, min(poses, _CALIBRATION) - 1)[:, :_CALIBRATION] + rows[::poses, None]
-    error = sampled(worst.ravel(), counts[0]).mean(axis=0).reshape(worst.shape) - guess.ravel()[worst]
-    rates = (guess + error.mean(axis=1, keepdims=True)).ravel()
-    for (tails, least), count in zip(_KEPT, counts[1:], strict=True):
-        rates = rates + _TIE_BREAK * (rows % poses)
-        floor = _by_pose(rows, rates, poses)[min(poses - 1, int(tails * risk * poses))]
-        keep = min(len(rows), max(least, int((rates >= floor).sum())))
-        rows = rows[np.argpartition(-rates, keep - 1)[:keep]]
-        samples = sampled(rows, count)
-        rates = samples.mean(axis=0, dtype=float)
-
-    ordered = _by_pose(rows, rates, poses)
-    rank = risk * poses - 1
-    safer_rank = rank - _POSE_CONFIDENCE * math.sqrt(poses * risk * (1 - risk))
-    quantile, safer = ordered[max(0, int(rank))], ordered[max(0, int(safer_rank))]
-    pairs = samples[:, rates >= quantile].reshape(2, count // 2, -1).mean(axis=0)
-    fade_error = math.sqrt(pairs.var(axis=0).mean() / len(pairs))
-    return float(quantile + math.hypot(safer - quantile, _FADE_CONFIDENCE * fade_error))
-
-
-def _by_pose(rows: np.ndarray, rates: np.ndarray, poses: int) -> np.ndarray:
-    """Each pose draw's greatest rate among these rows, in falling order."""
-    table = np.full((rows.max() // poses + 1, poses), -np.inf)
-    table.flat[rows] = rates
-    return np.sort(table.max(axis=0))[::-1]
+    def worst(self, scene: Scene, receivers: Receivers, first: int, echoes: bool, colluding: bool = False) -> float:
+        """The upper quantile of the greatest rate, or for the destination of minus its rate."""
+        situation, sign = self.situation, -1 if first == DESTINATION else 1
+        group = group_of(situation, receivers, first, self.poses, echoes, colluding)
+        sampler = Sampler(scene, group, self.beams, self.seed)
+        if group["exact"]:
+            return greatest_mean(sampler, sign, self.exact_fades)
+        bounds = np.full(sampler.receivers, np.inf)
+        if sampler.receivers > 4:
+            bounds = leak_bounds(situation, receivers, self.beams, float(scene.normals[0].max()))
+        return upper_quantile(sampler, sign, self.risk, fades_of(situation, group, self.fades), bounds)

@@ -11,7 +11,7 @@ from std_srvs.srv import SetBool
 
 from u2g_secure_ros.control.controller import TICK_S, Controller
 from u2g_secure_ros.control.output import State
-from u2g_secure_ros.control.workers import ProcessWorker
+from u2g_secure_ros.control.workers import real_time_workers
 from u2g_secure_ros.messages.inputs import FLYING_INPUT, INPUTS, OPTIONAL_INPUTS, observation_of
 from u2g_secure_ros.messages.journal import Journal
 from u2g_secure_ros.messages.topics import OUTPUTS, Topics
@@ -33,7 +33,7 @@ _HAS_MESSAGE_INFO = hasattr(Subscription, "CallbackType")  # not on Humble
 class HoverNode(SettingsNode):
     def __init__(self) -> None:
         super().__init__("secure_hover")
-        self._controller = Controller(self.settings, ProcessWorker(), ProcessWorker(niceness=5))
+        self._controller = Controller(self.settings, *real_time_workers())
         self._topics = Topics(MESSAGES, self.get_fully_qualified_name())
         self._frames, self._journal, self._clock_watch = FrameConverter(self), Journal(), ClockWatch()
         self._outlets = {topic: self.create_publisher(message_type(kind), topic, 10) for topic, kind in OUTPUTS.items()}

@@ -209,9 +209,13 @@ class Flight:
     max_lead_m: float = setting(
         0.0, "m", "The setpoint waits for a vehicle that is this far behind. 0 never waits.", minimum=0, maximum=100
     )
-    precoder_hz: float = setting(10.0, "Hz", "How often the precoder is solved.", minimum=1, maximum=20)
+    precoder_hz: float = setting(10.0, "Hz", "How often the beams are improved, as CPU allows.", minimum=1, maximum=20)
     command_validity_s: float = setting(
-        0.25, "s", "How long a radio command holds, from the start of its solve.", minimum=0.1, maximum=2
+        0.25,
+        "s",
+        "The longest that a radio command holds. While the computer keeps up, it holds 60% of this.",
+        minimum=0.1,
+        maximum=2,
     )
     uav_timeout_s: float = setting(0.5, "s", "Age at which the UAV's pose is stale.", minimum=0.02, maximum=60)
     ground_timeout_s: float = setting(1.0, "s", "Age at which ground poses are stale.", minimum=0.02, maximum=3600)

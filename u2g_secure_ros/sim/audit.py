@@ -3,24 +3,39 @@
 import numpy as np
 
 from u2g_secure_ros.control.command import RadioCommand
-from u2g_secure_ros.model.channel import PoseEnsemble
-from u2g_secure_ros.model.draws import Stream, fades
+from u2g_secure_ros.model import hiding
+from u2g_secure_ros.model.draws import Stream
 from u2g_secure_ros.model.situation import Receivers, Situation
 from u2g_secure_ros.rates.check import Rates
-from u2g_secure_ros.rates.sampled import ergodic_rates
+from u2g_secure_ros.rates.kernels.lanes import LANES
+from u2g_secure_ros.rates.kernels.layout import DESTINATION
+from u2g_secure_ros.rates.sampled import Beams, Sampler
+from u2g_secure_ros.rates.scene import fades_of, group_of, scene_of
 
+_DRAWS = 4096  # of calibration errors and echoes; each sample takes the next sixteen
 _FADES = 512
+_HIDING_PLACES = 96
 
 
 class Audit:
-    """A command is audited until it expires or the radio is muted, even after a newer one has replaced it."""
+    """A command is audited until it expires or the radio is muted, even after a newer one has replaced it.
+
+    The poses are the true ones. Calibration errors, echoes and fades are drawn, so a sample counts as the share of
+    its draws that break the command's word. A hidden eavesdropper is tried at many places, and its worst one counts.
+    """
 
     def __init__(self, seed: int) -> None:
-        self.samples = self.leak_exceeded = self.link_short = 0
+        self.samples = 0
+        self.link_short = 0.0
         self.command: RadioCommand | None = None  # the one in force at the last sample
-        self.true_rates = Rates()  # of that command
+        self.true_rates = Rates()  # of that command, at one draw
         self._seed = seed
-        self._valid: dict[float, RadioCommand] = {}
+        self._exceeded = np.zeros(1 + _HIDING_PLACES)  # by the sensed eavesdroppers, and at each place
+        self._valid: dict[float, tuple[RadioCommand, Beams]] = {}
+
+    @property
+    def leak_exceeded(self) -> float:
+        return float(self._exceeded.max())
 
     @property
     def leak_share(self) -> float:
@@ -35,30 +50,34 @@ class Audit:
     def receive(self, command: RadioCommand) -> None:
         if command.muted:
             self._valid.clear()
-        else:
-            self._valid[command.stamp_s] = command
+        elif command.stamp_s not in self._valid:
+            self._valid[command.stamp_s] = command, Beams.of(command.precoder, command.noise_precoder)
 
     def sample(self, now_s: float, truth: Situation) -> None:
         """Call at even intervals."""
-        self._valid = {stamp_s: command for stamp_s, command in self._valid.items() if command.valid_at(now_s)}
+        self._valid = {stamp_s: pair for stamp_s, pair in self._valid.items() if pair[0].valid_at(now_s)}
         self.command, self.true_rates = None, Rates()
         if not self._valid:
             return
-        commands = list(self._valid.values())
-        beams = np.array([np.hstack([command.precoder, command.noise_precoder]) for command in commands])
-        links, leaks = (self._best_rates(truth, group, beams) for group in (truth.destination, truth.eavesdroppers))
-        for command, link, leak in zip(commands, links.tolist(), leaks.tolist(), strict=True):
-            self.samples += 1
-            self.leak_exceeded += leak > command.leak_rate
-            self.link_short += link < command.link_rate
-            self.command, self.true_rates = command, Rates(link, leak)
+        sensed = truth.eavesdroppers
+        hidden = [hiding.listeners(truth, hiding.rings(truth, _HIDING_PLACES))] if truth.has_hidden else []
+        scene = scene_of(truth, [sensed, *hidden], _DRAWS, (self._seed, Stream.AUDIT))
 
-    def _best_rates(self, truth: Situation, receivers: Receivers, beams: np.ndarray) -> np.ndarray:
-        if not len(receivers):
-            return np.zeros(len(beams))
-        seed = (self._seed, Stream.AUDIT)
-        ensemble = PoseEnsemble(truth, receivers, 1, seed)
-        positions_m = np.tile(truth.uav.position_m, (len(beams), 1))
-        return ergodic_rates(ensemble, positions_m, beams, truth.antennas, fades(seed, *ensemble.shape, _FADES)).max(
-            axis=1
-        )
+        def rates(beams: Beams, receivers: Receivers, first: int, colluding: bool = False) -> np.ndarray:
+            """(receivers, draws)."""
+            group = group_of(truth, receivers, first, _DRAWS, True, colluding)
+            sampler = Sampler(scene, group, beams, (self._seed, Stream.AUDIT, self.samples))
+            some, draws = np.arange(sampler.receivers), (self.samples * LANES + np.arange(LANES)) % _DRAWS
+            if group["exact"]:
+                return sampler.table(some, draws, _FADES // LANES).mean(axis=1, keepdims=True)
+            return sampler.table(some, draws, fades_of(truth, group, _FADES // 4))
+
+        for command, beams in self._valid.values():
+            link = rates(beams, truth.destination, DESTINATION)[0]
+            leak = rates(beams, sensed, 1, truth.threat.collusion).max(axis=0) if len(sensed) else np.zeros(1)
+            self.link_short += float(np.mean(link < command.link_rate))
+            self._exceeded[0] += np.mean(leak > command.leak_rate)
+            for places in hidden:
+                self._exceeded[1:] += np.mean(rates(beams, places, 1 + len(sensed)) > command.leak_rate, axis=1)
+            self.samples += 1
+            self.command, self.true_rates = command, Rates(float(link[0]), float(leak[0]))

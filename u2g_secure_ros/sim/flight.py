@@ -1,5 +1,6 @@
 """A whole flight without ROS: the world, the controller and the audit in one loop. A seed gives one result."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import astuple, dataclass
 
@@ -27,6 +28,7 @@ class AuditRow:
     true_leak_rate: float
     link_share: float
     leak_share: float
+    yaw_deg: float = 0.0
 
     @classmethod
     def sampled(cls, world: World, audit: Audit) -> "AuditRow":
@@ -34,12 +36,18 @@ class AuditRow:
         audit.sample(world.time_s, world.truth())
         stated = (audit.command.link_rate, audit.command.leak_rate) if audit.command else (0.0, 0.0)
         numbers = [*world.vehicle.state[:3].tolist(), *stated, *astuple(audit.true_rates)]
-        return cls(world.time_s, *[*numbers, audit.link_share, audit.leak_share])
+        return cls(world.time_s, *[*numbers, audit.link_share, audit.leak_share, math.degrees(world.vehicle.state[5])])
 
 
-def fly(scenario: Scenario, duration_s: float, step_worker: Worker | None = None) -> Iterator[tuple[Output, AuditRow]]:
+def fly(
+    scenario: Scenario, duration_s: float, step_worker: Worker | None = None, check_worker: Worker | None = None
+) -> Iterator[tuple[Output, AuditRow]]:
     """The controller's output and the truth, tick by tick."""
-    world, controller, audit = World(scenario), Controller(scenario, step_worker), Audit(scenario.seed)
+    world, controller, audit = (
+        World(scenario),
+        Controller(scenario, step_worker, None, check_worker),
+        Audit(scenario.seed),
+    )
     while world.time_s < duration_s:
         for _ in range(AUDIT_STEPS):
             world.step()

@@ -3,28 +3,34 @@
 import math
 import time
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from u2g_secure_ros.model.channel import steering
 from u2g_secure_ros.model.situation import Situation
-from u2g_secure_ros.model.tether import Tether
 from u2g_secure_ros.planning.design import Design, SearchResult
 from u2g_secure_ros.planning.paper.algorithms import Iterate, allocate, alternate, best
 from u2g_secure_ros.planning.paper.estimate import Estimate
+from u2g_secure_ros.planning.region import Region
 from u2g_secure_ros.settings.scenario import Scenario
 
 
 def search(
     situation: Situation,
     scenario: Scenario,
-    tether: Tether,
-    keep_m: Sequence[np.ndarray] = (),
+    region: Region,
+    keep: Sequence[np.ndarray] = (),
+    number: int | None = None,
     budget_s: float = math.inf,
 ) -> SearchResult:
-    path = alternate(situation, tether, scenario.uav.d_delta_m, time.monotonic() + budget_s)
-    kept = tuple(step(situation.at(position_m), scenario) for position_m in keep_m)
-    return SearchResult(design_of(path[-1]), kept)
+    """The paper keeps its height and heading. It knows no walls, so its walk ends where it would come near one."""
+    situation = situation.at([*situation.pose[:2], scenario.uav.start_m[2], math.radians(scenario.uav.yaw_deg)])
+    path = alternate(situation, region.fence.tether, scenario.uav.d_delta_m, time.monotonic() + budget_s)
+    places_m = [iterate.estimate.position_m for iterate in path]
+    reached = next((at for at, way in enumerate(pairwise(places_m)) if not region.fence.way_is_clear(*way)), -1)
+    return SearchResult(design_of(path[reached]), tuple(step(situation.at(pose), scenario) for pose in keep))
 
 
 def step(
@@ -41,4 +47,6 @@ def design_of(iterate: Iterate, warm_start: Any = ()) -> Design:
     beams = estimate.beams[:, : len(powers)]
     cap = estimate.situation.radio.antenna_power_cap
     powers = powers * (cap / max(cap, np.max(np.abs(beams) ** 2 @ powers)))
-    return Design(estimate.position_m, beams * np.sqrt(powers), beams[:, :0], estimate.secrecy_bits(powers), warm_start)
+    situation, score = estimate.situation, estimate.secrecy_bits(powers)
+    steered = steering(situation, situation.pose[None])[0]
+    return Design(situation.pose, beams * np.sqrt(powers), beams[:, :0], steered, score, warm_start)

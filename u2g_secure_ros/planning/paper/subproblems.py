@@ -1,5 +1,6 @@
 """The paper's two convex subproblems. Each shape is compiled once, and then only its parameters change."""
 
+import threading
 import warnings
 from functools import lru_cache
 
@@ -9,6 +10,7 @@ import numpy as np
 from u2g_secure_ros.model.tether import Tether
 
 SOLVER = cp.CLARABEL
+_solving = threading.Lock()  # a step and a search share the compiled problems
 
 
 def solve_powers(link_gain: float, leak_offsets: np.ndarray, leak_slopes: np.ndarray) -> np.ndarray | None:
@@ -67,13 +69,13 @@ def _padded(rows: np.ndarray) -> np.ndarray:
 
 
 def _solve(problem: cp.Problem, values: dict) -> np.ndarray | None:
-    for name, value in values.items():
-        problem.param_dict[name].value = value
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)  # "may be inaccurate": the caller checks every step
+    with _solving, warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # "may be inaccurate": the caller checks every step
+        for name, value in values.items():
+            problem.param_dict[name].value = value
+        try:
             problem.solve(solver=SOLVER, enforce_dpp=True, warm_start=False)
-    except cp.SolverError:
-        return None
-    answer = problem.var_dict["answer"].value
+        except cp.SolverError:
+            return None
+        answer = problem.var_dict["answer"].value
     return None if answer is None or not np.isfinite(answer).all() else np.array(answer)

@@ -2,26 +2,23 @@
 
 import numpy as np
 
-from u2g_secure_ros.model.channel import PoseEnsemble, steering
-from u2g_secure_ros.model.draws import Seed
-from u2g_secure_ros.model.situation import Receivers, Situation
-from u2g_secure_ros.planning.robust.beams import BeamSpace
+from u2g_secure_ros.planning.robust.problem import Problem
+from u2g_secure_ros.rates.kernels.lanes import LANES
+from u2g_secure_ros.rates.kernels.layout import DESTINATION
+from u2g_secure_ros.rates.kernels.rows import mean_grams
 
 KINDS = 4
-_POSES = 16
-_MAX_ROWS = 128
+_MAX_ROWS = 4 * LANES
 _TRICKLE = 0.15  # an unused column has no gradient, so each starts with a little
 
 
-def starting_points(situation: Situation, positions_m: np.ndarray, seed: Seed) -> np.ndarray:
-    """Points (KINDS, B, D).
+def starting_points(problem: Problem, poses: np.ndarray) -> np.ndarray:
+    """Points (KINDS, B, D), for the UAV at each of these poses (B, 4).
 
     Directions come from the destination's mean channel, either alone (the paper's eigenbeams) or weighed against
     the eavesdroppers' (generalised eigenvectors). Signal takes the strongest directions and noise the others.
     """
-    space = BeamSpace.of(situation)
-    link = _mean_gram(situation, situation.destination, positions_m, (*seed, 0))
-    leak = _mean_gram(situation, situation.eavesdroppers, positions_m, (*seed, 2))
+    space, (link, leak) = problem.space, _mean_grams(problem, poses)
     eigenbeams = np.linalg.eigh(link)[1][:, :, ::-1]
     whiten = np.linalg.inv(np.linalg.cholesky(leak))
     evading = _adjoint(whiten) @ np.linalg.eigh(whiten @ link @ _adjoint(whiten))[1][:, :, ::-1]
@@ -44,18 +41,15 @@ def starting_points(situation: Situation, positions_m: np.ndarray, seed: Seed) -
     )
 
 
-def _mean_gram(situation: Situation, receivers: Receivers, positions_m: np.ndarray, seed: Seed) -> np.ndarray:
-    """``I + E H'H`` over receivers, poses and fades, in the destination's phase, (B, K, K)."""
-    identity = np.eye(situation.antennas)
-    if not len(receivers):
-        return np.broadcast_to(identity, (len(positions_m), *identity.shape))
-    ensemble = PoseEnsemble(situation, receivers, _POSES, seed)
-    rows = np.linspace(0, ensemble.rows - 1, min(ensemble.rows, _MAX_ROWS)).astype(int)
-    links = ensemble.links(positions_m, rows[None])
-    mean = links.mean.reshape(*links.mean.shape[:2], -1) * steering(situation, positions_m)[:, :, None]
-    scatter = np.sum(links.scatter**2, axis=(2, 3), dtype=float)[:, :, None]
-    gram = (mean.conj() @ mean.swapaxes(1, 2) + scatter * identity) / len(rows)
-    return gram + identity * (1 + 1e-9 * gram[:, :1, :1].real)
+def _mean_grams(problem: Problem, poses: np.ndarray) -> np.ndarray:
+    """``I + E H'H`` of the destination and of the eavesdroppers, in the destination's phase, (2, B, K, K)."""
+    identity, scene = np.eye(problem.space.antennas), problem.scene(LANES)
+    grams, placed = np.zeros((2, len(poses), *identity.shape), complex), problem.placed(poses)
+    for group in problem.groups(LANES, with_direct=False):
+        count = int(group["receivers"] * group["poses"])
+        rows = np.linspace(0, count - 1, min(count, _MAX_ROWS)).astype(np.int32)
+        mean_grams(grams[int(group["first"] != DESTINATION)], scene, group, rows, *placed)
+    return grams + identity * (1 + 1e-5 * np.trace(grams, axis1=2, axis2=3).real[..., None, None])
 
 
 def _adjoint(matrices: np.ndarray) -> np.ndarray:

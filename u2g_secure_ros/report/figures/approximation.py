@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from u2g_secure_ros.model.channel import line_of_sight
-from u2g_secure_ros.model.draws import fades
 from u2g_secure_ros.model.situation import Situation
 from u2g_secure_ros.planning.paper.estimate import Estimate
 from u2g_secure_ros.report.parallel import in_parallel
@@ -75,7 +74,8 @@ def _errors(transmit: int, receive: int, layout: int, allocations: int, samples:
     random = np.random.default_rng([transmit, receive, layout])
     situation = _layout(transmit, receive, random)
     rician_k = situation.destination.rician_k[0]
-    scatter = fades((transmit, receive), transmit, receive, samples)[..., 0].T
+    half = np.random.default_rng([transmit, receive]).normal(0, 0.5**0.5, (samples // 2, receive, 2 * transmit))
+    scatter = np.concatenate([half, -half]).view(complex)
     direct = line_of_sight(situation, situation.eavesdroppers)
     destination, eavesdropper = (math.sqrt(rician_k) * direct[:, None] + scatter) / math.sqrt(rician_k + 1)
     beams = Estimate(situation).beams

@@ -5,11 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from u2g_secure_ros.model.channel import PoseEnsemble
-from u2g_secure_ros.model.draws import fades
 from u2g_secure_ros.planning.paper.algorithms import Iterate
 from u2g_secure_ros.planning.paper.method import design_of
-from u2g_secure_ros.rates.sampled import SampledRates
+from u2g_secure_ros.rates.sampled import Beams, drawn_rates
 from u2g_secure_ros.report.figures.walks import SEARCH_SPACING_M, over_the_grid
 from u2g_secure_ros.report.style import RATE, picture, series
 
@@ -40,14 +38,10 @@ def draw(numbers: dict[str, Any], path: Path) -> None:
 
 def _distribution(iterate: Iterate) -> dict[str, Any]:
     """Each receiver fades on its own. The difference is not clipped at zero."""
-    situation, beams = iterate.estimate.situation, design_of(iterate).precoder
-    best_rates = []
-    for index, receivers in enumerate((situation.destination, situation.eavesdroppers)):
-        ensemble = PoseEnsemble(situation, receivers, 1, (index,))
-        links = ensemble.links(situation.uav.position_m[None], np.arange(ensemble.rows)[None])
-        channels = links.faded(fades((index,), *ensemble.shape, _SAMPLES, ensemble.rows))
-        best_rates.append(SampledRates(channels, beams[None], beams.shape[1]).samples[0].max(axis=1))
-    secrecy = np.subtract(*best_rates, dtype=float)
+    situation, design = iterate.estimate.situation, design_of(iterate)
+    beams = Beams.of(design.precoder, design.noise_precoder)
+    link, leaks = (drawn_rates(situation, each, beams, _SAMPLES, 1, (0,)) for each in (None, situation.eavesdroppers))
+    secrecy = np.subtract(link[0], leaks.max(axis=0), dtype=float)
     return {
         "mean": float(secrecy.mean()),
         "outage": float(np.mean(secrecy <= 0)),

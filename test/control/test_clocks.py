@@ -1,0 +1,97 @@
+"""A slower clock never delays a faster one."""
+
+from concurrent.futures import Future
+
+import numpy as np
+import pytest
+
+from cockpit import Cockpit
+from u2g_secure_ros.control.controller import Controller
+from u2g_secure_ros.control.output import State
+from u2g_secure_ros.control.pace import Pace
+from u2g_secure_ros.control.workers import InlineWorker
+from u2g_secure_ros.settings.scenario import Flight
+
+
+@pytest.mark.parametrize(("trouble", "words"), [("raise", "failed"), ("hang", "hung")])
+def test_the_radio_goes_on_with_older_beams_when_the_optimiser_and_the_search_stop(trouble, words):
+    cockpit = Cockpit({"planner.search_budget_s": 0.1}).secured()
+    cockpit.step_worker.trouble = cockpit.search_worker.trouble = trouble
+    start, first_m = len(cockpit.outputs), cockpit.uav_m
+    last = cockpit.run(10.5)
+    assert all(output.state is State.SECURE for output in cockpit.outputs[start:])
+    assert np.linalg.norm(last.setpoint_m - first_m) > 2 and words in last.details["optimiser"]
+    cockpit.step_worker.trouble = ""
+    assert cockpit.run(12).command.secrecy_rate > last.command.secrecy_rate
+
+
+def test_older_beams_are_checked_against_the_present_picture():
+    cockpit = Cockpit().secured()
+    cockpit.step_worker.trouble = "hang"
+    cockpit.eavesdroppers_m = [*cockpit.eavesdroppers_m, (13, 0, 5)]  # in the beam
+    assert "no secrecy" in cockpit.run(0.3).reason
+
+
+def test_without_any_beams_a_broken_optimiser_holds_and_says_so():
+    cockpit = Cockpit()
+    cockpit.step_worker.trouble = "raise"
+    output = cockpit.run(0.5)
+    assert output.state is State.HOLDING and "the precoder solver failed" in output.reason
+
+
+@pytest.mark.parametrize(("trouble", "words"), [("raise", "the check failed"), ("hang", "the check is late")])
+def test_a_broken_check_mutes_and_setpoints_go_on(trouble, words):
+    cockpit = Cockpit().secured()
+    cockpit.check_worker.trouble = trouble
+    output = cockpit.run(0.3)
+    assert output.command.muted and words in output.reason and output.setpoint_m is not None
+    cockpit.check_worker.trouble = ""
+    assert cockpit.run(11).state is State.SECURE
+
+
+class LateWorker(InlineWorker):
+    """Each answer comes so many ticks late, as on a busy computer."""
+
+    real_time, late_ticks = True, 0
+
+    def __init__(self):
+        self.pending = []
+
+    def submit(self, function, *arguments):
+        self.pending.append([self.late_ticks, Future(), function(*arguments)])
+        future = self.pending[-1][1]
+        self.tick(0)
+        return future
+
+    def tick(self, ticks=1):
+        for job in self.pending:
+            job[0] -= ticks
+            if job[0] <= 0:
+                job[1].set_result(job[2])
+        self.pending = [job for job in self.pending if job[0] > 0]
+
+
+@pytest.mark.parametrize(("late_ticks", "validity_s"), [(0, 0.16), (1, 0.225), (2, 0.25)])
+def test_commands_last_as_long_as_this_computer_needs(late_ticks, validity_s):
+    cockpit, worker = Cockpit({"uav.d_max_m": 0}), LateWorker()
+    cockpit.controller = Controller(cockpit.scenario, check_worker=worker)
+    cockpit.secured()
+    worker.late_ticks = late_ticks
+    for _ in range(130):
+        worker.tick()
+        output = cockpit.run()
+        assert output.state is State.SECURE, output.reason
+    assert output.command.validity_s == pytest.approx(validity_s, abs=0.015)
+
+
+def test_the_checks_effort_follows_the_computers_speed():
+    def settled(slowness):
+        pace = Pace(real_time=True)
+        for _ in range(300):
+            pace.checked(slowness * (0.001 + pace.precision.work_s), 2)
+        return pace.precision.work_s
+
+    assert settled(1) > 2 * settled(2.5) > 4 * settled(20) > 0
+    repeatable = Pace(real_time=False)
+    repeatable.checked(1.0, 2), repeatable.replaced(1.0)
+    assert repeatable.precision == Pace(False).precision and repeatable.validity_s(Flight()) == pytest.approx(0.15)

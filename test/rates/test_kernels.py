@@ -1,0 +1,93 @@
+"""The compiled channel and rates against the brute-force oracle."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.stats import ks_2samp
+
+import oracle
+from examples import scenario
+from u2g_secure_ros.model import hiding
+from u2g_secure_ros.model.situation import Situation
+from u2g_secure_ros.rates.bound import leak_bounds
+from u2g_secure_ros.rates.check import IN_FLIGHT, check
+from u2g_secure_ros.rates.sampled import Beams, drawn_rates
+from u2g_secure_ros.settings.scenario import AntennaArray, GroundNode, Wall
+
+
+def random_beams(random, antennas, streams, noise_streams):
+    beams = oracle.gaussian(random, 2, antennas, streams + noise_streams)[0]
+    return np.hsplit(beams / np.linalg.norm(beams), [streams])
+
+
+def random_array(random, elements):
+    return AntennaArray("custom", elements, offsets_m=tuple(map(tuple, random.normal(0, 0.1, (elements, 3)))))
+
+
+@pytest.mark.parametrize("transmit", range(1, 17))
+def test_a_channel_without_chance_gives_the_oracles_rate_for_any_antenna_count(transmit):
+    random = np.random.default_rng(transmit)
+    convention, range_m = ("paper", "baseband")[transmit % 2], (10, 1000)[transmit % 3 == 0]
+    setup = scenario(
+        "eve4_k4_exact", {"radio.phase_convention": convention, "radio.reference_snr_db": 40 + range_m / 15}
+    )
+    place_m, array = tuple(range_m * random.normal(size=3)), random_array(random, int(random.integers(1, 17)))
+    destination = GroundNode(place_m, random.uniform(-180, 180), 1e12, random.normal(0, 5), array)
+    uav = replace(setup.uav, array=random_array(random, transmit), yaw_deg=random.uniform(-180, 180))
+    setup = replace(setup, uav=uav, destination=destination)
+    beams = random_beams(random, transmit, random.integers(1, transmit + 1), random.integers(transmit + 1))
+    (link,), _ = oracle.rates_by_pose(setup, uav.start_m, *beams, 1, 2)
+    assert drawn_rates(Situation.of(setup), None, Beams.of(*beams), 16, 2, (0,)) == pytest.approx(link, abs=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        ("meadow_custom_k5", {"radio.polarisation": "horizontal", "radio.phase_sigma_deg": 20}),
+        ("street_k4", {"eavesdroppers.gain_db": 9, "radio.gain_sigma_db": 3}),
+        ("street_wide_k6", {"radio.fades_per_codeword": 3, "destination.rician_k": 1}),
+        ("street_k8", {"uav.yaw_deg": 70, "uav.attitude_sigma_deg": 15, "destination.position_m": [40, 3, 1.5]}),
+    ],
+)
+def test_the_rates_at_a_site_are_distributed_as_the_oracles(name, changes):
+    setup = scenario(name, changes)
+    setup = replace(setup, site=replace(setup.site, walls=(*setup.site.walls, Wall((-9, -4, 0), (-3, 7, 0), 9.0))))
+    situation, beams = Situation.of(setup), random_beams(np.random.default_rng(1), setup.uav.array.elements, 2, 1)
+    expected = oracle.rates_by_pose(setup, setup.uav.start_m, *beams, 4096, 1)
+    for receivers, samples in zip((None, situation.eavesdroppers), expected, strict=True):
+        ours = drawn_rates(situation, receivers, Beams.of(*beams), 4096, 8, (0,)).max(axis=0)
+        assert ks_2samp(ours, samples).statistic < 0.04
+
+
+def test_a_wall_ends_a_link_but_never_protects():
+    setup, beams = scenario("meadow_k4"), random_beams(np.random.default_rng(2), 4, 1, 1)
+    plain = check(Situation.of(setup), *beams, 0.05)
+    screen = Wall((2.5, -50, 0), (2.5, 50, 0), 40.0)
+    walled = check(Situation.of(replace(setup, site=replace(setup.site, walls=(screen,)))), *beams, 0.05)
+    assert walled.link_rate == 0 < plain.link_rate and walled.leak_rate == pytest.approx(plain.leak_rate, abs=0.08)
+
+
+@pytest.mark.parametrize("name", ["street_k4", "grid_k4_sensed", "grid_k6_exact"])
+def test_no_rate_exceeds_the_bound_that_rules_out_far_eavesdroppers(name):
+    setup, random = scenario(name), np.random.default_rng(3)
+    nodes = [replace(setup.eavesdroppers[0], position_m=(x, y, 0)) for x, y in random.normal(0, 40, (60, 2))]
+    situation = Situation.of(replace(setup, eavesdroppers=tuple(nodes)))
+    beams = Beams.of(*random_beams(random, situation.antennas, 2, 0))
+    rates = drawn_rates(situation, situation.eavesdroppers, beams, 256, 64, (0,)).max(axis=1)
+    bounds = leak_bounds(situation, situation.eavesdroppers, beams, 3.0)
+    assert (rates <= bounds).all() and (bounds < rates.max()).any()
+
+
+@pytest.mark.parametrize("name", ["hidden_k4", "hidden_k8"])
+def test_no_place_outside_the_watched_circle_hears_more_than_is_stated(name):
+    setup, random = replace(scenario(name), eavesdroppers=()), np.random.default_rng(4)
+    situation, hidden = Situation.of(setup), setup.threat.hidden
+    beams = random_beams(random, situation.antennas, 1, 1)
+    points = hiding.outside(situation, random.normal(0, 40, (400, 2)).view(complex)[:, 0])
+    rates = drawn_rates(situation, hiding.listeners(situation, points), Beams.of(*beams), 256, 1, (0,))
+    best = points[np.quantile(rates, 0.95, axis=1).argmax()]
+    there = GroundNode((best.real, best.imag, hidden.height_m), None, hidden.rician_k, hidden.gain_db, hidden.array)
+    _, leaks = oracle.rates_by_pose(replace(setup, eavesdroppers=(there,)), setup.uav.start_m, *beams, 4000, 1)
+    for stated in (check(situation, *beams, 0.05), check(situation, *beams, 0.05, 0, IN_FLIGHT)):
+        assert np.mean(leaks > stated.leak_rate) < 0.06 and stated.leak_rate < np.quantile(leaks, 0.95) + 0.5

@@ -1,0 +1,46 @@
+"""Fits the check to the computer: how many samples it takes, and how long its commands must last."""
+
+import math
+from dataclasses import replace
+
+from u2g_secure_ros.rates.check import IN_FLIGHT, Precision
+from u2g_secure_ros.settings.scenario import Flight
+
+_PERIOD_S = 0.1
+_RESERVE = 1.5  # a command lasts this many times the longest recent wait for its successor
+_LEAST_SHARE = 0.6  # of flight.command_validity_s
+_FIRST_WAIT_S, _LONGEST_WAIT_S = 0.16, 0.5  # a longer one is an accident, and says nothing of the computer
+_MEMORY_S = 15.0
+_CHECK_S, _LONGEST_CHECK_S = 0.0035, 0.035  # the aim: with one eavesdropper, and with a crowd
+_LEAST_WORK_S, _MOST_WORK_S = 0.0002, 0.005
+
+
+class Pace:
+    """Without real time nothing is measured, so the same inputs give the same commands."""
+
+    def __init__(self, real_time: bool) -> None:
+        self.precision: Precision = IN_FLIGHT
+        self._real_time = real_time
+        self._wait_s = _FIRST_WAIT_S * real_time
+
+    def period_s(self, flight: Flight) -> float:
+        """Every tick, while the validity is too short for this computer's delays."""
+        if _RESERVE * self._wait_s > flight.command_validity_s:
+            return 0.0
+        return min(_PERIOD_S, 1 / flight.precoder_hz, self.validity_s(flight) / _RESERVE)
+
+    def validity_s(self, flight: Flight) -> float:
+        longest_s = flight.command_validity_s
+        return min(longest_s, max(_LEAST_SHARE * longest_s, _RESERVE * self._wait_s, _RESERVE * _PERIOD_S))
+
+    def replaced(self, after_s: float) -> None:
+        """A command's successor was ready this long after its stamp."""
+        if self._real_time:
+            self._wait_s = min(_LONGEST_WAIT_S, max(after_s, self._wait_s * math.exp(-after_s / _MEMORY_S)))
+
+    def checked(self, took_s: float, eavesdroppers: int) -> None:
+        """Small steps, so that the effort follows the usual time and not one slow check."""
+        if self._real_time:
+            late = took_s > min(_LONGEST_CHECK_S, _CHECK_S * math.sqrt(max(2, eavesdroppers)))
+            work_s = self.precision.work_s * (0.85 if late else 1.05)
+            self.precision = replace(self.precision, work_s=min(max(work_s, _LEAST_WORK_S), _MOST_WORK_S))

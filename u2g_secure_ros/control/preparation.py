@@ -1,0 +1,35 @@
+"""Gets the kernels ready before the first setpoint, while the node goes on answering."""
+
+import importlib
+from concurrent.futures import Future
+
+from u2g_secure_ros.control.workers import Worker
+from u2g_secure_ros.planning.plan import prepare
+from u2g_secure_ros.rates.compiled import NOTICE, Compilation
+from u2g_secure_ros.settings.scenario import Scenario
+
+
+class Preparation:
+    def __init__(self, check_worker: Worker, solver_worker: Worker) -> None:
+        importlib.import_module("u2g_secure_ros.planning.robust.method")  # the method may change to it in flight
+        self._workers = check_worker, solver_worker
+        self._compilation = Compilation() if check_worker.real_time else None
+        self._loading: Future | None = None
+
+    def pending(self, scenario: Scenario) -> str:
+        """What is being waited for, or nothing. Inline workers need no wait: their first job compiles."""
+        if self._compilation is None:
+            return ""
+        if self._compilation.running:
+            return NOTICE
+        if self._loading is None:
+            self._loading = self._workers[0].submit(self._compilation.finish)
+            self._workers[1].submit(prepare, scenario)
+        if not self._loading.done():
+            return "loading the rate kernels"
+        error = self._loading.exception()
+        return f"the rate kernels could not be compiled: {error!s:.200}" if error else ""
+
+    def cancel(self) -> None:
+        if self._compilation is not None:
+            self._compilation.cancel()

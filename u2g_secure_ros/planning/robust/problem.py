@@ -1,0 +1,94 @@
+"""One situation as the optimiser's kernels see it: its scene, its groups, and how much of each is sampled."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from u2g_secure_ros.model import hiding
+from u2g_secure_ros.model.channel import steering
+from u2g_secure_ros.model.draws import Seed
+from u2g_secure_ros.model.situation import Situation
+from u2g_secure_ros.planning.robust.beams import BeamSpace
+from u2g_secure_ros.planning.robust.kernels.objective import SHARE
+from u2g_secure_ros.rates.kernels.lanes import LANES
+from u2g_secure_ros.rates.kernels.layout import DESTINATION, GROUP, Scene
+from u2g_secure_ros.rates.scene import cases, fades_of, group_of, scene_of, whole_lanes, with_draws, work_s
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How large a sample the objective takes."""
+
+    poses: int  # draws of the pose errors
+    rows: int  # how many of the eavesdroppers' draws are kept, the worst above all; the destination keeps a share
+    fades: int  # for each of them
+    exact_fades: int  # when the poses are exact
+    softness: float  # width in bit/s/Hz over which the quantile is smoothed
+    first_step: float  # of the ascent, in the beam space
+    # While the beams leak more than they deliver, the quickest gain is silence, where the slope to better beams
+    # fades too. This keeps the signal's power up until they gain.
+    keeps_signal: bool = True
+
+
+_DESTINATION_SHARE = 0.25
+_POOL = 6  # more eavesdroppers than this get fewer draws each, down to a quarter
+_EXACT_RECEIVERS = 12
+_EXACT_SOFTNESS = 0.35
+_HIDING_PLACES = 96
+_HIDING_SHARE = 0.1  # the hidden one's places pool their draws, and about this share of them is taken to be the worst
+
+
+class Problem:
+    def __init__(self, situation: Situation, risk: float, seed: Seed) -> None:
+        self.situation, self.risk, self.seed = situation, risk, seed
+        self.space = BeamSpace.of(situation)
+        self._listeners = [situation.eavesdroppers]
+        if situation.has_hidden:
+            count = round(max(_HIDING_PLACES, 4 * hiding.lobes(situation)))
+            self._listeners.append(hiding.listeners(situation, hiding.places(situation, min(count, 512))))
+        self._scene = scene_of(situation, self._listeners, LANES, seed)
+
+    def scene(self, poses: int, draw: int = 0) -> Scene:
+        """Each ``draw`` has other pose errors."""
+        return with_draws(self._scene, poses, (*self.seed, draw))
+
+    def placed(self, poses: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For the UAV at these poses (B, 4): its shifts from the scene's, and the weights that steer its antennas."""
+        shifts = (poses - self.situation.pose) / (1, 1, 1, 2 * np.pi)
+        return shifts.astype(np.float32, order="C"), steering(self.situation, poses).astype(np.complex64, order="C")
+
+    def groups(self, poses: int, with_direct: bool = True) -> np.ndarray:
+        situation, groups = self.situation, []
+        eavesdroppers, *hidden = self._listeners
+        for echoes in cases(situation) if with_direct else (True,):
+            groups.append(group_of(situation, situation.destination, DESTINATION, poses, echoes))
+            if count := len(eavesdroppers):
+                each = whole_lanes(poses * (1 if situation.threat.collusion else min(1, max(0.25, _POOL / count))))
+                groups.append(group_of(situation, eavesdroppers, 1, each, echoes, situation.threat.collusion))
+            groups += [group_of(situation, places, 1 + count, whole_lanes(poses / 24), echoes) for places in hidden]
+        table = np.array(groups, GROUP)
+        table["poses"][table["exact"] > 0] = LANES
+        return table
+
+    def sample(self, effort: Effort) -> tuple[np.ndarray, np.ndarray, float, float]:
+        """The groups and their shares. Then about the time that it takes to draw them, and to evaluate them once."""
+        situation, groups, shares = self.situation, self.groups(effort.poses), []
+        first_row = first_channel = 0
+        drawing_s = evaluating_s = 0.0
+        for group in groups:
+            first, receivers, poses = int(group["first"]), int(group["receivers"]), int(group["poses"])
+            if group["exact"]:
+                rows, fades = LANES * min(receivers, _EXACT_RECEIVERS), max(2, effort.exact_fades // LANES)
+                tail, softness = self.risk, _EXACT_SOFTNESS * effort.softness
+            else:
+                share = (_DESTINATION_SHARE if first == DESTINATION else 1) * (1 if group["echoes"] else 0.5)
+                fades = fades_of(situation, group, effort.fades)
+                rows = min(receivers * poses, whole_lanes(share * effort.rows * min(3, effort.fades / fades)))
+                pooled = _HIDING_SHARE * receivers if first > len(situation.eavesdroppers) else 1
+                tail, softness = self.risk * poses * pooled, effort.softness
+            shares.append((rows, fades, first_row, first_channel, tail, softness))
+            first_row, first_channel = first_row + rows, first_channel + rows // LANES * fades
+            geometry_s, fade_s = work_s(situation, group, self.space.columns)
+            drawing_s += (receivers * poses + rows) * (geometry_s + min(fades, 2) * fade_s)
+            evaluating_s += 3 * rows * fades * fade_s
+        return groups, np.array(shares, SHARE), drawing_s, evaluating_s

@@ -1,0 +1,198 @@
+"""The channel at one draw of the poses, from antenna geometry.
+
+``H = (sight * sum over rays of factor * ray + scatter * |direct ray| * G) * chains``. G has CN(0, 1) entries, and
+``ray[n, k] = gain * d^(-alpha / 2) * exp(i 2 pi turns_per_m * d_nk)``. The direct ray's factor is 1.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from u2g_secure_ros.model.channel import MAX_SNR, MIN_DISTANCE_M
+from u2g_secure_ros.rates.compiled import allocating, kernel
+from u2g_secure_ros.rates.kernels import layout
+from u2g_secure_ros.rates.kernels.functions import complexes, exp2, log2, phasor, power, reals
+from u2g_secure_ros.rates.kernels.lanes import (
+    LANES,
+    Complex,
+    Real,
+    absolute,
+    as_complex,
+    cartesian,
+    conj,
+    gather,
+    greatest,
+    maximum,
+    minimum,
+    real,
+    sqrt,
+)
+from u2g_secure_ros.rates.kernels.layout import Scene
+
+Vector = tuple[Complex, Real]  # x + iy, and z
+_LOG2_MAX_AMPLITUDE = math.log2(MAX_SNR) / 2
+_DRAW_STRIDE = 37  # each node reads the table of draws from another place
+
+
+class Link(NamedTuple):
+    """Room for one draw. N counts all antennas of a receiver."""
+
+    mean: np.ndarray  # (N, K): H without G
+    scatter: np.ndarray  # (N, 1): the amplitude of G, but for the chains
+    chains: np.ndarray  # (K, 1)
+    sending: np.ndarray  # (K, 2): each transmit antenna's offset, as x + iy and z
+    hearing: np.ndarray  # (N, 2): likewise
+    indices: np.ndarray  # (3, LANES): each lane's pose, node, and the node's draw
+
+
+@allocating
+def empty_link(receive: int, transmit: int) -> Link:
+    mean, chains = complexes(1, receive, transmit)[0], complexes(1, transmit, 1)[0]
+    sending, hearing = complexes(1, transmit, 2)[0], complexes(1, receive, 2)[0]
+    return Link(mean, reals(receive, 1), chains, sending, hearing, np.empty((3, LANES), np.int32))
+
+
+@kernel
+def draw_link(link: Link, scene: Scene, group: Any, rows: np.ndarray, shift: np.ndarray, weights: np.ndarray) -> None:
+    """The group's ``rows``, with the UAV moved by ``shift`` (x, y, z, yaw) and its antennas scaled by ``weights``."""
+    pose, node, draw = link.indices[0], link.indices[1], link.indices[2]
+    for lane in range(LANES):
+        pose[lane] = np.uint32(rows[lane]) % np.uint32(group.poses)
+    source = _draw_uav(link, scene, pose, shift, weights)
+    for member in range(group.members):
+        for lane in range(LANES):
+            node[lane] = group.first + member + np.uint32(rows[lane]) // np.uint32(group.poses)
+            draw[lane] = np.uint32(pose[lane] + _DRAW_STRIDE * node[lane]) % np.uint32(scene.normals.shape[1])
+        _draw_node(link, scene, group, member * group.antennas, source)
+
+
+@kernel
+def _draw_uav(link: Link, scene: Scene, pose: np.ndarray, shift: np.ndarray, weights: np.ndarray) -> Vector:
+    """Its centre. It also fills in its antennas, turned by roll, pitch and yaw, and its chains' complex gains."""
+    x = shift[0] + scene.uav[0, 0] * gather(scene.normals[layout.UAV_POSITION], pose)
+    y = shift[1] + scene.uav[0, 1] * gather(scene.normals[layout.UAV_POSITION + 1], pose)
+    z = shift[2] + scene.uav[0, 2] * gather(scene.normals[layout.UAV_POSITION + 2], pose)
+    roll = phasor(scene.uav[1, 0] + scene.uav[2, 0] * gather(scene.normals[layout.UAV_ATTITUDE], pose))
+    pitch = phasor(scene.uav[1, 1] + scene.uav[2, 1] * gather(scene.normals[layout.UAV_ATTITUDE + 1], pose))
+    yaw = phasor(scene.uav[1, 2] + shift[3] + scene.uav[2, 2] * gather(scene.normals[layout.UAV_ATTITUDE + 2], pose))
+    for k in range(len(scene.antennas)):
+        yz = roll * cartesian(real(scene.antennas[k, 1]), real(scene.antennas[k, 2]))
+        zx = pitch * cartesian(yz.imag, real(scene.antennas[k, 0]))
+        link.sending[k, 0], link.sending[k, 1] = yaw * cartesian(zx.imag, yz.real), as_complex(zx.real)
+        link.chains[k, 0] = as_complex(weights[k])
+        if scene.phase_sigma > 0 or scene.gain_sigma > 0:
+            phase = scene.phase_sigma * gather(scene.normals[layout.CHAINS + 2 * k], pose)
+            gain = scene.gain_sigma * gather(scene.normals[layout.CHAINS + 2 * k + 1], pose)
+            link.chains[k, 0] *= phasor(phase) * exp2(gain)
+    return cartesian(x, y), z
+
+
+@kernel
+def _draw_node(link: Link, scene: Scene, group: Any, first: int, source: Vector) -> None:
+    """Its antennas' rows of the channel, from row ``first`` on."""
+    node, draw = link.indices[1], link.indices[2]
+    turn = gather(scene.nodes[layout.SIGMA_YAW], node) * gather(scene.normals[layout.NODE_YAW], draw)
+    heading = phasor(turn + gather(scene.nodes[layout.UNKNOWN_YAW], node) * gather(scene.uniforms[0], draw))
+    centre = heading * cartesian(gather(scene.nodes[layout.CENTRE_X], node), gather(scene.nodes[layout.CENTRE_Y], node))
+    ground = cartesian(_coordinate(scene, node, draw, 0), _coordinate(scene, node, draw, 1))
+    spot = ground + centre, _coordinate(scene, node, draw, 2)
+    mean, hearing = link.mean[first : first + group.antennas], link.hearing[: group.antennas]
+    for n in range(group.antennas):
+        hearing[n, 0] = heading * cartesian(gather(scene.offsets[n, 0], node), gather(scene.offsets[n, 1], node))
+        hearing[n, 1] = as_complex(gather(scene.offsets[n, 2], node))
+        for k in range(mean.shape[1]):
+            mean[n, k] = as_complex(0.0)
+
+    gain = gather(scene.nodes[layout.LOG2_GAIN], node)
+    direct = _add_ray(mean, scene, link.sending, hearing, source, spot, gain, as_complex(1.0), 0j, 1.0)
+    if group.echoes and scene.permittivity > 0:
+        image = spot[0], 2 * scene.ground_z - spot[1]
+        factor = _fresnel(scene, source, image) * _in_disc(scene, draw, 0)
+        _add_ray(mean, scene, link.sending, hearing, source, image, gain, factor, 0j, -1.0)
+    in_sight = real(1.0)
+    for index in range(len(scene.walls)):
+        wall = scene.walls[index]
+        reflects, blocks, image = _at_wall(wall, source, spot)
+        if group.first == layout.DESTINATION:  # a wall ends a link, but never protects
+            in_sight *= 1 - blocks
+        if group.echoes and greatest(reflects) > 0:
+            factor = reflects * wall[6] * _in_disc(scene, draw, 1 + index)
+            _add_ray(mean, scene, link.sending, hearing, source, image, gain, factor, complex(wall[2], wall[3]), 1.0)
+
+    sight, scatter = gather(scene.nodes[layout.SIGHT], node), gather(scene.nodes[layout.SCATTER], node)
+    for n in range(group.antennas):
+        present = in_sight * gather(scene.offsets[n, 3], node)
+        link.scatter[first + n, 0] = present * scatter * direct * group.echoes
+        for k in range(mean.shape[1]):
+            mean[n, k] *= link.chains[k, 0] * (present * sight)
+
+
+@kernel
+def _coordinate(scene: Scene, node: np.ndarray, draw: np.ndarray, axis: int) -> Real:
+    error = gather(scene.nodes[layout.SIGMA_X + axis], node) * gather(scene.normals[layout.NODE_POSITION + axis], draw)
+    return gather(scene.nodes[layout.X + axis], node) + error
+
+
+@kernel
+def _add_ray(
+    mean: np.ndarray,
+    scene: Scene,
+    sending: np.ndarray,
+    hearing: np.ndarray,
+    source: Vector,
+    spot: Vector,
+    log2_gain: Real,
+    factor: Complex,
+    wall: complex,
+    up: float,
+) -> Real:
+    """Returns the ray's amplitude. The receiving array is mirrored in ``wall``'s direction, and upended by ``up``.
+
+    With c from centre to centre and e the two antennas' offset from that, ``|c + e| - |c|`` is computed as
+    ``(2 c.e + e.e) / (|c + e| + |c|)``, which single precision holds at any range. No rate depends on the phase of |c|.
+    """
+    flat, rise = spot[0] - source[0], spot[1] - source[1]
+    squared = power(flat) + rise * rise
+    decay = scene.path_loss_exponent / 4 * log2(maximum(squared, MIN_DISTANCE_M**2))
+    amplitude = exp2(minimum(log2_gain - decay, _LOG2_MAX_AMPLITUDE))
+    distance, factor = sqrt(squared) + 1e-12, factor * amplitude
+    for n in range(len(hearing)):
+        offset = conj(hearing[n, 0]) * (wall * wall) if wall else hearing[n, 0]
+        for k in range(len(sending)):
+            across, above = offset - sending[k, 0], up * hearing[n, 1].real - sending[k, 1].real
+            excess = ((flat + flat + across) * conj(across)).real + (rise + rise + above) * above
+            mean[n, k] += factor * phasor(scene.turns_per_m * excess / (sqrt(absolute(squared + excess)) + distance))
+    return amplitude
+
+
+@kernel
+def _fresnel(scene: Scene, source: Vector, image: Vector) -> Real:
+    """The ground's amplitude ``|s - r| / (s + r)``, with ``r = sqrt(eps - cos^2)`` of the grazing angle.
+
+    s is that angle's sine, times eps for vertical polarisation.
+    """
+    drop = absolute(source[1] - image[1])
+    sine = drop / sqrt(power(source[0] - image[0]) + drop * drop + 1e-12)
+    root = sqrt((scene.permittivity - 1) + sine * sine)
+    scaled = sine * (scene.permittivity if scene.vertical else 1.0)
+    return absolute(scaled - root) / (scaled + root + 1e-12)
+
+
+@kernel
+def _in_disc(scene: Scene, draw: np.ndarray, reflector: int) -> Complex:
+    """Uniform in the unit disc: nobody knows a bounce's phase, or what a rough surface loses."""
+    strength, phase = gather(scene.uniforms[1 + 2 * reflector], draw), gather(scene.uniforms[2 + 2 * reflector], draw)
+    return sqrt(strength) * phasor(phase)
+
+
+@kernel
+def _at_wall(wall: np.ndarray, source: Vector, spot: Vector) -> tuple[Real, Real, Vector]:
+    """Whether the wall reflects the ray, whether it stands in its way, and the spot's mirror image."""
+    end, along = complex(wall[0], wall[1]), complex(wall[2], wall[3])
+    near, far = (source[0] - end) * along.conjugate(), (spot[0] - end) * along.conjugate()  # along it, and across
+    share = absolute(near.imag) / (absolute(near.imag) + absolute(far.imag) + 1e-12)
+    position, height = near.real + share * (far.real - near.real), source[1] + share * (spot[1] - source[1])
+    meets = (real(0.0) <= position) * (position <= wall[4]) * (height <= wall[5])
+    same_side = real(0.0) < near.imag * far.imag
+    return meets * same_side, meets * (1 - same_side), (end + conj(far) * along, spot[1])

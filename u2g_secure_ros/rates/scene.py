@@ -1,0 +1,98 @@
+"""A situation as the arrays that the kernels read."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from u2g_secure_ros.model.channel import turns_per_m
+from u2g_secure_ros.model.draws import Seed, hypercube
+from u2g_secure_ros.model.situation import Receivers, Situation
+from u2g_secure_ros.rates.kernels import layout
+from u2g_secure_ros.rates.kernels.lanes import LANES
+from u2g_secure_ros.rates.kernels.layout import GROUP, Scene
+
+_LOG2_PER_DB = math.log2(10) / 20  # of an amplitude
+
+
+def scene_of(situation: Situation, listeners: Sequence[Receivers], poses: int, seed: Seed) -> Scene:
+    """Its nodes are the destination and then the listeners, in order."""
+    radio, site, uav = situation.radio, situation.site, situation.uav
+    everyone, origin_m = (situation.destination, *listeners), uav.position_m
+    count = sum(map(len, everyone))
+    nodes = np.empty((layout.SCATTER + 1, count), np.float32)
+    offsets = np.zeros((max(len(receivers.present) for receivers in everyone), 4, count), np.float32)
+    first = 0
+    for receivers in everyone:
+        own, present = slice(first, first := first + len(receivers)), receivers.present
+        centre_m = receivers.offsets_m.sum(axis=1) / present.sum(axis=0)
+        offsets[: len(present), :3, own] = ((receivers.offsets_m - centre_m[:, None]) * present).swapaxes(0, 1)
+        offsets[: len(present), 3, own] = present
+        table, unknown = nodes[:, own], np.isinf(receivers.yaw_sigma_rad)
+        table[: layout.SIGMA_X] = receivers.position_m - origin_m[:, None]
+        table[layout.Z] += centre_m[2]
+        table[layout.SIGMA_X : layout.SIGMA_YAW] = receivers.position_sigma_m
+        table[layout.SIGMA_YAW] = np.where(unknown, 0, receivers.yaw_sigma_rad / math.tau)
+        table[layout.UNKNOWN_YAW], table[layout.CENTRE_X : layout.LOG2_GAIN] = unknown, centre_m[:2]
+        table[layout.LOG2_GAIN] = (radio.reference_snr_db + receivers.gain_db) * _LOG2_PER_DB
+        table[layout.SCATTER] = (receivers.rician_k + 1) ** -0.5
+        table[layout.SIGHT] = np.sqrt(receivers.rician_k) * table[layout.SCATTER]
+
+    walls = np.empty((len(site.walls), 7), np.float32)
+    for row, wall in zip(walls, site.walls, strict=True):
+        along_m, length_m = np.subtract(wall.to_m, wall.from_m)[:2], math.dist(wall.to_m[:2], wall.from_m[:2])
+        end_m = wall.from_m[:2] - origin_m[:2]
+        row[:] = *end_m, *along_m / length_m, length_m, wall.height_m - origin_m[2], wall.reflection
+    return Scene(
+        np.array([uav.position_sigma_m, uav.attitude_rad / math.tau, uav.attitude_sigma_rad / math.tau], np.float32),
+        np.array(situation.uav_offsets_m.T, np.float32, order="C"),
+        nodes,
+        offsets,
+        walls,
+        *hypercube(seed, layout.CHAINS + 2 * situation.antennas, 3 + 2 * len(walls), poses),
+        turns_per_m(radio),
+        float(radio.path_loss_exponent),
+        radio.phase_sigma_deg / 360,
+        radio.gain_sigma_db * _LOG2_PER_DB,
+        -float(origin_m[2]),
+        float(site.ground_permittivity or 0),
+        radio.polarisation == "vertical",
+    )
+
+
+def with_draws(scene: Scene, poses: int, seed: Seed) -> Scene:
+    normals, uniforms = hypercube(seed, len(scene.normals), len(scene.uniforms), poses)
+    return scene._replace(normals=normals, uniforms=uniforms)
+
+
+def group_of(
+    situation: Situation, receivers: Receivers, first: int, poses: int, echoes: bool = True, colluding: bool = False
+) -> np.void:
+    """These receivers, which stand in the scene from node ``first`` on."""
+    sizes = (1, len(receivers)) if colluding else (len(receivers), 1)
+    endless, exact = situation.radio.fades_per_codeword is None, situation.is_exact(receivers)
+    return np.array([(first, *sizes, len(receivers.present), poses, echoes, endless, exact)], GROUP)[0]
+
+
+def cases(situation: Situation) -> tuple[bool, ...]:
+    """With echoes, and at a site also without: no rate may lean on one."""
+    return (True, False) if situation.site.described else (True,)
+
+
+def fades_of(situation: Situation, group: np.void, most: int) -> int:
+    """How many fades to draw. Fewer than a codeword has only spread the rates, which is the safe side."""
+    return min(most, situation.radio.fades_per_codeword or most) if group["echoes"] else 1
+
+
+def whole_lanes(count: float) -> int:
+    return LANES * max(1, math.ceil(count / LANES))
+
+
+def work_s(situation: Situation, group: np.void, columns: int) -> tuple[float, float]:
+    """About the time that a desktop core takes for one row's geometry, and for one fade of it."""
+    transmit, receive = situation.antennas, int(group["members"] * group["antennas"])
+    site, rank = situation.site, min(receive, transmit)
+    rays = 1 + bool(group["echoes"]) * ((site.ground_permittivity is not None) + len(site.walls))
+    geometry = 8 + int(group["members"]) * 4 * (2 + rays) + receive * transmit * rays * 0.8
+    products = rank * (transmit * columns + rank * (2 * columns + rank)) + (receive > transmit) * receive * transmit**2
+    return 1e-9 * geometry, 1e-9 * (2 + 0.08 * products + 0.25 * receive * transmit)
