@@ -8,7 +8,10 @@ import sys
 
 from u2g_secure_ros.settings.threads import ONE_THREAD
 
-PARTS = ("speed", "scaling", "honesty", "flood", "replay", "memory")
+PARTS = (
+    *("speed", "scaling", "sites", "honesty", "events", "pedestrians", "tracker", "replay"),
+    *("load", "walking", "settling", "flood", "view", "memory"),  # the real node, in real time
+)
 
 
 def main() -> int:

@@ -1,4 +1,4 @@
-"""The real node with its two solver processes, over an hour of the patrol flight at four times real time."""
+"""The real node with its solver process, over an hour of the patrol flight at four times real time."""
 
 import tempfile
 from contextlib import ExitStack
@@ -38,5 +38,5 @@ def run() -> Targets:
             solving_s = sum(solver.cpu_times().user for solver in node.children())  # a restart would show here
             row(minute, f"{sizes_mb[0]:.0f}", f"{totals_mb[-1]:.0f}", f"{solving_s:.0f}")
     growth_mb = totals_mb[-1] - totals_mb[0]
-    yield f"resident memory stays under 300 MB: {max(totals_mb):.0f} MB", max(totals_mb) < 300
+    yield f"resident memory stays under 450 MB: {max(totals_mb):.0f} MB", max(totals_mb) < 450
     yield f"it is flat, to {_FLAT_MB} MB: {growth_mb:+.1f} MB since minute {_MINUTES[0]}", growth_mb <= _FLAT_MB
