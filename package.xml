@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>u2g_secure_ros</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Secure UAV-to-ground MIMO: where to hover, and how to drive the antenna array.</description>
   <maintainer email="maintainers@example.invalid">u2g_secure_ros maintainers</maintainer>
   <license>Apache-2.0</license>
@@ -15,14 +15,18 @@
   <exec_depend>rclpy</exec_depend>
   <exec_depend>ros2launch</exec_depend>
   <exec_depend>rosgraph_msgs</exec_depend>
+  <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
+  <exec_depend>tf2_msgs</exec_depend>
   <exec_depend>tf2_ros_py</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
   <exec_depend>python3-cvxpy-pip</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
+  <exec_depend>python3-numba</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-pymap3d</exec_depend>
   <exec_depend>python3-pymavlink-pip</exec_depend>
   <exec_depend>python3-rosbags-pip</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
@@ -30,7 +34,6 @@
   <exec_depend>python3-yaml</exec_depend>
   <exec_depend>python3-zmq</exec_depend>
 
-  <test_depend>python3-mpmath</test_depend>
   <test_depend>python3-psutil</test_depend>
   <test_depend>python3-pytest</test_depend>
 

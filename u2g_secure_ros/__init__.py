@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from u2g_secure_ros.settings.overrides import override
     from u2g_secure_ros.settings.scenario_file import load_scenario
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["InputError", "Plan", "RadioCommand", "load_scenario", "override", "plan"]
 _HOMES = {
     "InputError": "settings.errors",
