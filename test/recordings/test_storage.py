@@ -119,6 +119,23 @@ def test_a_damaged_sqlite_page_costs_that_page_alone(tmp_path):
     assert rows_of(file)[0] == [row for row in ROWS if row[3] not in data[page : page + 4096]]
 
 
+def test_a_cut_inside_a_sqlite_page_keeps_the_rows_before_the_cut(tmp_path):
+    file = bags.storage_file(bags.write(tmp_path / "bag", ROWS, "SQLITE3"))
+    data = file.read_bytes()
+    data = data[: data.index(ROWS[200][3]) - 20]  # a page fills from its end
+    file.write_bytes(data)
+    kept = [row for row in ROWS if row[3] in data]
+    assert ROWS[202] in kept and [row for row in rows_of(file)[0] if row in ROWS] == kept
+
+
+def test_a_sqlite_index_that_points_at_the_wrong_row_is_not_believed(tmp_path):
+    file = bags.storage_file(bags.write(tmp_path / "bag", ROWS, "SQLITE3"))
+    data, time = file.read_bytes(), ROWS[50][2].to_bytes(8, "big")
+    assert data.count(time + bytes([51])) == 1  # an entry of the index: the time and the row's id
+    file.write_bytes(data.replace(time + bytes([51]), time + bytes([52])))
+    assert rows_of(file)[0] == ROWS
+
+
 def test_messages_left_in_the_write_ahead_log_are_recovered(tmp_path):
     file = bags.storage_file(bags.write(tmp_path / "live", ROWS[:10], "SQLITE3"))
     database = sqlite3.connect(file, isolation_level=None)

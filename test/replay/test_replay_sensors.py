@@ -85,7 +85,10 @@ def test_noetics_own_detections_are_read_by_the_bags_definition(sense, tmp_path)
 
 
 @pytest.mark.parametrize("storage", ["MCAP", "SQLITE3"])
-@pytest.mark.parametrize(("indices", "time_ns"), [([0], 0), ([0, 1, 2], 0), ([17], 0), ([9], 2 * 10**18), ([0], 10**9)])
+@pytest.mark.parametrize(
+    ("indices", "time_ns"),
+    [([0], 0), ([0, 1, 2], 0), ([17], 0), ([9], 2 * 10**18), ([0], 10**9), ([40], bags.START_S * 10**9)],
+)
 def test_a_stray_log_time_leaves_the_flight_its_own_span(sense, tmp_path, storage, indices, time_ns):
     rows = bags.all_inputs(2)
     for index in indices:

@@ -7,7 +7,7 @@ from pathlib import Path
 from rosbags.rosbag2 import Reader
 
 from u2g_secure_ros.recordings.records import Record, StartOverError, Topic
-from u2g_secure_ros.recordings.sqlite_salvage import SqliteSalvage
+from u2g_secure_ros.recordings.sqlite_salvage import SqliteSalvage, row_checksum
 
 _JOURNALS = ("-wal", "-journal")
 
@@ -45,7 +45,7 @@ class SqliteFile:
                 wanted = [one for one in reader.connections if names is None or one.topic in names]
                 total = 0  # a damaged index gives wrong rows, and no error
                 for connection, time_ns, data in reader.messages(wanted) if wanted else ():
-                    total += time_ns + len(data)
+                    total += row_checksum(time_ns, data)
                     yield Record(self._topics[connection.id], time_ns, bytes(data))
                 self._sound = names is not None or total == self._checksum
         except Exception:  # rosbags passes on whatever SQLite or its YAML parser raises

@@ -6,6 +6,7 @@ the file. A recorder only appends, so the rest is found page by page (https://ww
 
 import sqlite3
 import struct
+import zlib
 from collections.abc import Collection, Iterator
 from contextlib import closing, suppress
 from pathlib import Path
@@ -29,13 +30,13 @@ class SqliteSalvage:
         self._path, self._uri = path, path.absolute().as_uri() + ("" if writable else "?immutable=1")
 
     def checksum(self) -> int | None:
-        """The sum of each row's time and size. None if a row cannot be reached, or is much older than one before it."""
+        """The sum of the rows' checksums. None if a row cannot be reached, or is much older than one before it."""
         with suppress(*_UNREADABLE, TypeError), closing(sqlite3.connect(self._uri, uri=True)) as database:
             total = latest_ns = 0
-            for time_ns, size in database.execute("SELECT timestamp, length(data) FROM messages ORDER BY id"):
+            for time_ns, data in database.execute("SELECT timestamp, data FROM messages ORDER BY id"):
                 if time_ns < max(0, latest_ns - JUMP_BACK_NS):
                     return None
-                total, latest_ns = total + time_ns + size, max(latest_ns, time_ns)
+                total, latest_ns = total + row_checksum(time_ns, data), max(latest_ns, time_ns)
             return total
         return None
 
@@ -65,15 +66,19 @@ class SqliteSalvage:
             raise DamageError(str(error)) from error
 
 
+def row_checksum(time_ns: int, data: bytes) -> int:
+    return time_ns + zlib.crc32(data, time_ns % 2**32)
+
+
 def _rows_by_page(path: Path, after_id: int) -> Iterator[Row]:
     with path.open("rb") as file:
         page_bytes = int.from_bytes(file.read(18)[16:], "big")
         page_bytes = 2**16 if page_bytes == 1 else page_bytes
         if page_bytes < 512:
             return
-        pages = path.stat().st_size // page_bytes
+        pages = -(-path.stat().st_size // page_bytes)  # the last may be cut
         for number in range(2, pages + 1):
-            for row in _page_rows(file, _page(file, number, page_bytes), pages):
+            for row in _page_rows(file, _page(file, number, page_bytes), page_bytes, pages):
                 if row[0] > after_id:
                     after_id = row[0]
                     yield row
@@ -84,29 +89,30 @@ def _page(file: BinaryIO, number: int, page_bytes: int) -> bytes:
     return file.read(page_bytes)
 
 
-def _page_rows(file: BinaryIO, page: bytes, pages: int) -> Iterator[Row]:
+def _page_rows(file: BinaryIO, page: bytes, page_bytes: int, pages: int) -> Iterator[Row]:
     """Those that are whole messages."""
     count = int.from_bytes(page[3:5], "big") if page[0] == _TABLE_LEAF else 0
     for index in range(min(count, len(page) // 8)):
         with suppress(*_NONSENSE):
-            yield _row(*_cell(file, page, struct.unpack_from(">H", page, _LEAF_HEAD + 2 * index)[0], pages))
+            (offset,) = struct.unpack_from(">H", page, _LEAF_HEAD + 2 * index)
+            yield _row(*_cell(file, page, offset, page_bytes, pages))
 
 
-def _cell(file: BinaryIO, page: bytes, offset: int, pages: int) -> tuple[int, bytes]:
+def _cell(file: BinaryIO, page: bytes, offset: int, page_bytes: int, pages: int) -> tuple[int, bytes]:
     """A row's id and its record, which goes on in a chain of other pages if it is long."""
     size, offset = _varint(page, offset)
     row_id, offset = _varint(page, offset)
-    most, least = len(page) - 35, (len(page) - 12) * 32 // 255 - 23
+    most, least = page_bytes - 35, (page_bytes - 12) * 32 // 255 - 23
     if size <= most:
         return row_id, page[offset : offset + size]
-    if size > pages * len(page):
+    if size > pages * page_bytes:
         raise ValueError("longer than the file")
-    local = least + (size - least) % (len(page) - 4)
+    local = least + (size - least) % (page_bytes - 4)
     end = offset + (local if local <= most else least)
     record, link = bytearray(page[offset:end]), page[end : end + 4]
     while len(record) < size:
         (number,) = struct.unpack(">I", link)
-        overflow = _page(file, number, len(page)) if 1 < number <= pages else b""
+        overflow = _page(file, number, page_bytes) if 1 < number <= pages else b""
         link = overflow[:4]
         record += overflow[4:]
     return row_id, bytes(record[:size])

@@ -32,6 +32,8 @@ class Timeline:
         if run and run.count > 1 and self._previous_end_ns <= time_ns < self._last_ns - JUMP_BACK_NS:
             run.count, run.end_ns = run.count - 1, self._previous_end_ns  # the last message alone ran ahead
             self.runs.append(run := Run(self.count - 1, 1, self._last_ns, self._last_ns))
+        elif run and run.count == 1 and len(self.runs) > 1 and jumps_back(self.runs[-2], run):
+            run = None if time_ns >= self.runs[-2].end_ns else run  # the last message alone fell behind
         if run and -JUMP_BACK_NS <= time_ns - run.end_ns <= (_BREAK_NS if run.end_ns else JUMP_BACK_NS):
             self._previous_end_ns = run.end_ns
             run.count, run.start_ns, run.end_ns = run.count + 1, min(run.start_ns, time_ns), max(run.end_ns, time_ns)
