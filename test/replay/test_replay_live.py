@@ -3,6 +3,7 @@
 import math
 import signal
 import time
+from contextlib import closing
 
 import pytest
 from rosbags.highlevel import AnyReader
@@ -11,8 +12,8 @@ from replay import bags
 from u2g_secure_ros.control.controller import Controller
 from u2g_secure_ros.messages.inputs import INPUTS, observation_of
 from u2g_secure_ros.messages.topics import OUTPUTS, Topics
-from u2g_secure_ros.recordings.types import typestore
-from u2g_secure_ros.ros.messages import MESSAGES, message_type, stamp_s
+from u2g_secure_ros.recordings.types import make, serialise, typestore
+from u2g_secure_ros.ros.messages import MESSAGES, is_installed, message_type, stamp_s
 from u2g_secure_ros.settings.scenario import Scenario
 
 
@@ -103,6 +104,37 @@ def test_a_recording_made_in_a_namespace_replays(graph, playback, replay, tmp_pa
     result = replay(folder)
     assert f"{graph.namespace}/eavesdroppers/poses" in result.out and "warning" not in result.err
     assert any(message.data > 0 for message in result.messages[f"{graph.namespace}/secure_hover/secrecy_rate"])
+
+
+@pytest.mark.parametrize(
+    ("topic", "message"),
+    [
+        ("destination/fix", bags.fix(bags.START_S, (8, 1, 0))),
+        ("eavesdroppers/detections", bags.detections(bags.START_S, [(-25, 9, 0)])),
+        ("uav/flying", make("std_msgs/msg/Bool", data=True)),
+        ("/tf", bags.transforms(bags.START_S, ("map", "base_link", (1, 2, 3), 0.5))),
+        ("/tf_static", bags.transforms(bags.START_S, ("base_link", "camera", (0, 0, -0.1), 0))),
+    ],
+)
+def test_the_recorder_keeps_what_replay_needs_beside_the_poses(graph, tmp_path, topic, message):
+    from rclpy.qos import DurabilityPolicy, QoSProfile
+
+    from u2g_secure_ros.ros.bag_recorder import Recorder
+
+    kind, data = message.__msgtype__, serialise(message)
+    if not is_installed(kind):
+        pytest.skip(f"needs {kind}")
+    latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    publisher = graph.node.create_publisher(message_type(kind), topic, latched)
+    publisher.publish(data)  # a static transform is sent once, before the recorder starts
+    heard = graph.listen(message_type(kind), topic, latched)
+    with closing(Recorder(graph.node, tmp_path / "bag")):
+        graph.until(lambda: heard, "the message")
+        for _ in range(5):
+            if topic != "/tf_static":
+                publisher.publish(data)
+            graph.spin(0.05)
+    assert data in map(serialise, bags.read(tmp_path / "bag")[graph.node.resolve_topic_name(topic)])
 
 
 def test_the_recorder_never_overwrites(graph, tmp_path):
