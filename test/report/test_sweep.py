@@ -82,11 +82,23 @@ def test_each_row_is_the_plan_of_its_values(tmp_path, capsys):
     assert "no secrecy" in rows["10", "1"]["mute_reason"]
     printed = [line.split() for line in capsys.readouterr().out.splitlines()]
     assert printed[3][:3] == ["0.5", "4", f"{float(rows['0.5', '4']['secrecy_rate']):.2f}"]
-    assert printed[2][-1] == "muted"
+    assert printed[2][-1] == "muted" and "yaw_deg" not in printed[0]
     assert (tmp_path / "sweep.png").read_bytes().startswith(b"\x89PNG")
 
     assert main(command) == 2
     assert "--force" in capsys.readouterr().err
+
+
+def test_a_sweep_over_a_sites_keys_gives_the_height_and_the_heading(tmp_path, capsys):
+    varied = "threat.hidden.watched_radius_m", "none", "12", "--by", "site.walls.reflection", "0.1", "1"
+    hidden = "--set", "threat.hidden.watched_centre_m=[10, 0]"
+    assert main(["sweep", "street_k4", *varied, *hidden, *QUICKLY, "--out", str(tmp_path)]) == 0
+    with (tmp_path / "sweep.csv").open() as file:
+        rows = {(row[varied[0]], row[varied[4]]): row for row in csv.DictReader(file)}
+    rates = {values: float(row["secrecy_rate"]) for values, row in rows.items()}
+    assert rates["none", "0.1"] > max(rates["none", "1"], rates["12", "0.1"]) + 0.3
+    assert len({row["yaw_deg"] for row in rows.values()}) > 1
+    assert "z_m  yaw_deg" in capsys.readouterr().out
 
 
 def test_text_is_drawn_literally_and_a_setting_without_effect_is_named(tmp_path, capsys):

@@ -16,16 +16,19 @@ from u2g_secure_ros.settings.declaration import shown
 from u2g_secure_ros.settings.names import spec_of
 
 Plans = Mapping[tuple[Any, ...], Plan]  # by the value of each variation
-_PRINTED = ("secrecy_rate", "link_rate", "leak_rate", "x_m", "y_m", "noise_share")
+_PRINTED = ("secrecy_rate", "link_rate", "leak_rate", "x_m", "y_m", "z_m", "yaw_deg", "noise_share")
+_OFTEN_FIXED = ("z_m", "yaw_deg")  # printed only where the plans differ in them
 _MOST_TICKS = 12
 _LEGEND_ROWS = 16
 
 
 def table_text(variations: Sequence[Variation], plans: Plans) -> str:
-    rows = [[*(variation.name for variation in variations), *_PRINTED, ""]]
+    fixed = [name for name in _OFTEN_FIXED if len({_columns(plan)[name] for plan in plans.values()}) == 1]
+    printed = [name for name in _PRINTED if name not in fixed]
+    rows = [[*(variation.name for variation in variations), *printed, ""]]
     for values, plan in plans.items():
         columns = _columns(plan)
-        numbers = (f"{round(columns[name], 2) + 0.0:.2f}" for name in _PRINTED)  # adding zero clears the sign of -0.0
+        numbers = (f"{round(columns[name], 2) + 0.0:.2f}" for name in printed)  # adding zero clears the sign of -0.0
         rows.append([*map(shown, values), *numbers, "muted" if plan.mute_reason else ""])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.rjust, row, widths)).rstrip() for row in rows)
@@ -88,6 +91,7 @@ def _columns(plan: Plan) -> dict[str, Any]:
         "paper_estimate": plan.paper_estimate,
         "solve_time_s": plan.solve_time_s,
         "mute_reason": plan.mute_reason,
+        "yaw_deg": plan.yaw_deg,
     }
 
 
