@@ -10,7 +10,8 @@ from examples import QUICK, ROOT
 from u2g_secure_ros.cli.main import COMMANDS, main
 
 QUICKLY = [word for name, value in QUICK.items() for word in ("--set", f"{name}={value}")]
-KEYS = {"position_m", "precoder", "noise_precoder", "power_allocation", "link_rate", "leak_rate", "secrecy_rate"}
+KEYS = {"position_m", "yaw_deg", "precoder", "noise_precoder", "power_allocation", "mute_reason", "solve_time_s"}
+KEYS |= {"link_rate", "leak_rate", "secrecy_rate"}
 
 
 def test_help_loads_no_heavy_library():
@@ -24,7 +25,7 @@ def test_help_loads_no_heavy_library():
 def test_json_is_one_object_with_the_documented_keys(capfd, method):
     assert main(["plan", "eve10_k4_exact", "--method", method, "--json", *QUICKLY]) == 0
     made = json.loads(capfd.readouterr().out)
-    assert made.keys() == KEYS | {"solve_time_s", "mute_reason"} | ({"paper_estimate"} if method == "paper" else set())
+    assert made.keys() == KEYS | ({"paper_estimate"} if method == "paper" else set())
     precoder, noise = (np.array(made[k]["re"]) + 1j * np.array(made[k]["im"]) for k in ("precoder", "noise_precoder"))
     assert made["power_allocation"] == pytest.approx((abs(precoder) ** 2).sum(axis=0))
     assert (abs(precoder) ** 2 + abs(noise) ** 2).sum() == pytest.approx(1, abs=1e-3)
@@ -85,3 +86,14 @@ def test_a_plan_reads_a_parameter_file_beneath_its_command_line(capfd, tmp_path)
     layers = ["--set", "uav.d_max_m=0", "--params-file", str(tmp_path / "mine.yaml")]
     assert main(["plan", "eve10_k4_exact", "--json", *layers, *QUICKLY]) == 0
     assert json.loads(capfd.readouterr().out)["position_m"] == [1, 2, 9]
+
+
+@pytest.mark.parametrize(("count", "method"), [(16, "robust"), (256, "robust"), (256, "paper")])
+def test_the_search_budget_cuts_a_search_of_hours_short(capfd, tmp_path, count, method):
+    crowd = [{"position_m": [-30 - index, 5], "position_sigma_m": 0.5} for index in range(count)]
+    planner = {"search_budget_s": 0.05, "search_positions": 20000, "search_iterations": 2000}
+    tree = {"uav.array.elements": 16, "destination.position_m": [9, 0], "eavesdroppers": crowd, "planner": planner}
+    (tmp_path / "crowd.yaml").write_text(json.dumps(tree))
+    assert main(["plan", str(tmp_path / "crowd.yaml"), "--method", method, "--json"]) == 0
+    made = json.loads(capfd.readouterr().out)
+    assert made["secrecy_rate"] > 0 and np.hypot(*made["position_m"][:2]) <= 8
