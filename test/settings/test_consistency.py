@@ -2,7 +2,7 @@
 
 import pytest
 
-from examples import scenario
+from examples import ROOT, scenario
 from u2g_secure_ros.settings.errors import InputError
 from u2g_secure_ros.settings.idealisations import idealisations
 from u2g_secure_ros.settings.overrides import changed
@@ -138,6 +138,13 @@ def test_a_change_in_flight_is_checked_in_the_same_way(change, words):
 
 def test_no_shipped_scenario_gives_a_warning(started):
     assert [name for name in shipped_scenarios() if started("-p", f"scenario:={name}").warnings] == []
+
+
+def test_the_guides_scenario_is_a_real_site_without_a_warning(write, started):
+    page = (ROOT / "docs/site.md").read_text(encoding="utf-8")
+    path = write(page.partition("```yaml")[2].partition("```")[0], "site.yaml")
+    settings = started("-p", f"scenario:={path}", executable="px4_bridge")
+    assert settings.scenario.site.walls and not settings.warnings and not idealisations(settings.scenario)
 
 
 def test_the_idealisations_name_the_keys_that_are_left_to_set():
