@@ -8,6 +8,7 @@ import subprocess
 import sys
 from importlib.util import find_spec
 
+import numpy as np
 import pytest
 from matplotlib.image import imread
 from rosbags.highlevel import AnyReader
@@ -19,44 +20,65 @@ from u2g_secure_ros.sim.flight import AuditRow
 
 DEMO = [sys.executable, "-m", "u2g_secure_ros.cli.main", "demo"]
 CAPTURED = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+PATIENCE_S = 600
 needs_ros = pytest.mark.skipif(not find_spec("rclpy"), reason="needs rclpy: source ROS 2, or install the ros extra")
-# Commands are valid for long, so that a busy machine cannot mute the radio. The small tether has an easy map.
 SCENARIO = """
-uav: {d_max_m: 2, array: {kind: circular, elements: 4, radius_wavelengths: 0.5}}
-destination: {position_m: [20, 0], yaw_deg: 170}
-eavesdroppers: [{position_m: [-6, 0], yaw_deg: 0, waypoints_m: [[-12, 0]], speed_mps: 0.5}]
-planner: {search_positions: 20, search_iterations: 8}
-flight: {precoder_hz: 2, command_validity_s: 2, uav_timeout_s: 2, ground_timeout_s: 2}
+site: {walls: [{from_m: [10, -5], to_m: [10, 5], height_m: 3}]}
+uav: {d_max_m: 1, min_altitude_m: 9, max_altitude_m: 11, yaw_range_deg: 90, array: {elements: 2}}
+destination: {position_m: [20, 0], yaw_deg: 170, array: {elements: 2}}
+eavesdroppers: [{position_m: [-6, 0], waypoints_m: [[-11, 0]], speed_mps: 2, array: {elements: 1}}]
+planner: {search_positions: 8, search_iterations: 4, step_iterations: 2}
+flight: {precoder_hz: 2, command_validity_s: 1}
 """
 
 
 @needs_ros
-def test_a_short_flight_moves_transmits_and_leaves_a_picture_and_a_bag_that_replays(tmp_path, family, graph):
+def test_a_short_flight_leaves_a_picture_and_a_bag_that_replays(tmp_path, family):
+    """How far the UAV gets in 3 s depends on the computer, so the next test waits for that instead."""
     scenario, out = tmp_path / "my $scenario: é.yaml", tmp_path / "the demo"
     scenario.write_text(SCENARIO)
     (out / "bag").mkdir(parents=True)
     (out / "bag" / "bag.mcap").write_text("an earlier demo's")
     demo = family.start(
-        [*DEMO, "--scenario", str(scenario), "--duration", "8", "--out", str(out), "--force"], **CAPTURED
+        [*DEMO, "--scenario", str(scenario), "--duration", "3", "--out", str(out), "--force"], **CAPTURED
     )
-    graph.until(lambda: any(t.endswith("/hover_sim/audit") for t, _ in graph.node.get_topic_names_and_types()), "audit")
-    assert graph.node.count_publishers("/clock") == graph.node.count_publishers("/diagnostics") == 0
-    printed, errors = demo.communicate(timeout=300)
+    printed, errors = demo.communicate(timeout=PATIENCE_S)
     assert demo.returncode == 0, errors
     family.wait_until_gone()
 
     def numbers(name):
         return [float(text) for text in re.findall(r"\d+\.\d+", re.search(f"^{name}  (.*)", printed, re.M)[1])]
 
-    assert 0.1 < numbers("Tether")[0] <= 2
-    assert 6 <= numbers("Eavesdropper")[0] < 10 < numbers("Eavesdropper")[1] <= 12
-    assert 0.5 < numbers("Stated secrecy")[1] <= numbers("True secrecy")[1]
+    assert numbers("Tether")[0] <= 1 and numbers("Walls")[0] >= 9
+    assert all(9 <= height_m <= 11 for height_m in numbers("Height"))
+    assert 10 <= numbers("Eavesdropper")[1] <= 12
     assert imread(out / "demo.png").std() > 0.1
     with AnyReader([out / "bag"]) as bag:
         counts = {topic.split("/", 2)[-1]: about.msgcount for topic, about in bag.topics.items()}
-    assert counts["uav/pose"] > 100 and counts["secure_hover/setpoint"] > 40
+    assert counts["uav/pose"] and counts["secure_hover/setpoint"]
     program, *replay = shlex.split(printed.splitlines()[-1].removeprefix("Replay the bag"))
     assert program == "u2g-secure" and main(replay) == 0
+
+
+@needs_ros
+def test_in_the_courtyard_it_climbs_turns_and_then_transmits_all_in_a_namespace_of_its_own(tmp_path, family, graph):
+    from std_msgs.msg import Float64MultiArray
+
+    with (tmp_path / "printed").open("w") as printed:
+        family.start([*DEMO, "--duration", "3600", "--out", str(tmp_path)], stdout=printed, stderr=printed)
+
+    def audits():
+        return [name for name, _ in graph.node.get_topic_names_and_types() if re.match("/demo_.*/audit$", name)]
+
+    graph.until(audits, "the audit's topic", PATIENCE_S)
+    heard = graph.listen(Float64MultiArray, audits()[0])
+
+    def has_answered():
+        row = AuditRow(*heard[-1].data)
+        return row.z_m > 8.5 and 45 < row.yaw_deg % 180 < 135 and row.link_rate - row.leak_rate > 1
+
+    graph.until(lambda: heard and has_answered(), "secrecy from above the wall", PATIENCE_S)
+    assert graph.node.count_publishers("/clock") == graph.node.count_publishers("/diagnostics") == 0
 
 
 @needs_ros
@@ -72,7 +94,7 @@ def test_however_it_ends_no_process_is_left(victim, number, status, message, tmp
     demo = family.start([*DEMO, "--duration", "600", "--out", str(tmp_path)], **CAPTURED)
     family.wait_for("local_child hover_sim")
     os.kill({"all": -demo.pid, "demo": demo.pid}.get(victim) or family.wait_for(f"local_child {victim}"), number)
-    errors = demo.communicate(timeout=60)[1]
+    errors = demo.communicate(timeout=PATIENCE_S)[1]
     assert demo.returncode == status
     assert message in errors and "Traceback" not in errors
     family.wait_until_gone()
@@ -92,7 +114,14 @@ def test_force_removes_nothing_but_a_demos_bag(tmp_path, capsys):
 
 @pytest.mark.parametrize(
     ("arguments", "cause"),
-    [("--duration 0", "at least 1"), ("--duration nan", "finite number"), ("--scenario patrl", "Did you mean patrol?")],
+    [
+        ("--duration 0", "at least 1"),
+        ("--duration nan", "finite number"),
+        ("--scenario patrl", "Did you mean patrol?"),
+        ("--set view.prot=1", "view.port"),
+        ("--set sim.vehicle=false", "the demo needs its own value"),
+        ("--set uav.max_altitude_m=6", "destination.position_m"),
+    ],
 )
 def test_bad_arguments_are_named(arguments, cause, tmp_path, capsys):
     assert main(["demo", *arguments.split(), "--out", str(tmp_path / "out")]) == 2
@@ -113,3 +142,16 @@ def test_the_summary_counts_muted_time_as_no_secrecy():
     assert "True secrecy    0.00 bit/s/Hz in the first fifth of the flight, 1.75 in the last" in text
     assert "30% of the flight" in text
     assert "leak above leak_rate 4.0% of that time, link below link_rate 1.0%" in text
+
+
+def test_the_summary_gives_height_yaw_and_walls_and_follows_a_dragged_eavesdropper():
+    rows = [AuditRow(0, 0, 0, 6, *[0] * 6, yaw_deg=10), AuditRow(1, 3, 0, 11, *[0] * 6, yaw_deg=99.6)]
+    dragged_m = np.array([[(18, -9, 1.5), (20, 0, 1.5)], [(3, -4, 1.5), (20, 0, 1.5)]])
+    scenario = load_scenario("courtyard")
+    flight = Flight(scenario, rows, dragged_m)
+    text = summary(flight, Flight(scenario, rows))
+    assert "6.0 m at the start, 11.0 m at the end" in text and "10 deg at the start, 100 deg at the end" in text
+    assert "at least 8.0 m from every wall" in text
+    assert "20.0 m from the point below the UAV at the start, 4.0 m at the end" in text
+    assert "the two do not compare" in text
+    assert flight.scenario_at(-1).eavesdroppers[0].position_m == (3, -4, 1.5)

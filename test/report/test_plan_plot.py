@@ -1,10 +1,11 @@
-"""The two maps of u2g-secure plan --plot."""
+"""The maps of u2g-secure plan --plot."""
 
 import json
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from matplotlib.image import imread
 
 from u2g_secure_ros.cli.main import main
@@ -12,8 +13,9 @@ from u2g_secure_ros.model.situation import Situation
 from u2g_secure_ros.planning.plan import plan
 from u2g_secure_ros.planning.survey import secrecy_map
 from u2g_secure_ros.rates.check import check
+from u2g_secure_ros.report.maps.choices import Choices
+from u2g_secure_ros.report.maps.ground import draw_ground, site_bounds_m
 from u2g_secure_ros.report.maps.leak import leak_rates
-from u2g_secure_ros.report.maps.tether import survey_tether
 from u2g_secure_ros.report.plan.plot import draw_plan
 from u2g_secure_ros.settings.overrides import override
 from u2g_secure_ros.settings.scenario import MAX_EAVESDROPPERS
@@ -49,10 +51,41 @@ def test_the_leak_map_agrees_with_an_eavesdropper_really_moved_there():
 
 def test_the_secrecy_map_has_east_along_its_rows_and_north_down_its_columns():
     scenario = override(load_scenario("compact_k4_gnss"), {"uav.d_max_m": 6, "uav.start_m": [1, 2, 10]})
-    rates = survey_tether(scenario, cells=3)
+    rates = Choices(scenario, np.array([1.0, 2, 10, 0]), cells=3).rates["disc"]
     east, south = secrecy_map(scenario, np.array([[5.0, 2, 10], [1, -2, 10]]))
     assert (rates[1, 2], rates[0, 1]) == pytest.approx((east, south), abs=0.05)
     assert abs(east - south) > 0.3
+
+
+def test_the_maps_of_the_courtyard_show_why_the_uav_climbs_and_turns():
+    choices = Choices(load_scenario("courtyard"), np.array([3.5, 0, 11, 90]), cells=3)
+    assert choices.names == ["disc", "height", "yaw"]
+    assert np.array(list(choices.section.walls_m())) == pytest.approx(np.array([(11, 5.5)]))
+    along_m, heights_m = choices.section.flat_m(choices.section.poses(2))
+    above_shadow_m = heights_m - (1.5 + 4 * (20 - along_m) / 9)
+    assert not choices.rates["height"][above_shadow_m < 0].any()
+    assert choices.rates["height"][above_shadow_m > 1.5].min() > 0.3
+    at_start, across = choices.rates["yaw"][[18, 26]]  # 10 and 90 degrees
+    assert across > at_start + 1
+
+
+def test_the_disc_is_blank_within_a_walls_clearance():
+    wall = {"from_m": [6, -9], "to_m": [6, 9], "height_m": 20}
+    scenario = override(load_scenario("compact_k4_gnss"), {"uav.d_max_m": 7.5, "site.walls": [wall]})
+    scenario = override(scenario, {"destination.position_m": [-20, 0, 0]})
+    rates = Choices(scenario, np.array([0.0, 0, 10, 0]), cells=3).rates["disc"]
+    assert np.isnan(rates[:, 2]).all() and np.isfinite(rates[:, :2]).all()
+
+
+@pytest.mark.parametrize(("radius_m", "in_view"), [(40, True), (4000, False)])
+def test_walls_and_the_watched_circle_are_drawn_but_a_vast_circle_does_not_shrink_the_site(radius_m, in_view):
+    scenario, axes = override(load_scenario("courtyard"), {"threat.hidden.watched_radius_m": radius_m}), Figure().gca()
+    draw_ground(axes, scenario, site_bounds_m(scenario))
+    walls = [line.get_xydata().tolist() for line in axes.lines if line.get_label() == "wall"]
+    assert walls == [[[11, -9], [11, 10]], [[-9, 10], [11, 10]]]
+    (circle,) = (line.get_xydata() for line in axes.lines if line.get_label() == f"watched circle, {radius_m} m")
+    assert np.linalg.norm(circle - (10, 0), axis=1) == pytest.approx(radius_m)
+    assert (axes.get_xlim()[1] > 10 + radius_m) == in_view and axes.get_ylim()[1] > 10
 
 
 def test_the_command_keeps_standard_output_for_json(tmp_path, capsys):

@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="DIR",
         help="where to write the picture, the bag and the logs (default: %(default)s)",
     )
-    parser.add_argument("--scenario", default="patrol", help=f"{SCENARIO_HELP} (default: %(default)s)")
+    parser.add_argument("--scenario", default="courtyard", help=f"{SCENARIO_HELP} (default: %(default)s)")
     defaults = f"default: {_DURATION.default:g}, or {_VIEW_DURATION_S:g} with --view"
     parser.add_argument("--duration", metavar="S", help=f"{_DURATION.description} ({defaults})")
     parser.add_argument(
@@ -43,6 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from u2g_secure_ros.planning.plan import prepare
     from u2g_secure_ros.report.flight.audit import summary
     from u2g_secure_ros.report.flight.plot import draw_flight
     from u2g_secure_ros.ros.demo_graph import NODES, VIEW
@@ -63,6 +64,7 @@ def run(args: argparse.Namespace) -> int:
     _remove_bag(bag)
     picture_path.unlink(missing_ok=True)  # a failed run must not leave an earlier picture beside its own bag
 
+    prepare(scenario)  # here, so that the user is told why a first start is slow
     print(f"Flying {args.scenario} for {duration_s:g} s, with {' and '.join(NODES)} over DDS.", flush=True)
     flight = _fly_live(parameters, scenario, duration_s, args.out, args.view)
     paper = _fly_offline(override(scenario, {"method": "paper"}), duration_s)

@@ -1,7 +1,7 @@
 """What all pictures share: colours, fonts and how they reach a file. None of it needs a display."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -66,6 +66,17 @@ def panels(figure: Figure, rows: int, columns: int, **ratios: Sequence[float]) -
     outer = figure.add_gridspec(2, 1, height_ratios=[figure.get_figheight(), 0.3])
     strip = figure.add_subplot(outer[1])
     return outer[0].subgridspec(rows, columns, **ratios).subplots(squeeze=False), strip  # type: ignore[arg-type]
+
+
+def named_panels(figure: Figure, *rows: tuple[float, Mapping[str, float]]) -> tuple[dict[str, Any], Any]:
+    """Axes by name, and a strip for ``shared_legend``. A row is its height and its panels' widths, and may be empty."""
+    heights, widths = zip(*(row for row in rows if row[1]), strict=True)
+    outer = figure.add_gridspec(len(heights) + 1, 1, height_ratios=[*heights, 0.4])
+    named: dict[str, Any] = {}
+    for index, row in enumerate(widths):
+        grid = outer[index].subgridspec(1, len(row), width_ratios=list(row.values()))
+        named |= {name: figure.add_subplot(grid[column]) for column, name in enumerate(row)}
+    return named, figure.add_subplot(outer[-1])
 
 
 def shared_legend(strip: Any, columns: int = 8) -> None:

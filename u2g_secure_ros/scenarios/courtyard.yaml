@@ -15,12 +15,12 @@ site:
   - {from_m: [-9, 10], to_m: [11, 10], height_m: 5.5, reflection: 0.4}
 uav:
   start_m: [0, 0, 6]
-  yaw_deg: 0
+  yaw_deg: 10
   yaw_range_deg: 180
   min_altitude_m: 5
   max_altitude_m: 14
   d_max_m: 4
-  d_delta_m: 0.5
+  d_delta_m: 0.75
   array: {kind: linear, elements: 6, spacing_wavelengths: 0.5}
   position_sigma_m: 0.3
   attitude_sigma_deg: 2
@@ -32,14 +32,14 @@ destination:
   position_sigma_m: 0.05
   yaw_sigma_deg: 2
 eavesdroppers:
-- position_m: [16, -8, 1.5]
-  waypoints_m: [[23, -9, 1.5]]
+- position_m: [18, -9, 1.5]
+  waypoints_m: [[21, -5, 1.5]]
   speed_mps: 0.3
   rician_k: 30
   array: {kind: linear, elements: 2, spacing_wavelengths: 2}
   position_sigma_m: 0.5
-- position_m: [7, 7, 1.5]
-  waypoints_m: [[1, 7, 1.5]]
+- position_m: [20, 6, 1.5]
+  waypoints_m: [[15, 9, 1.5]]
   speed_mps: 0.3
   rician_k: 30
   array: {kind: linear, elements: 2, spacing_wavelengths: 2}
@@ -47,6 +47,8 @@ eavesdroppers:
 threat:
   hidden:
     watched_centre_m: [10, 0]
-    watched_radius_m: 35
+    watched_radius_m: 40
     rician_k: 30
     array: {kind: linear, elements: 2, spacing_wavelengths: 2}
+flight:
+  max_speed_mps: 1.5

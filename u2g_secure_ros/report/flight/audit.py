@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from u2g_secure_ros.model.fence import Fence
 from u2g_secure_ros.model.tether import Tether
 from u2g_secure_ros.report.style import RATE
 from u2g_secure_ros.settings.scenario import Scenario
@@ -27,6 +28,11 @@ class Flight:
     @property
     def path_m(self) -> np.ndarray:
         return np.array([(row.x_m, row.y_m, row.z_m) for row in self.rows])
+
+    @property
+    def poses(self) -> np.ndarray:
+        """x, y, z, and the yaw in degrees, (T, 4)."""
+        return np.column_stack([self.path_m, self.column("yaw_deg")])
 
     @property
     def stated_secrecy(self) -> np.ndarray:
@@ -69,6 +75,14 @@ def summary(flight: Flight, paper: Flight) -> str:
     scenario, last = flight.scenario, flight.rows[-1]
     farthest_m = max(map(Tether.full(scenario).distance_m, flight.path_m))
     lines = {"Tether": f"the UAV was at most {farthest_m:.2f} m out, of {scenario.uav.d_max_m:g} m"}
+    uav, first = scenario.uav, flight.rows[0]
+    if uav.ceiling_m > uav.floor_m:
+        lines["Height"] = f"{first.z_m:.1f} m at the start, {last.z_m:.1f} m at the end"
+    if uav.yaw_range_deg:
+        lines["Yaw"] = f"{round(first.yaw_deg)} deg at the start, {round(last.yaw_deg)} deg at the end"
+    if scenario.site.walls:
+        nearest_m = min(map(Fence.full(scenario).wall_distance_m, flight.path_m))
+        lines["Walls"] = f"the UAV stayed at least {nearest_m:.1f} m from every wall"
     if scenario.eavesdroppers:
         start_m, end_m = map(flight.eavesdropper_distance_m, (0, -1))
         lines["Eavesdropper"] = f"{start_m:.1f} m from the point below the UAV at the start, {end_m:.1f} m at the end"

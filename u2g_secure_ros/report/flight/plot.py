@@ -1,69 +1,85 @@
-"""The demo's picture: the path over a secrecy map, and the rates over time beside the paper's method."""
+"""The demo's picture: the flight over maps that explain it, and the rates over time beside the paper's method."""
 
-from dataclasses import replace
+import math
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib.patheffects import withStroke
 
 from u2g_secure_ros.model.situation import Situation
-from u2g_secure_ros.planning.plan import method_of
+from u2g_secure_ros.planning.plan import Plan, checked, method_of
+from u2g_secure_ros.rates.check import IN_FLIGHT
 from u2g_secure_ros.report.flight.audit import Flight
-from u2g_secure_ros.report.maps.ground import MARK, bounds_m, draw_ground, node_positions_m
-from u2g_secure_ros.report.maps.tether import draw_tether_map, survey_tether
-from u2g_secure_ros.report.style import BLUE, GREY, RATE, RED, picture, shared_legend
-from u2g_secure_ros.settings.scenario import GroundNode, Scenario
-from u2g_secure_ros.sim.routes import position_at
+from u2g_secure_ros.report.maps.choices import Choices
+from u2g_secure_ros.report.maps.footprint import draw_footprint
+from u2g_secure_ros.report.maps.ground import MARK, OUTLINED, draw_heading, site_bounds_m
+from u2g_secure_ros.report.style import BLUE, GREY, RATE, RED, named_panels, picture, shared_legend
+from u2g_secure_ros.settings.scenario import Scenario
 
-_OUTLINED: dict[str, Any] = {"path_effects": [withStroke(linewidth=4.5, foreground="white")], "zorder": 4}
-_MAP_CELLS = 17
-_ESTIMATES = 15
+_MAP_CELLS, _FINEST_CELL_M = 17, 0.6
+_ESTIMATES, _ARROWS, _ROUTE_POINTS = 15, 4, 200
+_START = {"marker": "o", "markersize": 7, "color": "white", **MARK}
+_END = {"marker": "*", "markersize": 15, **MARK}
 
 
 def draw_flight(flight: Flight, paper: Flight, path: Path) -> None:
-    end_s = flight.rows[-1].time_s
-    at_end = _at(flight.scenario, end_s)
-    secrecy = survey_tether(at_end, _MAP_CELLS)
-    with picture(path, 11.5, 5.2) as figure:
-        grid: Any = figure.add_gridspec(2, 2, width_ratios=[1.15, 1], height_ratios=[1, 0.05])
-        ground, strip = figure.add_subplot(grid[0, 0]), figure.add_subplot(grid[1, :])
-        upper, lower = grid[0, 1].subgridspec(2, 1).subplots(sharex=True, sharey=True)
-        draw_tether_map(ground, at_end, secrecy)
-        routes_m = _draw_routes(ground, flight)
-        draw_ground(ground, at_end, bounds_m(at_end, node_positions_m(at_end), *routes_m))
-        ground.set_title(f"The paths, over the robust method's secrecy map after {end_s:.0f} s")
-        for axes, flown, colour, name in (
-            (upper, flight, BLUE, "robust method"),
-            (lower, paper, RED, "paper's method"),
-        ):
-            ground.plot(*flown.path_m[:, :2].T, color=colour, linewidth=2.4, label=name, **_OUTLINED)
-            ground.plot(*flown.path_m[-1, :2], marker="*", markersize=15, color=colour, **MARK)
-            _draw_rates(axes, flown, colour)
-            axes.set(title=f"The {name}", ylabel=f"secrecy rate ({RATE})")
-        highest = max(0.1, upper.dataLim.y1, lower.dataLim.y1)
-        lower.set(xlabel="time (s)", xlim=(0, end_s), ylim=(-0.02 * highest, 1.25 * highest))
-        shared_legend(strip)
+    """The maps show the flight's last moment."""
+    at_end, poses, end_s = flight.scenario_at(-1), flight.poses, flight.rows[-1].time_s
+    choices = Choices(at_end, poses[-1], min(_MAP_CELLS, 1 + round(2 * at_end.uav.d_max_m / _FINEST_CELL_M)))
+    upper = [name for name in ("leaks", "disc", "height") if name in ("leaks", *choices.names)]
+    lower = [name for name in choices.names if name == "yaw"] + ["robust", "paper"]
+    with picture(path, 4.5 * max(len(upper), len(lower), 2.4), 8.4) as figure:
+        panels, strip = named_panels(figure, (4.9, dict.fromkeys(upper, 1)), (3, dict.fromkeys(lower, 1)))
+        choices.draw(panels)
+        routes_m = _draw_routes(panels["leaks"], flight)
+        draw_footprint(panels["leaks"], at_end, _beams_at(at_end, poses[-1]), site_bounds_m(at_end, routes_m))
+        panels["leaks"].plot(*poses[-1, :2], color=BLUE, **_END)
+        for key, flown, colour, name in (("paper", paper, RED, "paper's"), ("robust", flight, BLUE, "robust")):
+            _draw_path(panels["disc"], flown.path_m[:, :2].T, colour, f"{name} method")
+            if "height" in panels:
+                _draw_path(panels["height"], choices.section.flat_m(flown.path_m), colour, f"{name} method")
+            _draw_rates(panels[key], flown, colour)
+            panels[key].set(title=f"The {name} method", xlabel="time (s)", ylabel=f"secrecy rate ({RATE})")
+        for pose in _evenly_along(poses):
+            draw_heading(panels["disc"], pose)
+        if "yaw" in panels:
+            choices.mark_yaw(panels["yaw"], poses[0, 3], **_START)
+            choices.mark_yaw(panels["yaw"], poses[-1, 3], color=BLUE, **_END)
+        highest = max(0.1, *(panels[key].dataLim.y1 for key in ("robust", "paper")))
+        for key in ("robust", "paper"):
+            panels[key].set(xlim=(0, end_s), ylim=(-0.02 * highest, 1.25 * highest))
+        figure.suptitle(f"The flight from ○ to ★, over maps of its last moment, after {end_s:.0f} s")
+        shared_legend(strip, 6)
 
 
-def _at(scenario: Scenario, time_s: float) -> Scenario:
-    """With the ground nodes where they have walked to."""
-
-    def moved(node: GroundNode) -> GroundNode:
-        x, y, z = position_at(node, time_s).tolist()
-        return replace(node, position_m=(x, y, z))
-
-    return replace(
-        scenario, destination=moved(scenario.destination), eavesdroppers=tuple(map(moved, scenario.eavesdroppers))
-    )
+def _situation(scenario: Scenario, pose: np.ndarray) -> Situation:
+    return Situation.of(scenario).at([*pose[:3], math.radians(pose[3])])
 
 
-def _draw_routes(axes: Any, flight: Flight) -> list[np.ndarray]:
-    nodes = [node for node in (flight.scenario.destination, *flight.scenario.eavesdroppers) if node.waypoints_m]
-    times_s = np.linspace(0, flight.rows[-1].time_s, 200)
-    routes_m = [np.array([position_at(node, time_s) for time_s in times_s]) for node in nodes]
-    for route_m in routes_m:
-        axes.plot(*route_m[:, :2].T, color="black", linestyle=":", label="walked route", **_OUTLINED)
+def _beams_at(scenario: Scenario, pose: np.ndarray) -> Plan:
+    """The audit holds no beams, so they are made again for that pose."""
+    situation = _situation(scenario, pose)
+    return checked(method_of(scenario).step(situation, scenario), situation, scenario, IN_FLIGHT)
+
+
+def _evenly_along(poses: np.ndarray) -> np.ndarray:
+    """A few of the poses, by their distance from the first. The first and the last are among them."""
+    away_m = np.maximum.accumulate(np.linalg.norm(poses[:, :2] - poses[0, :2], axis=1))
+    return poses[[*np.searchsorted(away_m, np.linspace(0, away_m[-1], _ARROWS)[:-1]), -1]]
+
+
+def _draw_path(axes: Any, line_m: np.ndarray, colour: str, label: str) -> None:
+    axes.plot(*line_m, color=colour, linewidth=2.4, label=label, **OUTLINED)
+    axes.plot(*line_m[:, 0], **_START)
+    axes.plot(*line_m[:, -1], color=colour, **_END)
+
+
+def _draw_routes(axes: Any, flight: Flight) -> np.ndarray:
+    """Returns every ground node's route, (1 + E, n, 3)."""
+    rows = np.linspace(0, len(flight.rows) - 1, _ROUTE_POINTS).astype(int)
+    routes_m = np.stack([flight.ground_m(index) for index in rows], axis=1)
+    for route_m in routes_m[np.ptp(routes_m, axis=1).any(axis=1)]:
+        axes.plot(*route_m[:, :2].T, color="black", linestyle=":", label="walked route", **OUTLINED)
     return routes_m
 
 
@@ -76,15 +92,14 @@ def _draw_rates(axes: Any, flight: Flight, colour: str) -> None:
     axes.fill_between(time_s, flight.stated_secrecy, color=colour, alpha=0.2, linewidth=0)
     if flight.scenario.method == "paper":
         lines["its own estimate"] = axes.plot(*_paper_estimates(flight).T, color=colour, linestyle="--")[0]
-    axes.legend(lines.values(), lines.keys(), loc="upper left", ncol=len(lines), fontsize=8.5, columnspacing=1)
+    axes.legend(lines.values(), lines.keys(), loc="upper left", ncol=len(lines), fontsize=8, columnspacing=0.8)
 
 
 def _paper_estimates(flight: Flight) -> np.ndarray:
     """Time and what the paper would claim there, (n, 2). The check decides whether any of it is stated."""
-    points = []
-    for index in np.linspace(0, len(flight.rows) - 1, _ESTIMATES).astype(int):
-        row = flight.rows[index]
-        scenario = _at(flight.scenario, row.time_s)
-        situation = Situation.of(scenario).at(np.array([row.x_m, row.y_m, row.z_m]))
-        points.append((row.time_s, max(0.0, method_of(scenario).step(situation, scenario).score)))
+    points, poses = [], flight.poses
+    for index in np.linspace(0, len(poses) - 1, _ESTIMATES).astype(int):
+        scenario = flight.scenario_at(index)
+        estimate = method_of(scenario).step(_situation(scenario, poses[index]), scenario).score
+        points.append((flight.rows[index].time_s, max(0.0, estimate)))
     return np.array(points)

@@ -1,16 +1,25 @@
-"""The view from above: the tether and the ground nodes, drawn alike in every picture."""
+"""The view from above: the tether, the site and the ground nodes, drawn alike in every picture."""
 
+import math
 from typing import Any
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.patches import Circle
+from matplotlib.patheffects import withStroke
 
-from u2g_secure_ros.report.style import GREY
+from u2g_secure_ros.messages.snapshot import Layout, rim_m
+from u2g_secure_ros.report.style import GREEN, GREY
 from u2g_secure_ros.settings.scenario import Scenario
 
 MARK: dict[str, Any] = {"linestyle": "none", "markeredgecolor": "black", "markeredgewidth": 0.8, "zorder": 5}
 MAP: dict[str, Any] = {"origin": "lower", "interpolation": "nearest", "zorder": 0.8}  # over the grid, under the tether
+OUTLINED: dict[str, Any] = {"path_effects": [withStroke(linewidth=4.5, foreground="white")], "zorder": 4}
+WALL: dict[str, Any] = {"color": "#3A3A3A", "linewidth": 4, "solid_capstyle": "butt", "label": "wall", "zorder": 3}
+DESTINATION: dict[str, Any] = {"marker": "s", "markersize": 8, "color": "white", "label": "destination", **MARK}
 _CROWD = 30
+_WIDENING = 8.0  # the most by which walls or the watched circle may shrink the rest of a picture
+_ARROW_POINTS = 26
 
 
 def bounds_m(scenario: Scenario, *more_m: np.ndarray) -> np.ndarray:
@@ -23,21 +32,55 @@ def bounds_m(scenario: Scenario, *more_m: np.ndarray) -> np.ndarray:
     return np.array([(low + high) / 2 - half, (low + high) / 2 + half])
 
 
+def site_bounds_m(scenario: Scenario, *more_m: np.ndarray) -> np.ndarray:
+    """Also of the ground nodes, and of the watched circle and each wall's nearest point unless those lie far out."""
+    more_m = (node_positions_m(scenario), *more_m)
+    layout, (low, high) = Layout.of(scenario), bounds_m(scenario, *more_m)
+    centre_m, reach_m = (low + high) / 2, _WIDENING * (high - low).max() / 2
+    parts_m = [rim_m(layout.watched_m, 0.0)] if layout.watched_m else []
+    for start_m, end_m, *_ in layout.wall_corners_m:
+        along_m = end_m - start_m
+        share = np.clip((centre_m - start_m[:2]) @ along_m[:2] / (along_m @ along_m), 0, 1)
+        parts_m.append((start_m + share * along_m)[None])
+    return bounds_m(scenario, *more_m, *(part for part in parts_m if np.abs(part[:, :2] - centre_m).max() < reach_m))
+
+
 def node_positions_m(scenario: Scenario) -> np.ndarray:
     """The destination, then the eavesdroppers, (1 + E, 3)."""
     return np.array([node.position_m for node in (scenario.destination, *scenario.eavesdroppers)])
 
 
 def draw_ground(axes: Any, scenario: Scenario, view_m: np.ndarray) -> None:
-    """The tether, the anchor and the ground nodes, to scale, within the corners ``view_m``."""
-    x, y, _ = scenario.uav.start_m
-    axes.add_patch(Circle((x, y), scenario.uav.d_max_m, fill=False, edgecolor=GREY, linestyle="--", label="tether"))
+    """To scale, within the corners ``view_m``."""
+    layout = Layout.of(scenario)
+    x, y, radius_m = layout.tether_m
+    axes.add_patch(Circle((x, y), radius_m, fill=False, edgecolor=GREY, linestyle="--", label="tether"))
     axes.plot(x, y, marker="o", markersize=5, color="white", label="anchor", **{**MARK, "zorder": 6})
+    for corners_m in layout.wall_corners_m:
+        axes.plot(*corners_m[:2, :2].T, **WALL)
+    if layout.watched_m:
+        label = f"watched circle, {layout.watched_m[2]:g} m"
+        axes.plot(*rim_m(layout.watched_m, 0.0)[:, :2].T, color=GREEN, linewidth=2, label=label, **OUTLINED)
     nodes_m = node_positions_m(scenario)
-    axes.plot(*nodes_m[0, :2], marker="s", markersize=8, color="white", label="destination", **MARK)
+    axes.plot(*nodes_m[0, :2], **DESTINATION)
     if scenario.eavesdroppers:
         style = {**MARK, "markeredgecolor": "white", "markersize": 9 if len(nodes_m) < _CROWD / 2 else 6}
         if len(nodes_m) > _CROWD:
             style |= {"markersize": 4.5, "markeredgewidth": 0.3}
         axes.plot(*nodes_m[1:, :2].T, marker="X", color="black", label="eavesdropper", **style)
     axes.set(xlim=view_m[:, 0], ylim=view_m[:, 1], xlabel="x, east (m)", ylabel="y, north (m)", aspect="equal")
+
+
+def draw_heading(axes: Any, pose: np.ndarray) -> None:
+    """An arrow along the nose of a UAV at x, y, z and yaw in degrees."""
+    yaw_rad = math.radians(pose[3])
+    tip = _ARROW_POINTS * math.cos(yaw_rad), _ARROW_POINTS * math.sin(yaw_rad)
+    arrow = {"arrowstyle": "<|-", "color": "black", "shrinkA": 0, "shrinkB": 0, "linewidth": 1.2}
+    arrow["path_effects"] = [withStroke(linewidth=2.8, foreground="white")]
+    axes.annotate("", pose[:2], tip, textcoords="offset points", arrowprops=arrow, zorder=4.5).set_in_layout(False)
+    axes.plot([], [], linestyle="none", marker=r"$\rightarrow$", markersize=12, color="black", label="heading")
+
+
+def add_colour_bar(axes: Any, image: Any, label: str) -> Any:
+    with rc_context({"axes.grid": False}):
+        return axes.figure.colorbar(image, ax=axes, location="bottom", label=label, shrink=0.85, aspect=30, pad=0.02)
