@@ -8,7 +8,7 @@ import signal
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from importlib.util import find_spec
 from pathlib import Path
@@ -43,7 +43,7 @@ class Browser(ExitStack):
             closing.callback(self._process.wait)
             closing.callback(self.signal, signal.SIGKILL)
             note = profile / "DevToolsActivePort"
-            self._until(lambda: note.exists() and len(note.read_text().split()) == 2, "Chromium start")
+            self.until(lambda: note.exists() and len(note.read_text().split()) == 2, "Chromium start")
             address = "ws://127.0.0.1:{}{}".format(*note.read_text().split())
             options: dict[str, Any] = {"proxy": None, "max_size": None, "max_queue": None, "ping_interval": None}
             self._socket = closing.enter_context(connect(address, open_timeout=_PATIENCE_S, close_timeout=0, **options))
@@ -69,19 +69,19 @@ class Browser(ExitStack):
         return None if "exceptionDetails" in answer else answer["result"].get("value")
 
     def wait_for(self, script: str) -> Any:
-        return self._until(lambda: self.value(script), script)
+        return self.until(lambda: self.value(script), script)
 
-    def mouse(self, action: str, x: float, y: float) -> None:
-        """The left button is "Pressed", "Moved" or "Released"."""
-        held = int(action != "Released")
-        self._call(
-            "Input.dispatchMouseEvent", type=f"mouse{action}", x=x, y=y, button="left", buttons=held, clickCount=1
-        )
+    def drag(self, start: Sequence[float], end: Sequence[float]) -> None:
+        """With the left button, from one pixel to another."""
+        halfway = [(a + b) / 2 for a, b in zip(start, end, strict=True)]
+        for action, (x, y) in (("Pressed", start), ("Moved", halfway), ("Moved", end), ("Released", end)):
+            button = {"button": "left", "buttons": int(action != "Released"), "clickCount": 1}
+            self._call("Input.dispatchMouseEvent", type=f"mouse{action}", x=x, y=y, **button)
 
     def screenshot(self) -> bytes:
         return base64.b64decode(self._call("Page.captureScreenshot")["data"])
 
-    def _until(self, condition: Callable[[], Any], what: str) -> Any:
+    def until(self, condition: Callable[[], Any], what: str) -> Any:
         deadline = time.monotonic() + _PATIENCE_S
         while not (result := condition()):
             if time.monotonic() > deadline or self._process.poll() is not None:

@@ -102,7 +102,7 @@ class Markers:
 
     def _layout_points(self, layout: Layout, start_z_m: float) -> dict[str, list[Any]]:
         """A floor or a ceiling at the start's height is the tether's own ring."""
-        lines = {
+        lines: dict[str, Iterable] = {
             "tether": rim_m(layout.tether_m, start_z_m),
             "floor": rim_m(layout.tether_m, layout.floor_m) if layout.floor_m != start_z_m else [],
             "ceiling": rim_m(layout.tether_m, layout.ceiling_m) if layout.ceiling_m != start_z_m else [],

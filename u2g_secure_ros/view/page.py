@@ -6,6 +6,7 @@ import time
 import numpy as np
 
 from u2g_secure_ros.messages.snapshot import Layout, Snapshot
+from u2g_secure_ros.report.maps.ground import node_positions_m
 from u2g_secure_ros.settings.scenario import Scenario
 from u2g_secure_ros.view.dragging import Dragging, Grab
 from u2g_secure_ros.view.leaks import leak_image, square_m
@@ -64,9 +65,11 @@ class Page:
         self.server.stop()
 
     def _frame(self, layout: Layout) -> None:
-        """Look at the site from the south."""
+        """Look at the site from the south, with the scenario's eavesdroppers in sight unless they are far out."""
         self._scene.draw_layout(layout)
-        centre_m, side_m = square_m(layout.tether_m, np.array([self._scenario.destination.position_m]))
+        nodes_m = node_positions_m(self._scenario)
+        centre_m, side_m = square_m(layout.tether_m, nodes_m[:1])
+        centre_m, side_m = square_m(layout.tether_m, nodes_m[np.abs(nodes_m[:, :2] - centre_m).max(axis=1) < side_m])
         middle_m, reach_m = np.array([*centre_m, 0.2 * layout.ceiling_m]), max(side_m, 2 * layout.ceiling_m)
         camera = self.server.initial_camera
         camera.look_at, camera.position = middle_m, middle_m + reach_m * np.array([0.35, -1.15, 0.75])
@@ -106,7 +109,7 @@ class Page:
             image = leak_image(self._scenario, now, centre_m, side_m)
             with self._lock:
                 if not self._closed.is_set():
-                    self._map.image, self._map.position = image, (*centre_m, 0.03)
+                    self._map.image, self._map.position = image, np.append(centre_m, 0.03)
                     self._map.render_width = self._map.render_height = side_m
                     self._mapped = now
             rest_s += _MAP_REST * (time.monotonic() - started)

@@ -39,7 +39,10 @@ class Panel:
         gui.main_panel.set_width(340)
         self._state, self._figures = gui.add_html(""), gui.add_html("")
         series: Any = ({}, *({"label": name, "stroke": f"rgb{rgb}", "width": 2} for name, rgb in _CURVES.items()))
-        axes: Any = ({"label": "seconds", "labelSize": 16, "size": 28}, {"size": 30})
+        axes: Any = (
+            {"label": "seconds", "labelSize": 16, "size": 28},
+            {"label": "bit/s/Hz", "labelSize": 16, "size": 30},
+        )
         scales: Any = {"x": {"time": False, "range": (-WINDOW_S, 0)}}
         empty = tuple(np.zeros((len(series), 1)))
         self._chart = gui.add_uplot(empty, series, axes=axes, scales=scales, legend={"show": False}, height=190)
@@ -64,7 +67,7 @@ class Panel:
         ]
         facts = [f"height {z:.1f} m" for z in now.uav_m[:, 2]]
         facts += [f"yaw {round(math.degrees(yaw))}°" for yaw in now.uav_attitude_rad[:, 2]]
-        facts += [f"{len(now.eavesdroppers_m)} tracked", "rates in bit/s/Hz"]
+        facts.append(f"{len(now.eavesdroppers_m)} tracked")
         self._figures.content = _BLOCK.format(f"{_spread(cells)}{' · '.join(facts)}")
 
     def draw_unknown(self, why: str) -> None:

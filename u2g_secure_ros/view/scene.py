@@ -97,12 +97,12 @@ class Scene:
         self.add_lines("/uav/arms", hubs_m.reshape(2, 2, 3), BLACK, 4)
         for index, hub_m in enumerate(hubs_m):
             self._mesh(f"/uav/rotor{index}", shapes.DISC, BLACK, scale=0.42, position=hub_m)
-        nose_m = np.array([[(0, 0, 0), (2.4, 0, 0)]])
+        nose_m = np.array([[(0, 0, 0), (3.2, 0, 0)]])
         self._api.add_arrows("/uav/heading", nose_m, shapes.RED, shaft_radius=0.08, head_radius=0.28, head_length=0.7)
         return uav
 
     def _mesh(self, name: str, mesh: Mesh, colour: tuple[int, int, int], **options: Any) -> Any:
-        return self._api.add_mesh_simple(name, *mesh, color=colour, side="double", **_SHADOWLESS, **options)
+        return self._api.add_mesh_simple(name, mesh[0], mesh[1], color=colour, side="double", **_SHADOWLESS, **options)
 
     def _crowd(self, name: str, mesh: Mesh, opacity: float | None) -> Any:
         one = np.array([(1.0, 0, 0, 0)]), np.zeros((1, 3))

@@ -8,7 +8,7 @@ from u2g_secure_ros.messages.snapshot import rim_m
 
 Mesh = tuple[np.ndarray, np.ndarray]
 BLUE, GREEN, AMBER, PURPLE = (0, 114, 178), (0, 158, 115), (230, 159, 0), (123, 50, 148)
-RED, GREY, BLACK = (213, 94, 0), (120, 120, 120), (35, 35, 35)
+RED, GREY, BLACK = (200, 30, 45), (120, 120, 120), (35, 35, 35)
 PERSON_M = 1.5  # from the feet to the antennas
 
 

@@ -26,7 +26,7 @@ class Timeline:
         self._wanted_s: list[float] = []
         gui = page.server.gui
         self._playing = gui.add_checkbox("Play", True)
-        self._slider = gui.add_slider("Time (s)", 0.0, 1.0, 0.1, 0.0)
+        self._slider: Any = gui.add_slider("Time (s)", 0.0, 1.0, 0.1, 0.0)
         self._slider.on_update(self._on_slider)
 
     def play_until_closed(self, pipe: IO) -> None:
