@@ -15,6 +15,7 @@ import numpy as np
 import pytest
 
 from bridges.radio.flowgraph import PYTHON, SHIPPED, Flowgraph, compile_flowgraph, run_python
+from bridges.radio.path_channel import link_and_leak
 from bridges.radio.rig import bridge_parameters, command_at, free_endpoints, matrix_of, wait_for
 from u2g_secure_ros.bridges.radio.bridge import RadioBridge
 from u2g_secure_ros.bridges.radio.gate import PERIOD_S, RadioOutput
@@ -141,40 +142,34 @@ def test_the_output_covariance_is_the_commanded_one(covariance_of, antennas):
     assert error < 0.02
 
 
-def test_over_path_lengths_alone_the_beam_finds_the_destination_and_leaks_as_stated(covariance_of):
-    """The channel here shares no code with the planner: each path of length d has the gain exp(−i 2π d / λ)."""
+def rates_over_path_lengths(setup, covariance_of):
+    """The plan, the link and leak that the flowgraph's samples give, and those behind a hand-made conjugation."""
+    made = plan(setup)
+    command = RadioCommand(0.0, 0.25, made.precoder, made.noise_precoder, made.link_rate, made.leak_rate)
+    data = covariance_of(replace(command, noise_precoder=0 * made.noise_precoder))
+    noise = covariance_of(replace(command, precoder=1e-9 * made.precoder))  # the bridge sends no noise alone
+    true, conjugated = link_and_leak(setup, made, data, noise), link_and_leak(setup, made, data.conj(), noise.conj())
+    print(f"\nat {made.position_m.round(1)} m and {made.yaw_deg:.0f} degrees, link and leak:")
+    for name, pair in (("stated", (made.link_rate, made.leak_rate)), ("true", true), ("conjugated", conjugated)):
+        print(name, np.round(pair, 2))
+    return made, true, conjugated
+
+
+def test_where_all_is_known_the_path_lengths_give_the_stated_rates(covariance_of):
     clear = {f"{node}.rician_k": 1e6 for node in ("destination", "eavesdroppers.0")}
-    known = {"eavesdroppers.0.yaw_deg": 30, "radio.phase_convention": "baseband", "uav.array.radius_wavelengths": 1}
-    setup = override(load_scenario("eve4_k4_exact"), {**clear, **known, "planner.search_positions": 20})
-    made, wavelength_m = plan(setup), setup.radio.wavelength_m
-    beams = [np.pad(part, ((0, 0), (0, 4 - part.shape[1]))) for part in (made.precoder, made.noise_precoder)]
-    command = RadioCommand(0.0, 0.25, *beams, made.link_rate, made.leak_rate)
-    signal_part = covariance_of(replace(command, noise_precoder=0 * beams[1]))
-    noise_part = covariance_of(replace(command, precoder=1e-9 * beams[0]))
-
-    def points(centre_m, yaw_deg, offsets):
-        """Offsets in the horizontal plane, as complex numbers in wavelengths."""
-        turned = wavelength_m * offsets * np.exp(1j * np.radians(yaw_deg))
-        return np.add(centre_m, np.transpose([turned.real, turned.imag, 0 * turned.real]))
-
-    def rate(node, sign=-1):
-        count = node.array.elements
-        there = points(
-            node.position_m, node.yaw_deg, node.array.spacing_wavelengths * (np.arange(count) - (count - 1) / 2)
-        )
-        here = points(made.position_m, setup.uav.yaw_deg, 1j ** np.arange(4))
-        paths = np.exp(sign * 2j * np.pi * np.linalg.norm(there[:, None] - here, axis=2) / wavelength_m)
-        loss = np.linalg.norm(np.subtract(node.position_m, made.position_m)) ** setup.radio.path_loss_exponent
-        snr = 10 ** (setup.radio.reference_snr_db / 10) / loss
-        heard = [np.eye(count) + snr * paths @ part @ paths.conj().T for part in (signal_part + noise_part, noise_part)]
-        return np.log2(np.linalg.det(heard[0]).real / np.linalg.det(heard[1]).real)
-
-    nodes = setup.destination, setup.eavesdroppers[0]
-    (link, leak), (wrong_link, wrong_leak) = ([rate(node, sign) for node in nodes] for sign in (-1, 1))
-    print(f"\nlink {link:.2f} (stated {made.link_rate:.2f}), leak {leak:.2f} (stated {made.leak_rate:.2f})")
-    print(f"conjugated by hand: link {wrong_link:.2f}, leak {wrong_leak:.2f}")
+    known = {"eavesdroppers.0.yaw_deg": 30, "radio.phase_convention": "baseband"}
+    setup = override(load_scenario("eve4_k4_exact"), {**clear, **known, "uav.yaw_range_deg": 180})
+    made, (link, leak), (wrong_link, wrong_leak) = rates_over_path_lengths(setup, covariance_of)
     assert (link, leak) == pytest.approx((made.link_rate, made.leak_rate), abs=0.1) and link - leak > 2
     assert wrong_link - wrong_leak < (link - leak) / 2
+
+
+@pytest.mark.parametrize(("name", "sign_matters"), [("meadow_k4", True), ("street_k8", True), ("px4_street", False)])
+def test_at_a_shipped_site_the_path_lengths_keep_the_stated_rates(covariance_of, name, sign_matters):
+    """Conjugation turns a circular array's beam about. Toward some places a grating lobe then takes its place."""
+    made, (link, leak), (wrong_link, wrong_leak) = rates_over_path_lengths(load_scenario(name), covariance_of)
+    assert leak <= made.leak_rate < made.link_rate <= link
+    assert wrong_link < wrong_leak or not sign_matters
 
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT], ids=lambda stop: stop.name)
