@@ -112,14 +112,15 @@ def test_a_gap_of_years_holds_then_is_skipped(replay):
     assert len(result.messages["/secure_hover/setpoint"]) < 240
 
 
-def test_a_jump_back_starts_afresh_and_the_output_keeps_its_order(replay):
-    result = replay(bags.all_inputs(1) * 2)
+def test_a_jump_back_starts_afresh_and_the_output_keeps_its_order(replay, sense):
+    rows = bags.all_inputs(1) + bags.all_inputs(1, eavesdropper_m=(-6, -30, 0))
+    result = replay(rows)
     assert "Jumps back of the bag's clock: 1" in result.err
     stamps_s = [m.header.stamp.sec + m.header.stamp.nanosec / 1e9 for m in result.messages["/secure_hover/setpoint"]]
     assert np.count_nonzero(np.diff(stamps_s) < 0) == 1
-    rates = [message.data for message in result.messages["/secure_hover/secrecy_rate"]]
     jump = int(np.argmin(np.diff(stamps_s))) + 1
-    assert rates[jump - 1] > 0 and rates[jump] == 0 and rates[-1] > 0
+    assert result.rates[jump - 1] > 0 and result.rates[-1] > 0
+    assert sense(rows)[0][jump].eavesdroppers_m == pytest.approx(np.array([(-6, -30, 0)]))
 
 
 def test_a_flight_outside_the_tether_gets_the_setting_that_fits(replay):

@@ -59,6 +59,46 @@ def test_detectors_on_topics_of_their_own_are_named_one_by_one(replay):
     assert "/left and /right" in replay(bags.in_order(bags.hover(0.3), left, right), *options).out
 
 
+@pytest.mark.parametrize(
+    ("topic", "report", "lag_s", "hz"),
+    [("poses", bags.poses, 0.13, 10), ("poses", bags.poses, 0.4, 4), ("detections", bags.detections, 0.25, 5)],
+)
+def test_two_detectors_on_one_topic_keep_both_people(sense, topic, report, lag_s, hz):
+    quick = stream(f"/eavesdroppers/{topic}", lambda t: report(t, [FIRST_M]), 3)
+    slow = stream(f"/eavesdroppers/{topic}", lambda t: report(t - lag_s, [SECOND_M]), 3, hz)
+    outputs, warnings = sense(bags.in_order(bags.hover(3), quick, slow))
+    assert not warnings
+    for output in outputs[10:]:
+        assert np.array(sorted(output.eavesdroppers_m.tolist())) == pytest.approx(np.array([FIRST_M, SECOND_M]))
+
+
+def test_the_loss_of_one_of_two_detectors_holds(replay):
+    left = stream("/eavesdroppers/poses", lambda t: bags.poses(t, [FIRST_M]), 3)
+    right = stream("/eavesdroppers/detections", lambda t: bags.detections(t, [SECOND_M]), 0.5)
+    result = replay(bags.in_order(bags.hover(3), left, right))
+    assert result.rates[:10].any() and not result.rates[-5:].any()
+    assert "/eavesdroppers/detections" in result.diagnostics[-1]
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        (bags.hover(position_m=(5, 1, -10)), "NED"),
+        (bags.hover(position_m=(5, 10, 1)), "y-up"),
+        (bags.all_inputs(eavesdropper_m=(4000, 0, 0)), "millimetres"),
+    ],
+)
+def test_a_bag_in_the_wrong_frame_or_unit_is_muted_with_the_likely_cause(replay, rows, cause):
+    result = replay(rows)
+    assert not result.rates.any() and cause in result.diagnostics[-1] and cause in result.err
+
+
+def test_a_take_off_that_does_not_follow_the_setpoints_is_no_wrong_frame(replay):
+    rows = stream("/uav/pose", lambda t: bags.pose(t, (5, 1, np.clip(2 * (t - bags.START_S - 3), 0, 10))), 14)
+    result = replay(rows)
+    assert result.rates[-1] > 0 and not any("ENU" in text for text in result.diagnostics)
+
+
 def test_noetics_own_detections_are_read_by_the_bags_definition(sense, tmp_path):
     store = get_typestore(Stores.ROS1_NOETIC)
     for name, fields in {

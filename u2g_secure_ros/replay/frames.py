@@ -8,6 +8,7 @@ from u2g_secure_ros.recordings.bag import Bag
 from u2g_secure_ros.recordings.records import Record, Topic
 from u2g_secure_ros.recordings.timeline import JUMP_BACK_NS
 from u2g_secure_ros.replay.transforms import TransformTree, is_static
+from u2g_secure_ros.sensing.defects import is_body
 from u2g_secure_ros.sensing.observation import Observation, Source
 from u2g_secure_ros.settings.errors import InputError
 from u2g_secure_ros.settings.scenario import Scenario
@@ -67,7 +68,7 @@ class Frames:
         stamp_s = observation.stamp_s
         if source is not Source.UAV:
             observation = replace(observation, child_frame_id="") if child else observation
-        elif child not in ("", body) and (found := self._tree.lookup(child, body, stamp_s)):
+        elif not is_body(child, body) and (found := self._tree.lookup(child, body, stamp_s)):
             observation = observation.of_body(body, *found)
         own, world = observation.frame_id.lstrip("/"), scenario.frame_id.lstrip("/")
         if own not in ("", world) and (found := self._tree.lookup(world, own, stamp_s)):
