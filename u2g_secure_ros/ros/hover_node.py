@@ -97,7 +97,7 @@ class HoverNode(SettingsNode):
     def _tick_if_overdue(self) -> None:
         """A slow or paused simulator slows the ROS timer. Setpoints must still flow, and a pause must mute."""
         stopped = self._clock_watch.is_stopped(self.now_s(), time.monotonic())
-        if time.monotonic() - self._ticked_at > TICK_S * (0.9 if stopped else 1.9):
+        if time.monotonic() - self._ticked_at > TICK_S * (0.9 if stopped else 1.4):
             self._tick()
 
     def _tick(self) -> None:

@@ -5,6 +5,9 @@ A place on the ground is the complex number x + iy, and a variance is that of ea
 A detector's stated variance σ² may be jitter, which averages out, or a bias, which does not. The share that jitters,
 ρ, is measured from successive detections. A constant-velocity Kalman filter averages that share alone, and the rest is
 added to its variance whole.
+
+The filter's process noise starts as that of somebody who may turn at any moment. It falls while the track goes as
+foreseen, and comes back at the first surprise, or when the person is out of sight.
 """
 
 import math
@@ -35,6 +38,7 @@ TRACK = np.dtype(
         ("velocity_variance", float),
         ("stated_sigma_m", float),  # of the detections, weighted as the filter weighs them
         ("jitter", float),  # ρ
+        ("restlessness", float),  # the share of the full process noise that it has lately needed
         ("residual", complex),  # of the last detection, from the filtered place
         ("residual_variance", float),  # that detection's σ²
         ("lag", complex),  # the mean residual, which grows when the filter falls behind a turn
@@ -58,6 +62,9 @@ _LEAST_BIAS = 0.5  # of σ². The biases of two detectors look like jitter, and 
 _JITTER_PRIOR_HITS, _JITTER_HITS = 3, 30
 _CHANGE_S = 1.2  # in this time a walker's velocity changes by about its whole speed
 _LEAST_SPEED_MPS = 0.2
+_LEAST_RESTLESSNESS, _CALMING_S = 0.08, 1.5
+_SURPRISE = 4.0  # of a squared innovation over its mean: 2% by chance
+_UNWATCHED_S = 0.35, 0.85  # between these ages, what a track has shown of its calm ceases to count
 _BIAS_WANDER_S = 0.7  # a bias that changes this fast passes for motion
 _LAG_SHARE = 0.3
 _TURN_S = 0.7
@@ -69,7 +76,7 @@ def started(detections: np.ndarray, stamp_s: float, speed_mps: float) -> np.ndar
     tracks["place"] = tracks["smooth"] = tracks["smoother"] = detections["place"]
     tracks["stated_sigma_m"] = detections["sigma_m"]
     tracks["place_variance"] = tracks["residual_variance"] = stated_variance(detections)
-    tracks["velocity_variance"] = speed_mps**2 / 2
+    tracks["velocity_variance"], tracks["restlessness"] = speed_mps**2 / 2, 1.0
     return tracks
 
 
@@ -82,9 +89,14 @@ def speeds_mps(tracks: np.ndarray, assumed_mps: float) -> np.ndarray:
     return np.maximum(assumed_mps, np.abs(tracks["smooth"] - tracks["smoother"]) / _smoothing_s(tracks))
 
 
-def variance_after(tracks: np.ndarray, elapsed_s: np.ndarray, speed_mps: np.ndarray) -> np.ndarray:
+def full_agility(speed_mps: np.ndarray) -> np.ndarray:
+    """The process noise of somebody who may turn at any moment, in m²/s³."""
+    return np.maximum(speed_mps, _LEAST_SPEED_MPS) ** 2 / _CHANGE_S
+
+
+def variance_after(tracks: np.ndarray, elapsed_s: np.ndarray, agility: np.ndarray) -> np.ndarray:
     """The filter's variance of the place, this long after its state or before it."""
-    growth = tracks["velocity_variance"] + _agility(speed_mps) * np.abs(elapsed_s) / 3
+    growth = tracks["velocity_variance"] + agility * np.abs(elapsed_s) / 3
     return tracks["place_variance"] + elapsed_s * (2 * tracks["covariance"] + elapsed_s * growth)
 
 
@@ -92,17 +104,21 @@ def update(tracks: np.ndarray, detections: np.ndarray, stamp_s: float, assumed_m
     """Take in one detection for each track. A late one measures the place that the track had at its stamp."""
     elapsed_s = stamp_s - tracks["seen_s"]
     ahead_s, late_s = np.maximum(elapsed_s, 0), np.minimum(elapsed_s, 0)
-    speed_mps = speeds_mps(tracks, assumed_mps)
-    agility, variance = _agility(speed_mps), stated_variance(detections)
-
-    pp = variance_after(tracks, ahead_s, speed_mps)
-    pv = tracks["covariance"] + ahead_s * (tracks["velocity_variance"] + agility * ahead_s / 2)
-    vv = tracks["velocity_variance"] + agility * ahead_s
+    full, variance = full_agility(speeds_mps(tracks, assumed_mps)), stated_variance(detections)
     innovation = detections["place"] - tracks["place"] - tracks["velocity"] * elapsed_s
 
     step = np.abs(innovation - tracks["residual"]) ** 2 / (2 * (variance + tracks["residual_variance"]))
     tracks["jitter"] += (step - tracks["jitter"]) / np.minimum(tracks["hits"] + _JITTER_PRIOR_HITS, _JITTER_HITS)
-    noise = np.maximum(tracks["jitter"], _LEAST_JITTER) * variance - agility * late_s**3 / 3
+    noise = np.maximum(tracks["jitter"], _LEAST_JITTER) * variance - full * late_s**3 / 3
+
+    expected = variance_after(tracks, elapsed_s, full * tracks["restlessness"]) + noise
+    surprise = np.abs(innovation) ** 2 / (2 * expected)
+    change = np.where(surprise > _SURPRISE, surprise, 1 + (surprise - 1) * ahead_s / (ahead_s + _CALMING_S))
+    tracks["restlessness"] = np.minimum(np.maximum(tracks["restlessness"] * change, _LEAST_RESTLESSNESS), 1)
+    agility = full * _restlessness(tracks, ahead_s)
+    pp = variance_after(tracks, ahead_s, agility)
+    pv = tracks["covariance"] + ahead_s * (tracks["velocity_variance"] + agility * ahead_s / 2)
+    vv = tracks["velocity_variance"] + agility * ahead_s
 
     with_place, with_velocity = pp + late_s * pv, pv + late_s * vv
     total = with_place + late_s * with_velocity + noise
@@ -155,7 +171,8 @@ def foresee(
     lead_s = np.maximum(age_s - half_s, 0)
     wander = bias * ((1 + lead_s / _BIAS_WANDER_S) ** 2 - 1)
     passing = (np.abs(tracks["velocity"]) * half_s / DRIFT_SIGMAS) ** 2
-    as_before = variance_after(tracks, age_s, speed_mps) + rest + wander + passing
+    agility = full_agility(speed_mps) * _restlessness(tracks, age_s)
+    as_before = variance_after(tracks, age_s, agility) + rest + wander + passing
     places = tracks["place"] + tracks["velocity"] * (lead_s * (as_before < any_way))
     return places, np.sqrt(np.maximum(np.minimum(as_before, any_way), 0))
 
@@ -176,6 +193,6 @@ def _smoothing_s(tracks: np.ndarray) -> np.ndarray:
     return np.minimum(0.3 + 1.4 * tracks["stated_sigma_m"], 1.0)
 
 
-def _agility(speed_mps: np.ndarray) -> np.ndarray:
-    """The filter's process noise, in m²/s³."""
-    return np.maximum(speed_mps, _LEAST_SPEED_MPS) ** 2 / _CHANGE_S
+def _restlessness(tracks: np.ndarray, age_s: np.ndarray) -> np.ndarray:
+    unwatched = np.minimum((age_s - _UNWATCHED_S[0]) / (_UNWATCHED_S[1] - _UNWATCHED_S[0]), 1)
+    return np.maximum(tracks["restlessness"], unwatched)

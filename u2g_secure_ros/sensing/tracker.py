@@ -81,7 +81,7 @@ class Tracker:
         jitter = np.minimum(np.maximum(tracks["jitter"], _GATE_JITTER[0]), _GATE_JITTER[1])
         stated = motion.stated_variance(detections)
         stated = stated[:1] if stated.min() == stated.max() else stated
-        spread = motion.variance_after(tracks, elapsed_s, speed_mps) + jitter * stated[:, None]
+        spread = motion.variance_after(tracks, elapsed_s, motion.full_agility(speed_mps)) + jitter * stated[:, None]
         sigmas = np.where(elapsed_s > _MISSED_PERIODS * tracks["period_s"], _GATE_SIGMAS_AFTER_A_MISS, _GATE_SIGMAS)
         gate = np.maximum(sigmas**2 * spread, (_GATE_FLOOR_M + speed_mps * np.abs(elapsed_s)) ** 2)
         if lost.any():  # by now a stranger could be anywhere within its reach
