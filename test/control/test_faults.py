@@ -166,6 +166,17 @@ def test_after_time_jumps_back_nothing_from_before_is_trusted():
     assert np.linalg.norm(cockpit.speeds_mps(), axis=1).max() <= 1 + 1e-9
 
 
+def test_the_radio_sends_only_while_a_vehicle_that_says_so_is_flying():
+    cockpit = Cockpit().secured()
+    cockpit.controller.observe_flying(False, cockpit.now_s)
+    assert cockpit.run().reason == "the vehicle is landed or disarmed"
+    cockpit.controller.observe_flying(True, cockpit.now_s)
+    cockpit.secured()
+    assert "uav/flying: silent" in cockpit.run(0.6).reason
+    cockpit.now_s = 3.0
+    assert "uav/flying: silent" in cockpit.run(0.2).reason
+
+
 def test_a_stopped_clock_mutes():
     cockpit = Cockpit().secured()
     output = cockpit.controller.tick(cockpit.now_s, clock_stopped=True)
