@@ -102,6 +102,8 @@ def test_the_bridge_flies_the_planners_scenario_and_tells_of_a_tether_that_it_la
     bridge = with_file(sections(("secure_hover", {"scenario": "px4_patrol", **TETHER})), executable="px4_bridge")
     assert bridge.scenario.uav.start_m == (0, 0, 5)
     assert ["/px4_bridge does not get uav.d_max_m," in warning for warning in bridge.warnings] == [True]
+    (warning,) = with_file(sections(("secure_hover", {"uav.yaw_range_deg": 20})), executable="px4_bridge").warnings
+    assert "/px4_bridge does not get uav.yaw_range_deg," in warning
 
 
 @pytest.mark.parametrize(

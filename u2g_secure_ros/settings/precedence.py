@@ -23,7 +23,8 @@ from u2g_secure_ros.settings.vehicles import REAL_SCENARIO, SAFE_DEFAULTS
 DEFAULT, SAFE_DEFAULT = "the default", "a real vehicle's safe default"
 _HEIGHTS = ("uav.min_altitude_m", "uav.max_altitude_m")
 _FREEDOMS = {"uav.start_m": _HEIGHTS, "uav.yaw_deg": ("uav.yaw_range_deg",)}
-_SHARED = ("frame_id", "uav.start_m", "uav.d_max_m", *_HEIGHTS, "uav.array.", "site.wall", "flight.tether_margin_m")
+_FENCE = ("uav.start_m", "uav.d_max_m", *_HEIGHTS, "uav.yaw_", "site.wall", "flight.tether_margin_m")
+_SHARED = ("frame_id", "uav.array.", *_FENCE)
 
 
 @dataclass(frozen=True)
