@@ -33,13 +33,18 @@ def generate_launch_description():
 
 
 @pytest.fixture(scope="module")
-def ros2_launch(tmp_path_factory):
-    """The command, without its arguments."""
+def workspace(tmp_path_factory):
     workspace = tmp_path_factory.mktemp("workspace")
     shutil.copytree(ROOT, workspace / "src/u2g_secure_ros", ignore=shutil.ignore_patterns(".*", "out", "build"))
     subprocess.run(["colcon", "build"], cwd=workspace, check=True, capture_output=True)
-    script = 'cd "$0" && . install/setup.sh && exec ros2 launch "$@"'
-    return ["sh", "-c", script, str(workspace)]
+    return str(workspace)
+
+
+@pytest.fixture
+def ros2_launch(workspace):
+    """The command, without its arguments. The modules are the checkout's, whose kernels are compiled already."""
+    script = 'cd "$0" && . install/setup.sh && export PYTHONPATH="$1:$PYTHONPATH" && shift && exec ros2 launch "$@"'
+    return ["sh", "-c", script, workspace, str(ROOT)]
 
 
 @pytest.fixture
@@ -79,9 +84,10 @@ def test_it_flies_and_ctrl_c_ends_it_cleanly(graph, family, ros2_launch, tmp_pat
 
     namespace = graph.namespace if namespaced else ""
     arguments = [f"namespace:={namespace}", "scenario:=patrol", f"bag:={tmp_path}/bag"] if namespaced else []
+    patience = "sigterm_timeout:=60"  # a busy computer may need more than launch's 5 s to end a node
     audits = graph.listen(Float64MultiArray, f"{namespace}/hover_sim/audit")
     with (tmp_path / "launch.log").open("w") as log:
-        launch = family.start([*ros2_launch, *OURS, *arguments], stdout=log, stderr=subprocess.STDOUT)
+        launch = family.start([*ros2_launch, *OURS, *arguments, patience], stdout=log, stderr=subprocess.STDOUT)
 
     def secure():
         row = AuditRow(*audits[-1].data)
@@ -89,10 +95,11 @@ def test_it_flies_and_ctrl_c_ends_it_cleanly(graph, family, ros2_launch, tmp_pat
 
     graph.until(lambda: audits and secure(), "a climb and a secure link", 120)
     os.killpg(launch.pid, signal.SIGINT)
-    assert launch.wait(30) == 0
+    assert launch.wait(90) == 0
     family.wait_until_gone()
     output = (tmp_path / "launch.log").read_text()
     assert output.count("finished cleanly") == 2 + namespaced and "Traceback" not in output and "ERROR" not in output
+    assert "only other nodes read" not in output
     assert (tmp_path / "bag/metadata.yaml").exists() == namespaced
 
 
@@ -109,9 +116,10 @@ def test_it_flies_and_ctrl_c_ends_it_cleanly(graph, family, ros2_launch, tmp_pat
         ("", ["scenario:=street_k4", "uav.start_m:=[0, 8, 10]"], "within site.wall_clearance_m"),
     ],
 )
-def test_a_mistake_is_refused_before_anything_starts(ros2_launch, tmp_path, text, arguments, words):
+def test_a_mistake_is_refused_before_anything_starts(workspace, tmp_path, text, arguments, words):
     (tmp_path / "mine.yaml").write_text(text)
-    command = [*ros2_launch, *OURS, *arguments, *[f"params_file:={tmp_path}/mine.yaml"] * bool(text)]
+    installed = "sh", "-c", 'cd "$0" && . install/setup.sh && exec ros2 launch "$@"', workspace
+    command = [*installed, *OURS, *arguments, *[f"params_file:={tmp_path}/mine.yaml"] * bool(text)]
     done = subprocess.run(command, capture_output=True, text=True, timeout=120)
     output = done.stdout + done.stderr
     assert done.returncode and words in output

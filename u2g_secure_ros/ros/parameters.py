@@ -22,6 +22,8 @@ from u2g_secure_ros.settings.precedence import InForce, Sources, resolve
 from u2g_secure_ros.settings.safety import described
 from u2g_secure_ros.settings.scenario import Scenario
 
+_FROM_VEHICLE = ("sim.vehicle", "px4.transport")  # every launch hands these to all nodes
+
 
 class SettingsNode(Node):
     """``settings`` are those in force, as settings/precedence.py decides, and ``real_vehicle`` is its verdict on that.
@@ -47,7 +49,7 @@ class SettingsNode(Node):
         for warning in in_force.warnings:
             self.get_logger().warning(warning)
         given = dict.fromkeys(key for layer in sources.command_line for key in layer.settings())
-        if unread := [key for key in given if not key.startswith(prefixes + READS[name])]:
+        if unread := [key for key in given if not key.startswith(prefixes + READS[name] + _FROM_VEHICLE)]:
             self.get_logger().info(f"Of the command line, only other nodes read {', '.join(unread)}.")
 
     def on_settings(self, settings: Scenario) -> None:
