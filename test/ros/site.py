@@ -73,8 +73,11 @@ class Site:
         reply = self.graph.call(GetParameters, f"{self.namespace}/secure_hover/get_parameters", request)
         return [parameter_value_to_python(value) for value in reply.values]
 
+    def now_s(self):
+        return self.graph.node.get_clock().now().nanoseconds / 1e9
+
     def _sense(self):
-        now_s = self.graph.node.get_clock().now().nanoseconds / 1e9
+        now_s = self.now_s()
         if self.setpoints:
             position = self.setpoints[-1].pose.position
             self.uav_m = position.x, position.y, position.z

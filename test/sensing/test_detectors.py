@@ -33,7 +33,9 @@ def test_a_lost_detector_is_named_until_it_is_back(other, words):
 def test_the_operator_can_let_a_lost_detector_go_but_not_the_last():
     watch = Watch()
     run(watch, 1, LEFT, RIGHT)
-    assert "~/enable" in run(watch, 2, LEFT)[-1]
+    while not (fault := run(watch, 0.05, LEFT)[0]):
+        pass
+    assert "~/enable" in fault
     watch.picture.forget_lost_sensors(watch.now_s, watch.scenario)
     assert not any(run(watch, 1, LEFT))
     run(watch, 2)

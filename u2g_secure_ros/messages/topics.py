@@ -24,9 +24,9 @@ _LEVELS = {State.SECURE: OK, State.CLIMBING: OK, State.HOLDING: ERROR}
 class Topics:
     """Markers go out twice a second; diagnostics too, and at once when the state changes."""
 
-    def __init__(self, messages: Messages, node_name: str) -> None:
+    def __init__(self, messages: Messages, node_name: str, markers: bool = True) -> None:
         self._messages, self._name = messages, node_name
-        self._markers = Markers(messages)
+        self._markers = Markers(messages) if markers else None
         self._ticks = 0
         self._state: State | None = None
 
@@ -47,5 +47,5 @@ class Topics:
             text = f"{output.state.value}: {output.reason}"
             yield "/diagnostics", messages.diagnostics(output.time_s, self._name, level, text, output.details)
         self._state = output.state
-        if slow:
+        if slow and self._markers:
             yield "~/markers", self._markers.draw(output, scenario)

@@ -1,6 +1,5 @@
 """One input topic: its records as observations, and what had to be assumed of them."""
 
-import math
 import statistics
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -54,8 +53,7 @@ class Channel:
             observation = self._decode(record)
         except UNDECODABLE:
             self._undecodable += 1
-            nowhere, defect = np.full((1, 7), math.nan), "a message does not decode"
-            return Observation(logged_s, self.scenario.frame_id, nowhere, sensor=_sender(record.topic), defect=defect)
+            return Observation.undecodable(logged_s, self.scenario.frame_id, _sender(record.topic))
         if observation is None:
             return None
         observation = place(self.source, observation, self.scenario)  # transforms are on the sender's clock

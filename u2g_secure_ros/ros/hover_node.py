@@ -6,7 +6,6 @@ from typing import Any
 
 from rclpy.clock import Clock, ClockType
 from rclpy.qos import QoSProfile, ReliabilityPolicy
-from rclpy.subscription import Subscription
 from std_srvs.srv import SetBool
 
 from u2g_secure_ros.control.controller import TICK_S, Controller
@@ -15,28 +14,30 @@ from u2g_secure_ros.control.workers import real_time_workers
 from u2g_secure_ros.messages.inputs import FLYING_INPUT, INPUTS, OPTIONAL_INPUTS, observation_of
 from u2g_secure_ros.messages.journal import Journal
 from u2g_secure_ros.messages.topics import OUTPUTS, Topics
+from u2g_secure_ros.ros.detector_inbox import DetectorInbox
 from u2g_secure_ros.ros.frames import FrameConverter
 from u2g_secure_ros.ros.messages import MESSAGES, is_installed, message_type
 from u2g_secure_ros.ros.parameters import SettingsNode
 from u2g_secure_ros.sensing.clock import ClockWatch
-from u2g_secure_ros.sensing.observation import Source
+from u2g_secure_ros.sensing.observation import Observation, Source
 from u2g_secure_ros.settings.idealisations import idealisations
 from u2g_secure_ros.settings.scenario import Scenario
 
-# Best effort hears both kinds of publisher. A short queue means that a flood never builds a backlog. That of the
-# eavesdroppers is longer, or a fast detector would push a slow one's lists out of it.
+# Best effort hears both kinds of publisher. A short queue means that a flood never builds a backlog.
 _INPUT_QOS = QoSProfile(depth=3, reliability=ReliabilityPolicy.BEST_EFFORT)
-_DETECTOR_QOS = QoSProfile(depth=32, reliability=ReliabilityPolicy.BEST_EFFORT)
-_HAS_MESSAGE_INFO = hasattr(Subscription, "CallbackType")  # not on Humble
 
 
 class HoverNode(SettingsNode):
     def __init__(self) -> None:
         super().__init__("secure_hover")
         self._controller = Controller(self.settings, *real_time_workers())
-        self._topics = Topics(MESSAGES, self.get_fully_qualified_name())
+        outputs = dict(OUTPUTS)
+        if not (markers := is_installed(OUTPUTS["~/markers"])):
+            self.get_logger().info("~/markers is not published, since it needs visualization_msgs and sensor_msgs.")
+            del outputs["~/markers"]
+        self._topics = Topics(MESSAGES, self.get_fully_qualified_name(), markers)
         self._frames, self._journal, self._clock_watch = FrameConverter(self), Journal(), ClockWatch()
-        self._outlets = {topic: self.create_publisher(message_type(kind), topic, 10) for topic, kind in OUTPUTS.items()}
+        self._outlets = {topic: self.create_publisher(message_type(kind), topic, 10) for topic, kind in outputs.items()}
         for topic, source, kind in (*INPUTS, *OPTIONAL_INPUTS):
             self._subscribe(topic, source, kind)
         self.create_subscription(message_type(FLYING_INPUT[1]), FLYING_INPUT[0], self._observe_flying, _INPUT_QOS)
@@ -60,11 +61,10 @@ class HoverNode(SettingsNode):
     def _subscribe(self, topic: str, source: Source, kind: str) -> None:
         if not is_installed(kind):
             self.get_logger().info(f"{topic} is not read, since {kind.partition('/')[0]} is not installed.")
-            return
-        observe, qos = partial(self._observe, source, topic), _INPUT_QOS
-        if source is Source.EAVESDROPPERS:
-            observe, qos = partial(self._observe_from, source, topic) if _HAS_MESSAGE_INFO else observe, _DETECTOR_QOS
-        self.create_subscription(message_type(kind), topic, observe, qos)
+        elif source is Source.EAVESDROPPERS:
+            DetectorInbox(self, message_type(kind), topic, partial(self._observe, source))
+        else:
+            self.create_subscription(message_type(kind), topic, partial(self._observe, source, topic), _INPUT_QOS)
 
     def _close(self) -> None:
         """The last word to the radio is silence."""
@@ -73,13 +73,12 @@ class HoverNode(SettingsNode):
         self._tick()
         self._controller.close()
 
-    def _observe_from(self, source: Source, topic: str, message: Any, info: dict[str, Any]) -> None:
-        """Newer rclpy names the publisher, which tells the detectors on one topic apart."""
-        publisher = info.get("publisher_gid")
-        self._observe(source, f"{topic}#{bytes(publisher['data']).hex()}" if publisher else topic, message)
-
     def _observe(self, source: Source, sensor: str, message: Any) -> None:
-        observation, now_s = observation_of(message, self.settings, sensor), self.now_s()
+        now_s = self.now_s()
+        if message is None:
+            observation = Observation.undecodable(now_s, self.settings.frame_id, sensor)
+        else:
+            observation = observation_of(message, self.settings, sensor)
         if source is Source.UAV:
             observation = self._frames.of_body(self.settings.px4.body_frame_id, observation, now_s)
         self._controller.observe(source, self._frames.into(self.settings.frame_id, observation, now_s), now_s)

@@ -18,9 +18,9 @@ def message_type(name: str) -> Any:
 
 
 def is_installed(name: str) -> bool:
-    """Whether this computer has the package of that message type."""
+    """Whether this computer has the package of that message type, and those of the types in it."""
     try:
-        message_type(name)
+        message_type(name).__import_type_support__()
     except ImportError:
         return False
     return True

@@ -38,6 +38,9 @@ class _Detector(Feed):
             self.shared |= observation.stamp_s <= self.stamp_s
         self.admit(observation, defect)
 
+    def is_lost(self, now_s: float, timeout_s: float) -> bool:
+        return now_s - (self.heard_s if self.defect else self.stamp_s) > timeout_s
+
     def fault(self, now_s: float, timeout_s: float) -> str:
         if self.defect and now_s - self.heard_s > timeout_s and self.stamp_s > -math.inf:
             return stale(self.stamp_s, timeout_s)
@@ -80,12 +83,12 @@ class Detectors:
         name, fault = next(iter(faults.items()))
         if len(faults) == len(self._all) and len(set(faults.values())) == 1:
             return fault
-        lost = now_s - self._all[name].heard_s > timeout_s
+        lost = self._all[name].is_lost(now_s, timeout_s)
         advice = " (if it is gone for good, call ~/enable with true)" if lost else ""
         return f"{fault}, from the detector {name}{advice}"
 
     def forget_lost(self, now_s: float, timeout_s: float) -> None:
-        heard = {name: detector for name, detector in self._all.items() if now_s - detector.heard_s <= timeout_s}
+        heard = {name: detector for name, detector in self._all.items() if not detector.is_lost(now_s, timeout_s)}
         self._all = heard or self._all
 
     def _drop_replaced(self, now_s: float, timeout_s: float) -> None:

@@ -31,6 +31,10 @@ class Observation:
     unknown_axes: np.ndarray | None = None  # (n, 6, 6): projects onto the directions whose variance is unknown
     headless: np.ndarray | None = None  # (n,): lacks_heading(), where the numbers no longer show it
 
+    @classmethod
+    def undecodable(cls, now_s: float, frame_id: str, sensor: str) -> "Observation":
+        return cls(now_s, frame_id, np.full((1, 7), np.nan), sensor=sensor, defect="a message does not decode")
+
     def transformed(self, frame_id: str, translation_m: np.ndarray, rotation: quaternions.Quaternion) -> "Observation":
         """In another frame. Numbers that were bad stay bad, what was unknown stays unknown, and the rest is kept."""
         matrix = quaternions.to_matrix(rotation)
