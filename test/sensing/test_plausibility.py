@@ -51,6 +51,15 @@ def test_y_up_inside_the_tether_never_transmits_and_is_told_from_a_take_off():
     assert State.HOLDING not in {output.state for output in taking_off.outputs}
 
 
+def test_ned_under_a_low_hover_is_told_from_a_take_off_with_a_gnss_error():
+    low = {"uav.start_m": [0, 0, 2], "flight.max_acceleration_mps2": 2}
+    taking_off, ned = Cockpit(low, uav_m=(0, 0, -2)), Cockpit(low, uav_m=(0, 0, -2))
+    ned.follows = False
+    assert "NED" in ned.run(6).reason and all(output.command.muted for output in ned.outputs)
+    assert taking_off.run(6.5).setpoint_m[2] == pytest.approx(2, abs=0.02)
+    assert State.HOLDING not in {output.state for output in taking_off.outputs}
+
+
 @pytest.mark.parametrize("z_m", [-1.5, 0, 5, 25])
 def test_ground_level_with_a_gnss_error_and_any_usual_height_are_plausible(z_m):
     assert not Watch().step(uav=observation(0, (1, 2, z_m), quaternion=from_euler(0.5, -0.5, 2)))

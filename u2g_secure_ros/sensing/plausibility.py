@@ -44,7 +44,10 @@ def frame_doubt(state: np.ndarray, sigmas: np.ndarray, setpoint_z_m: float | Non
             return f"outside the tether of {uav.d_max_m:g} m: {y_up_reason(state)}"
         if buried or left_behind:
             return y_up_reason(state)
-    if buried:
+    # Under a low hover, NED's z is within a GNSS error of the ground. But it does not rise with the setpoint.
+    height_m = uav.floor_m - expected.ground_z_m
+    mirrored = height_m > 0.5 and z < expected.ground_z_m - 0.6 * height_m
+    if buried or (mirrored and setpoint_z_m is not None and setpoint_z_m - z > height_m):
         return f"at z = {z:.1f} m, below the ground (is it NED? The world must be ENU, with z up)"
     if (upright := math.cos(roll) * math.cos(pitch)) < math.cos(_MOST_TILT_RAD):
         likely = "is it NED or FRD? The world must be ENU, and the body FLU" if upright < -0.5 else _Y_UP
