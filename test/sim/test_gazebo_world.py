@@ -199,6 +199,7 @@ def test_each_missing_part_says_what_to_install(tmp_path, monkeypatch, simulator
         assert world.findtext("include/uri") == "model://iris"
     else:
         assert world.get("name") == px4.environment["PX4_GZ_WORLD"] and px4.environment["PX4_GZ_STANDALONE"] == "1"
+        assert world.findtext("include/uri") == f"model://{px4.environment['PX4_GZ_MODEL_NAME']}"
     assert agent.command[1:] == ["udp4", "-p", "8888"]
     parameters = dict(line.split()[2:] for line in (tmp_path / "startup.sh").read_text().splitlines()[1:])
     assert (parameters["COM_OBL_RC_ACT"], parameters["GF_ACTION"]) == ("5", "2")  # Hold, and no Return

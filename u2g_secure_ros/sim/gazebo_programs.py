@@ -11,7 +11,7 @@ from u2g_secure_ros.bridges.px4.failsafes import failsafe_parameters
 from u2g_secure_ros.settings.errors import InputError, suggest
 from u2g_secure_ros.settings.scenario import Scenario
 from u2g_secure_ros.sim.gazebo_settings import DDS_NAMESPACE
-from u2g_secure_ros.sim.gazebo_world import ELEVATION, spawn_pose, world_sdf
+from u2g_secure_ros.sim.gazebo_world import ELEVATION, world_sdf
 from u2g_secure_ros.sim.sdf import WORLD_NAME
 
 SIMULATORS = ("auto", "classic", "modern")
@@ -141,10 +141,9 @@ def _modern(scenario: Scenario, px4_dir: Path, gui: bool, folder: Path, elevatio
         "PX4_UXRCE_DDS_NS": DDS_NAMESPACE,
         "PX4_GZ_STANDALONE": "1",
         "PX4_GZ_WORLD": WORLD_NAME,
-        "PX4_GZ_MODELS": str(models),
-        "PX4_GZ_MODEL_POSE": ",".join(map(str, spawn_pose(scenario))),
+        "PX4_GZ_MODEL_NAME": "x500",  # in the world already: PX4's own request to spawn it can time out unnoticed
     }
-    world = _write_world(folder, world_sdf(scenario, elevation_m=elevation_m))
+    world = _write_world(folder, world_sdf(scenario, "model://x500", elevation_m=elevation_m))
     programs = [
         Program("gazebo", [gz, "sim", "-r", "-s", world], environment),
         px4_program(px4_dir, folder, variables, parameters=failsafe_parameters(scenario)),

@@ -13,7 +13,7 @@ import numpy as np
 from u2g_secure_ros.model.quaternions import to_euler, to_matrix
 from u2g_secure_ros.sim.gazebo_programs import pose_program
 
-_VEHICLES = ("x500_0", "iris")
+_VEHICLES = ("x500", "x500_0", "iris")  # PX4 numbers one that it spawns itself
 _RETRY_S = 1.0
 _CLASSIC_TIME = re.compile(r"time \{ sec: (\d+) nsec: (\d+) ")
 _CLASSIC_POSE = re.compile(
