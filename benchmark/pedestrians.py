@@ -50,7 +50,7 @@ def run() -> Targets:
     root, old, new = Path(__file__).resolve().parent.parent, list[Outcome](), list[Outcome]()
     for index, (name, hz, *_) in enumerate(_FLIGHTS):
         for version, folder, outcomes in (("0.1.0", released.folder(), old), ("this", root, new)):
-            command = [sys.executable, "-m", __name__, str(path), str(index)]
+            command = [sys.executable, "-m", __name__, str(path), str(index), str(_DURATION_S)]
             environment = {**os.environ, "PYTHONPATH": os.pathsep.join([str(root), *sys.path])}
             printed = subprocess.run(command, cwd=folder, env=environment, stdout=subprocess.PIPE, check=True).stdout
             outcomes.append(Outcome(*json.loads(printed)))
@@ -67,12 +67,12 @@ def pedestrians(path: Path, middle_m: complex, start_s: float, duration_s: float
     return [Pedestrian(times_s[who == one] - start_s, places_m[who == one]) for one in present]
 
 
-def _flown(path: Path, index: int) -> tuple[float, ...]:
+def _flown(path: Path, index: int, duration_s: float) -> tuple[float, ...]:
     name, hz, middle_m, start_s = _FLIGHTS[index]
     scenario = override(load_scenario(name), {"seed": index, "sim.airborne": True})
     detector = Detector(hz, latency_s=0.05, sigma_m=scenario.eavesdroppers[0].position_sigma_m)
-    return figures(*fly_among(scenario, pedestrians(path, middle_m, start_s, _DURATION_S), [detector], _DURATION_S))
+    return figures(*fly_among(scenario, pedestrians(path, middle_m, start_s, duration_s), [detector], duration_s))
 
 
 if __name__ == "__main__":  # with the version that the working folder holds
-    print(json.dumps(_flown(Path(sys.argv[1]), int(sys.argv[2]))))
+    print(json.dumps(_flown(Path(sys.argv[1]), int(sys.argv[2]), float(sys.argv[3]))))
