@@ -86,7 +86,7 @@ class Guide:
         if not self.watch.odometry or self.goal_m is None:
             return
         if self.point_m is None or not self.watch.text.startswith("flying"):
-            self.point_m = self.watch.position
+            self.point_m = np.minimum(self.watch.position, [np.inf, np.inf, self.goal_m[2]])  # under the ceiling
         self.point_m = self.point_m + shortened(self.goal_m - self.point_m, SPEED_MPS * step_s)
         heading = quaternions.from_euler(0, 0, math.radians(self.yaw_deg))
         self.publisher.publish(MESSAGES.pose_stamped(now_s, "map", self.point_m, heading))
