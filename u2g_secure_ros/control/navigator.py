@@ -16,7 +16,7 @@ from u2g_secure_ros.settings.scenario import Scenario
 
 _STILL_M = 0.02
 _REST = 4  # search periods between searches while all is still
-_AHEAD_S = 2.0  # a goal is chosen for where people will be by then
+_AHEAD_S = 4.0  # a goal is chosen for where people will be by then
 _JITTER_S = 0.02
 
 
@@ -28,6 +28,7 @@ class Navigator:
         self._challenger: Design | None = None
         self._searched: tuple[np.ndarray, Scenario] | None = None
         self._searches = 0
+        self._ground_mps = 0.0  # the eavesdroppers' mean speed between the last two searches
         self._walked_s = -math.inf
 
     def yaw_rad(self, scenario: Scenario) -> float:
@@ -39,7 +40,9 @@ class Navigator:
         found: SearchResult | None = self.slot.result(now_s)
         if found is None or not all(design.is_finite for design in (found.best, *found.kept)):
             return None
-        self.goal, self._challenger = choose_goal(found, scenario.planner)
+        self.goal, self._challenger = choose_goal(
+            found, scenario.planner, self._ground_mps / scenario.flight.max_speed_mps
+        )
         return self.goal.warm_start
 
     def search(self, now_s: float, scenario: Scenario, picture: Picture) -> None:
@@ -48,6 +51,9 @@ class Navigator:
         ground_m = picture.ground_m()
         if self._is_settled(ground_m, scenario) and not self.slot.due(now_s, _REST * scenario.planner.search_period_s):
             return
+        if self._searched is not None and len(self._searched[0]) == len(ground_m) > 1:
+            moved_m = np.linalg.norm(ground_m - self._searched[0], axis=1)[1:].mean()
+            self._ground_mps = float(moved_m) / max(now_s - self.slot.started_s, 0.1)
         self._searched, self._searches = (ground_m, scenario), self._searches + 1
         origin_m = Fence.for_setpoints(scenario).clamp(self.target_m)
         situation = picture.for_search(now_s, scenario, origin_m, self.yaw_rad(scenario), _AHEAD_S)

@@ -49,7 +49,8 @@ class Shaper:
         wanted = np.zeros(3) if target_m is None else self._towards(fence.clamp(target_m), scenario)
 
         limit_mps2 = scenario.flight.max_acceleration_mps2
-        velocity = self.velocity_mps + shortened(wanted - self.velocity_mps, limit_mps2 * step_s)
+        velocity = self.velocity_mps + _within(wanted - self.velocity_mps, limit_mps2 * step_s)
+        velocity = shortened(velocity, max(math.hypot(*wanted), math.hypot(*self.velocity_mps)))
         stop_m = _stop(self.position_m + velocity * step_s, velocity, limit_mps2)
         if not (bound.contains(stop_m) and bound.way_is_clear(self.position_m, stop_m)):
             velocity = self.velocity_mps - shortened(self.velocity_mps, limit_mps2 * step_s)
@@ -94,6 +95,14 @@ class Shaper:
         error = wrap_angle(error) if range_rad >= math.pi else error
         turn = math.radians(scenario.flight.max_yaw_rate_dps) * step_s
         self.yaw_rad = wrap_angle(self.yaw_rad + min(max(error, -turn), turn))
+
+
+def _within(change_mps: np.ndarray, limit_mps: float) -> np.ndarray:
+    """Height may take half the limit first. With an even share, the rest of a climb would outlast a start sideways."""
+    up = math.copysign(
+        max(abs(shortened(change_mps, limit_mps)[2]), min(abs(change_mps[2]), limit_mps / 2)), change_mps[2]
+    )
+    return np.append(shortened(change_mps[:2], math.sqrt(max(0.0, limit_mps**2 - up**2))), up)
 
 
 def _wider(limit_m: float, needed_m: float) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 
 from u2g_secure_ros.rates.sampled import Sampler
 
-_POSE_CONFIDENCE, _FADE_CONFIDENCE = 1.0, 1.645  # in standard errors
+_CONFIDENCE = 1.645  # in standard errors
 _RULED_OUT = 2.5  # a row this many standard errors below the quantile gets no more fades
 _FIRST_FADES, _GROWTH = 2, 4
 _PILOT_ROWS = 64
@@ -26,7 +26,7 @@ def upper_quantile(sampler: Sampler, sign: int, risk: float, fades: int, bounds:
         if len(batch := batch[bounds[batch] > level]):
             worst = _raced(sampler, batch, sign, fades, worst, rank)
             level = _ranked(worst, rank)
-    return _ranked(worst, max(0, int(rank - _POSE_CONFIDENCE * math.sqrt(poses * risk * (1 - risk)))))
+    return _ranked(worst, max(0, int(rank - _CONFIDENCE * math.sqrt(poses * risk * (1 - risk)))))
 
 
 def greatest_mean(sampler: Sampler, sign: int, fades: int) -> float:
@@ -38,7 +38,7 @@ def greatest_mean(sampler: Sampler, sign: int, fades: int) -> float:
         table = sign * sampler.table(receivers, np.arange(EXACT_POSES), count)
         mean, error = table.mean(axis=1), table.std(axis=1, ddof=1) / math.sqrt(EXACT_POSES)
         if count == most:
-            return float((mean + _FADE_CONFIDENCE * error).max())
+            return float((mean + _CONFIDENCE * error).max())
         receivers, count = receivers[mean + _RULED_OUT * error >= (mean - _RULED_OUT * error).max()], count * _GROWTH**2
 
 

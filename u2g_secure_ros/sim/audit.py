@@ -13,7 +13,7 @@ from u2g_secure_ros.rates.sampled import Beams, Sampler
 from u2g_secure_ros.rates.scene import fades_of, group_of, scene_of
 
 _DRAWS = 4096  # of calibration errors and echoes; each sample takes the next sixteen
-_FADES = 512
+_FADES = 1024
 _HIDING_PLACES = 96
 
 
@@ -70,7 +70,7 @@ class Audit:
             some, draws = np.arange(sampler.receivers), (self.samples * LANES + np.arange(LANES)) % _DRAWS
             if group["exact"]:
                 return sampler.table(some, draws, _FADES // LANES).mean(axis=1, keepdims=True)
-            return sampler.table(some, draws, fades_of(truth, group, _FADES // 4))
+            return sampler.table(some, draws, fades_of(truth, group, _FADES // 8))
 
         for command, beams in self._valid.values():
             link = rates(beams, truth.destination, DESTINATION)[0]

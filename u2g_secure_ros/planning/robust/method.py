@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from u2g_secure_ros.model.situation import Situation
 from u2g_secure_ros.planning.design import Design, SearchResult
 from u2g_secure_ros.planning.region import Region
-from u2g_secure_ros.planning.robust.optimiser import Candidates, Optimiser
+from u2g_secure_ros.planning.robust.optimiser import Candidates, Optimiser, WarmStart
 from u2g_secure_ros.planning.robust.problem import Effort
 from u2g_secure_ros.planning.robust.starts import KINDS
 from u2g_secure_ros.settings.scenario import Scenario
@@ -18,10 +17,11 @@ SURVEY = Effort(poses=64, rows=64, fades=2, exact_fades=32, softness=0.3, first_
 ROUGH = Effort(poses=256, rows=128, fades=4, exact_fades=96, softness=0.2, first_step=0.15)
 FINE = Effort(poses=1024, rows=256, fades=8, exact_fades=384, softness=0.12, first_step=0.1)
 FINAL = Effort(poses=4096, rows=768, fades=12, exact_fades=2048, softness=0.08, first_step=0.03, keeps_signal=False)
-STEP = Effort(poses=512, rows=192, fades=6, exact_fades=256, softness=0.12, first_step=0.05)
+STEP = Effort(poses=768, rows=256, fades=6, exact_fades=256, softness=0.08, first_step=0.05)
 _TRIAL_POSES = 6
 _HELD_OUT = 1
 _LIGHTER = 4  # a search in flight tries this many times fewer poses, and others each time
+_STEP_DRAWS, _STEP_SHARE = 12, 0.4
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -62,30 +62,40 @@ def search(
     leaders = field.spread(6, region, 2 * spacing)
     other_starts = optimiser.fresh(leaders.poses[:4], [other for other in range(KINDS) if other != kind])
     leaders = played(leaders + nearby(leaders, spacing / 2, 4) + other_starts, ROUGH, 4, FINE, 0.8).best(4)
-    for share in (4, 8):
-        leaders = played(leaders + nearby(leaders.best(2), spacing / share, 3), FINE, 5, FINAL, 0.9).best(2)
+    judge, shares = (FINAL, (4, 8)) if number is None else (FINE, (5,))
+    for share in shares:
+        leaders = played(leaders + nearby(leaders.best(2), spacing / share, 3), FINE, 5, judge, 0.9).best(2)
 
     def finished(finalists: Candidates) -> Design:
+        if number is not None:  # in flight the steps will tune the beams, and only the score counts
+            return optimiser.design(played(finalists.best(1), FINE, 4, FINAL, 1))
         return optimiser.design(played(played(finalists, FINAL, 4, None, 1).best(1), FINAL, 2, None, 1))
 
     best, kept = finished(leaders), []
     for pose in keep:
-        rivals = played(optimiser.fresh(pose[None]), ROUGH, 2, None, 1)
-        kept.append(finished(played(rivals.best(2), FINE, 4, None, 1).best(1)))
+        rivals = played(optimiser.fresh(pose[None]), ROUGH, 2, FINE, 1)
+        kept.append(finished(played(rivals.best(1), FINE, 4, None, 1)))
     return SearchResult(best, tuple(kept))
 
 
 def step(
-    situation: Situation, scenario: Scenario, warm_starts: Sequence[Any] = (), budget_s: float = math.inf
+    situation: Situation, scenario: Scenario, warm_starts: Sequence[WarmStart] = (), budget_s: float = math.inf
 ) -> Design:
-    """Beams for the situation's own pose, from earlier designs' warm starts where they fit."""
+    """Beams for the situation's own pose, from earlier designs' warm starts where they fit.
+
+    Beams fit the draws that they were tuned on. So each step has other draws, and the beams go only a share of its way.
+    """
     optimiser = Optimiser(situation, scenario, budget_s)
     pose, iterations = situation.pose[None], scenario.planner.step_iterations
-    points = [points for space, points in warm_starts if space == optimiser.problem.space]
-    if points:
-        candidates = Candidates.unscored(np.repeat(pose, len(points), axis=0), np.concatenate(points))
-        if len(points) > 1:  # a short race, so that the step takes no longer than with one start
-            candidates, iterations = optimiser.improved(candidates, ROUGH, iterations // 2).best(1), iterations // 2
-    else:
-        candidates = optimiser.improved(optimiser.fresh(pose), ROUGH, 2 * iterations).best(1)
-    return optimiser.design(optimiser.improved(candidates, STEP, iterations))
+    starts = [start for start in warm_starts if start.space == optimiser.problem.space]
+    if not starts:
+        fresh = optimiser.improved(optimiser.fresh(pose), ROUGH, 2 * iterations)
+        return optimiser.design(optimiser.improved(fresh.best(1), STEP, iterations))
+    last = Candidates.unscored(pose.repeat(len(starts), axis=0), np.concatenate([start.point for start in starts]))
+    steps = starts[0].steps + 1
+    if len(starts) > 1:  # a short race, so that the step takes no longer than with one start
+        raced = optimiser.improved(last, ROUGH, iterations // 2)
+        last, iterations = raced.best(1) if raced.scores.argmax() else last[:1], iterations // 2
+    moved = optimiser.improved(last, STEP, iterations, steps % _STEP_DRAWS)
+    points = last.points + max(_STEP_SHARE, 1 / steps) * (moved.points - last.points)
+    return optimiser.design(Candidates(moved.poses, points, moved.scores), steps)

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from u2g_secure_ros.model.draws import Stream
 from u2g_secure_ros.model.situation import Situation
 from u2g_secure_ros.planning.design import Design
 from u2g_secure_ros.planning.region import Region
+from u2g_secure_ros.planning.robust.beams import BeamSpace
 from u2g_secure_ros.planning.robust.kernels.ascent import improve
 from u2g_secure_ros.planning.robust.problem import Effort, Problem
 from u2g_secure_ros.planning.robust.starts import KINDS, starting_points
@@ -49,6 +51,12 @@ class Candidates:
     def __add__(self, other: "Candidates") -> "Candidates":
         pairs = (self.poses, other.poses), (self.points, other.points), (self.scores, other.scores)
         return Candidates(*map(np.concatenate, pairs))
+
+
+class WarmStart(NamedTuple):
+    space: BeamSpace
+    point: np.ndarray  # (1, D)
+    steps: int  # how many it has behind it
 
 
 class Optimiser:
@@ -90,9 +98,10 @@ class Optimiser:
             self._expected_s += each_s * (own.stop - own.start)
         return result
 
-    def design(self, candidates: Candidates) -> Design:
+    def design(self, candidates: Candidates, steps: int = 0) -> Design:
         best, space = candidates.best(1), self.problem.space
         weights = steering(self.problem.situation, best.poses)[0]
         beams = space.beams(best.points[0]) * weights[:, None]
         precoder, noise_precoder = beams[:, : space.streams], beams[:, space.streams :]
-        return Design(best.poses[0], precoder, noise_precoder, weights, float(best.scores[0]), (space, best.points))
+        warm_start = WarmStart(space, best.points, steps)
+        return Design(best.poses[0], precoder, noise_precoder, weights, float(best.scores[0]), warm_start)
