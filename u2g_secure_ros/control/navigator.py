@@ -1,6 +1,8 @@
 """The slowest clock: searches for the goal in the background, and walks the target to it."""
 
 import math
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,6 +10,7 @@ import numpy as np
 from u2g_secure_ros.control.jobs import JobSlot
 from u2g_secure_ros.control.workers import Worker
 from u2g_secure_ros.model.fence import Fence
+from u2g_secure_ros.model.situation import Situation
 from u2g_secure_ros.planning.design import Design, SearchResult
 from u2g_secure_ros.planning.location import choose_goal, step_along
 from u2g_secure_ros.planning.plan import search
@@ -15,8 +18,9 @@ from u2g_secure_ros.sensing.picture import Picture
 from u2g_secure_ros.settings.scenario import Scenario
 
 _STILL_M = 0.02
-_REST = 4  # search periods between searches while all is still
-_AHEAD_S = 4.0  # a goal is chosen for where people will be by then
+_FIRST_REST, _LONGEST_REST = 4, 32  # in search periods, while all is still and the goal stays
+# A goal must last for longer than the trip. So walkers count as being where they will be by then, give or take.
+_AHEAD_S, _SPREAD_S = 3.0, 3.5
 _JITTER_S = 0.02
 
 
@@ -27,8 +31,7 @@ class Navigator:
         self.target_m: np.ndarray | None = None
         self._challenger: Design | None = None
         self._searched: tuple[np.ndarray, Scenario] | None = None
-        self._searches = 0
-        self._ground_mps = 0.0  # the eavesdroppers' mean speed between the last two searches
+        self._searches, self._rest = 0, _FIRST_REST
         self._walked_s = -math.inf
 
     def yaw_rad(self, scenario: Scenario) -> float:
@@ -40,23 +43,21 @@ class Navigator:
         found: SearchResult | None = self.slot.result(now_s)
         if found is None or not all(design.is_finite for design in (found.best, *found.kept)):
             return None
-        self.goal, self._challenger = choose_goal(
-            found, scenario.planner, self._ground_mps / scenario.flight.max_speed_mps
-        )
+        self.goal, self._challenger = choose_goal(found, scenario.planner)
         return self.goal.warm_start
 
     def search(self, now_s: float, scenario: Scenario, picture: Picture) -> None:
         if self.target_m is None or not self.slot.due(now_s, scenario.planner.search_period_s):
             return
         ground_m = picture.ground_m()
-        if self._is_settled(ground_m, scenario) and not self.slot.due(now_s, _REST * scenario.planner.search_period_s):
+        settled = self._is_settled(ground_m, scenario)
+        if settled and not self.slot.due(now_s, self._rest * scenario.planner.search_period_s):
             return
-        if self._searched is not None and len(self._searched[0]) == len(ground_m) > 1:
-            moved_m = np.linalg.norm(ground_m - self._searched[0], axis=1)[1:].mean()
-            self._ground_mps = float(moved_m) / max(now_s - self.slot.started_s, 0.1)
+        self._rest = min(2 * self._rest, _LONGEST_REST) if settled else _FIRST_REST
         self._searched, self._searches = (ground_m, scenario), self._searches + 1
         origin_m = Fence.for_setpoints(scenario).clamp(self.target_m)
-        situation = picture.for_search(now_s, scenario, origin_m, self.yaw_rad(scenario), _AHEAD_S)
+        here = partial(picture.for_search, now_s, scenario, origin_m, self.yaw_rad(scenario))
+        situation = _spread(here(_AHEAD_S), here(0.0))
         keep = [] if self.goal is None else [design.pose for design in (self.goal, self._challenger) if design]
         self.slot.start(now_s, scenario.planner.search_budget_s, search, situation, scenario, keep, self._searches - 1)
 
@@ -75,3 +76,10 @@ class Navigator:
         way_m = self.goal.way_m if self.goal and self.goal.way_m else (self.target_m,)
         fence = Fence.for_setpoints(scenario)
         self.target_m = step_along(way_m, self.target_m, setpoint_m, fence, scenario.uav.d_delta_m)
+
+
+def _spread(later: Situation, now: Situation) -> Situation:
+    people = later.eavesdroppers
+    speeds_mps = np.linalg.norm(people.position_m - now.eavesdroppers.position_m, axis=0) / _AHEAD_S
+    sigmas_m = np.hypot(people.position_sigma_m, np.outer([_SPREAD_S, _SPREAD_S, 0], speeds_mps))
+    return replace(later, eavesdroppers=replace(people, position_sigma_m=sigmas_m))

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +11,6 @@ from u2g_secure_ros.planning.design import Design, SearchResult
 from u2g_secure_ros.settings.scenario import Planner
 
 _DECISIVE = 3.0
-_UNREST_COST = 4.0
 _GAIN_WHEN_MUTED = 0.05  # a trip costs nothing while there is no secrecy to lose
 
 
@@ -45,13 +43,11 @@ def step_along(
     return stepped_m if following.way_is_clear(setpoint_m, stepped_m) else target_m
 
 
-def choose_goal(found: SearchResult, planner: Planner, unrest: float = 0.0) -> tuple[Design, Design | None]:
+def choose_goal(found: SearchResult, planner: Planner) -> tuple[Design, Design | None]:
     """The goal, and a challenger for the next search to score again. ``found.kept`` holds the last such pair.
 
     The best of many noisy scores flatters, so a place must win twice, on different sensor data, unless it wins by far.
-    ``unrest`` is people's speed as a share of the UAV's: a gain that they cause will have faded by the end of a trip.
     """
-    planner = replace(planner, switch_gain_per_m=planner.switch_gain_per_m * (1 + _UNREST_COST * min(1.0, unrest)))
     if not found.kept:
         return found.best, None
     current, *challengers = found.kept
