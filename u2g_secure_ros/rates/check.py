@@ -107,4 +107,4 @@ class _Check:
         bounds = np.full(sampler.receivers, np.inf)
         if sampler.receivers > 4:
             bounds = leak_bounds(situation, receivers, self.beams, float(scene.normals[0].max()))
-        return upper_quantile(sampler, sign, self.risk, fades_of(situation, group, self.fades), bounds)
+        return upper_quantile(sampler, self.risk, fades_of(situation, group, self.fades), bounds)

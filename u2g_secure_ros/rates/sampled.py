@@ -6,7 +6,9 @@ import numpy as np
 
 from u2g_secure_ros.model.draws import Seed
 from u2g_secure_ros.model.situation import Receivers, Situation
+from u2g_secure_ros.rates.compiled import Entry
 from u2g_secure_ros.rates.kernels.layout import DESTINATION, Scene
+from u2g_secure_ros.rates.kernels.race import race
 from u2g_secure_ros.rates.kernels.rows import row_rates
 from u2g_secure_ros.rates.scene import fades_of, group_of, scene_of, whole_lanes
 
@@ -39,16 +41,25 @@ class Sampler:
         """Each row's mean rate over that many fades."""
         padded = np.zeros(whole_lanes(len(rows)), np.int32)
         padded[: len(rows)] = rows
-        rates, beams, self._state = np.empty(len(padded), np.float32), self.beams, hash((self._state, 1))
-        sent = _IN_PLACE, self._weights, beams.matrix, beams.streams
-        row_rates(rates, self.scene, self.group, padded, *sent, fades, self._state)
-        if not np.isfinite(rates).all():
-            raise FloatingPointError("a rate is not finite")
+        rates = np.empty(len(padded), np.float32)
+        self._run(row_rates, rates, padded, fades)
         return rates[: len(rows)]
+
+    def race(self, worst: np.ndarray, receivers: np.ndarray, most_fades: int, rank: int, spread: float) -> None:
+        """Raises ``worst`` (poses,) by these receivers, as kernels/race.py describes."""
+        rows = (receivers[:, None] * self.poses + np.arange(self.poses)).astype(np.int32)
+        self._run(race, worst, rows.ravel(), most_fades, rank, spread)
 
     def table(self, receivers: np.ndarray, poses: np.ndarray, fades: int) -> np.ndarray:
         """(receivers, poses)."""
         return self.rates((receivers[:, None] * self.poses + poses).ravel(), fades).reshape(len(receivers), len(poses))
+
+    def _run(self, kernel: Entry, result: np.ndarray, rows: np.ndarray, *options: float) -> None:
+        beams, self._state = self.beams, hash((self._state, 1))
+        sent = _IN_PLACE, self._weights, beams.matrix, beams.streams
+        kernel(result, self.scene, self.group, rows, *sent, *options, self._state)
+        if not np.isfinite(result).all():
+            raise FloatingPointError("a rate is not finite")
 
 
 def drawn_rates(
