@@ -6,6 +6,7 @@ from u2g_secure_ros.bridges.px4.ground import HEIGHT_TOLERANCE_M
 from u2g_secure_ros.settings.scenario import Scenario
 
 _GEOFENCE_SLACK_M = 2.0  # Home is itself an estimate
+_HOME_WANDER_M = 3.0  # PX4 keeps correcting Home's altitude for two minutes after take-off
 
 
 def failsafe_parameters(scenario: Scenario) -> dict[str, int | float]:
@@ -19,5 +20,5 @@ def failsafe_parameters(scenario: Scenario) -> dict[str, int | float]:
         "COM_RC_OVERRIDE": 3,
         "GF_ACTION": 2,
         "GF_MAX_HOR_DIST": float(math.ceil(scenario.uav.d_max_m + _GEOFENCE_SLACK_M)),
-        "GF_MAX_VER_DIST": float(math.ceil(above_home_m + HEIGHT_TOLERANCE_M)),
+        "GF_MAX_VER_DIST": float(math.ceil(above_home_m + HEIGHT_TOLERANCE_M + _HOME_WANDER_M)),
     }
