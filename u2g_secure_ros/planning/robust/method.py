@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,10 +18,12 @@ SURVEY = Effort(poses=64, rows=64, fades=2, exact_fades=32, softness=0.3, first_
 ROUGH = Effort(poses=256, rows=128, fades=4, exact_fades=96, softness=0.2, first_step=0.15)
 FINE = Effort(poses=1024, rows=256, fades=8, exact_fades=384, softness=0.12, first_step=0.1)
 FINAL = Effort(poses=4096, rows=768, fades=12, exact_fades=2048, softness=0.08, first_step=0.03, keeps_signal=False)
+POLISH = replace(FINAL, softness=0.05)
 STEP = Effort(poses=768, rows=256, fades=6, exact_fades=256, softness=0.08, first_step=0.05)
 _TRIAL_POSES = 6
 _HELD_OUT = 1
 _LIGHTER = 4  # a search in flight tries this many times fewer poses, and others each time
+_POLISHES, _POLISH_SHARE = 5, 0.45
 _STEP_DRAWS, _STEP_SHARE = 12, 0.4
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
@@ -59,17 +62,26 @@ def search(
     field = played(optimiser.fresh(poses, [kind]), SURVEY, 8, SURVEY, 0.5).best(count)
     seats = count // 16 + 1
     field = played(field[:seats] + field[seats:].spread(seats, region, 2 * spacing), ROUGH, 5, FINE, 0.7)
-    leaders = field.spread(6, region, 2 * spacing)
+    breadth = 1 + region.freedoms * (number is None)
+    leaders = field.spread(6 * breadth, region, 2 * spacing)
     other_starts = optimiser.fresh(leaders.poses[:4], [other for other in range(KINDS) if other != kind])
-    leaders = played(leaders + nearby(leaders, spacing / 2, 4) + other_starts, ROUGH, 4, FINE, 0.8).best(4)
+    leaders = played(leaders + nearby(leaders, spacing / 2, 4) + other_starts, ROUGH, 4, FINE, 0.75)
+    for seats in range(2 * breadth, 2, -1):  # four coordinates take a longer walk uphill than two
+        leaders = leaders.spread(seats, region, spacing / 2)
+        leaders = played(leaders + nearby(leaders, spacing * seats / 8, 6), ROUGH, 4, FINE, 0.8)
+    leaders = leaders.best(4)
     judge, shares = (FINAL, (4, 8)) if number is None else (FINE, (5,))
     for share in shares:
-        leaders = played(leaders + nearby(leaders.best(2), spacing / share, 3), FINE, 5, judge, 0.9).best(2)
+        neighbours = nearby(leaders.best(2), spacing / share, 2 + breadth)
+        leaders = played(leaders + neighbours, FINE, 5, judge, 0.9).best(2)
 
     def finished(finalists: Candidates) -> Design:
         if number is not None:  # in flight the steps will tune the beams, and only the score counts
             return optimiser.design(played(finalists.best(1), FINE, 4, FINAL, 1))
-        return optimiser.design(played(played(finalists, FINAL, 4, None, 1).best(1), FINAL, 2, None, 1))
+        winner = played(finalists, FINAL, 4, FINAL, 1).best(1)
+        for turn in range(2, 2 + _POLISHES):
+            winner = optimiser.nudged(winner, POLISH, iterations // 8, turn, _POLISH_SHARE)
+        return optimiser.design(winner)
 
     best, kept = finished(leaders), []
     for pose in keep:
@@ -81,10 +93,7 @@ def search(
 def step(
     situation: Situation, scenario: Scenario, warm_starts: Sequence[WarmStart] = (), budget_s: float = math.inf
 ) -> Design:
-    """Beams for the situation's own pose, from earlier designs' warm starts where they fit.
-
-    Beams fit the draws that they were tuned on. So each step has other draws, and the beams go only a share of its way.
-    """
+    """Beams for the situation's own pose, from earlier designs' warm starts where they fit."""
     optimiser = Optimiser(situation, scenario, budget_s)
     pose, iterations = situation.pose[None], scenario.planner.step_iterations
     starts = [start for start in warm_starts if start.space == optimiser.problem.space]
@@ -96,6 +105,5 @@ def step(
     if len(starts) > 1:  # a short race, so that the step takes no longer than with one start
         raced = optimiser.improved(last, ROUGH, iterations // 2)
         last, iterations = raced.best(1) if raced.scores.argmax() else last[:1], iterations // 2
-    moved = optimiser.improved(last, STEP, iterations, steps % _STEP_DRAWS)
-    points = last.points + max(_STEP_SHARE, 1 / steps) * (moved.points - last.points)
-    return optimiser.design(Candidates(moved.poses, points, moved.scores), steps)
+    share = max(_STEP_SHARE, 1 / steps)
+    return optimiser.design(optimiser.nudged(last, STEP, iterations, steps % _STEP_DRAWS, share), steps)

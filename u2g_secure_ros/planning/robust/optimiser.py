@@ -98,6 +98,12 @@ class Optimiser:
             self._expected_s += each_s * (own.stop - own.start)
         return result
 
+    def nudged(self, candidates: Candidates, effort: Effort, iterations: int, draw: int, share: float) -> Candidates:
+        """Beams fit the draws that they were tuned on. A share of the way, on new draws each time, evens that out."""
+        moved = self.improved(candidates, effort, iterations, draw)
+        scores = np.where(np.isfinite(moved.scores), moved.scores, candidates.scores)
+        return Candidates(moved.poses, candidates.points + share * (moved.points - candidates.points), scores)
+
     def design(self, candidates: Candidates, steps: int = 0) -> Design:
         best, space = candidates.best(1), self.problem.space
         weights = steering(self.problem.situation, best.poses)[0]

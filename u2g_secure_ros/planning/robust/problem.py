@@ -78,7 +78,8 @@ class Problem:
         for group in groups:
             first, receivers, poses = int(group["first"]), int(group["receivers"]), int(group["poses"])
             if group["exact"]:
-                rows, fades = LANES * min(receivers, _EXACT_RECEIVERS), max(2, effort.exact_fades // LANES)
+                kept = min(receivers, max(_EXACT_RECEIVERS, effort.rows // 32))
+                rows, fades = LANES * kept, max(2, effort.exact_fades // LANES)
                 tail, softness = self.risk, _EXACT_SOFTNESS * effort.softness
             else:
                 share = (_DESTINATION_SHARE if first == DESTINATION else 1) * (1 if group["echoes"] else 0.5)
