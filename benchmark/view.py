@@ -49,7 +49,7 @@ def run() -> Targets:
         heading("Browser", "Setpoints Hz", "Longest gap ms")
         measure("none")
         browser.open(address)
-        browser.wait_for("document.getElementById('state').innerText != 'unknown'")
+        browser.wait_for("document.getElementById('state').innerText == 'secure'")  # so that the leak map is being made
         longest_ms = measure("drawing")
         for name, number in (("frozen", signal.SIGSTOP), ("killed", signal.SIGKILL)):
             browser.signal(number)

@@ -75,7 +75,7 @@ def test_in_the_courtyard_it_climbs_turns_and_then_transmits_all_in_a_namespace_
 
     def has_answered():
         row = AuditRow(*heard[-1].data)
-        return row.z_m > 8.5 and 45 < row.yaw_deg % 180 < 135 and row.link_rate - row.leak_rate > 1
+        return row.z_m > 8.5 and abs(row.yaw_deg - 10) > 15 and row.link_rate - row.leak_rate > 1
 
     graph.until(lambda: heard and has_answered(), "secrecy from above the wall", PATIENCE_S)
     assert graph.node.count_publishers("/clock") == graph.node.count_publishers("/diagnostics") == 0

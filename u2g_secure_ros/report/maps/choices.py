@@ -49,7 +49,7 @@ class Choices:
             yaws_deg = self._poses["yaw"][:, 3]
             panels["yaw"].plot(yaws_deg, self.rates["yaw"], color=GREY, marker=".")
             panels["yaw"].set(xlim=yaws_deg[[0, -1]], ylim=(0, 1.15 * highest), title="Which way to face, from there")
-            panels["yaw"].set(xlabel="yaw (° from east, anticlockwise)", ylabel=f"estimated secrecy rate ({RATE})")
+            panels["yaw"].set(xlabel="yaw (° from east, anticlockwise)", ylabel=f"secrecy rate ({RATE})")
 
     def mark_yaw(self, axes: Any, yaw_deg: float, **style: Any) -> None:
         """On the curve of the panel "yaw"."""
