@@ -10,9 +10,10 @@ PACKAGES := -e '.[ros,px4,radio,view,test]'
 endif
 # Real PX4 needs fixed ports and an idle computer.
 PARALLEL := $(if $(PX4_DIR),,-n 2 --dist worksteal)
+JAZZY_MESSAGES := $(foreach name,diagnostic geometry nav sensor std visualization,'ros-$(name)-msgs<5.4') 'ros-std-srvs<5.4'
 export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST
 
-.PHONY: demo test bench
+.PHONY: demo test test-jazzy bench
 
 demo: $(VENV)/installed
 	$(BIN)/u2g-secure demo --out out/demo --force
@@ -23,11 +24,16 @@ test: $(VENV)/installed
 	$(BIN)/mypy
 	$(BIN)/pytest $(PARALLEL)
 
+# The same on the wheels of ROS 2 Jazzy, beside its NumPy.
+test-jazzy:
+	$(MAKE) .venv-jazzy/installed VENV=.venv-jazzy PINS="'ros-rclpy==7.1.*' 'numpy==1.26.*' $(JAZZY_MESSAGES)"
+	.venv-jazzy/bin/pytest $(PARALLEL)
+
 bench: $(VENV)/installed
 	$(BIN)/python -m benchmark $(PARTS)
 
 $(VENV)/installed: setup.py
 	@echo "Installing into $(VENV). This takes a minute or two, once."
 	$(PYTHON) -m venv $(VENV_FLAGS) $(VENV)
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check $(PACKAGES)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check $(PACKAGES) $(PINS)
 	touch $@

@@ -5,8 +5,9 @@ from concurrent.futures import Future
 import numpy as np
 import pytest
 
-from cockpit import Cockpit
+from cockpit import Cockpit, UnreliableWorker
 from u2g_secure_ros.control.controller import Controller
+from u2g_secure_ros.control.jobs import HANG_S, JobSlot
 from u2g_secure_ros.control.output import State
 from u2g_secure_ros.control.pace import Pace
 from u2g_secure_ros.control.workers import InlineWorker
@@ -95,3 +96,15 @@ def test_the_checks_effort_follows_the_computers_speed():
     repeatable = Pace(real_time=False)
     repeatable.checked(1.0, 2), repeatable.replaced(1.0)
     assert repeatable.precision == Pace(False).precision and repeatable.validity_s(Flight()) == pytest.approx(0.15)
+
+
+def test_a_solver_that_needs_longer_to_start_than_a_hang_takes_gets_there_in_the_end():
+    worker, now_s = UnreliableWorker(), 0.0
+    slot = JobSlot(worker, "the solver")
+    worker.trouble = "hang"
+    while worker.resets < 5:
+        slot.start(now_s, None, abs, -1)
+        if slot.result(now_s := now_s + 3.5 * HANG_S) is None and not slot.due(now_s, 0):
+            break
+    worker.held[0].set_result(1)
+    assert (worker.resets, slot.result(now_s), slot.failure) == (2, 1, "")

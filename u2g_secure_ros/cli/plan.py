@@ -45,6 +45,8 @@ def summary(result: "Plan", scenario: "Scenario") -> str:
     away_m = math.dist((x, y), scenario.uav.start_m[:2])
     sure = f"with {100 * (1 - scenario.risk):g}% confidence"
     rows = {"Hover at": f"({x:.2f}, {y:.2f}, {z:.2f}) m, {away_m:.2f} m out on a tether of {scenario.uav.d_max_m:g} m"}
+    if scenario.uav.yaw_range_deg:
+        rows["Yaw"] = f"{result.yaw_deg:.0f} degrees, anticlockwise from east"
     if result.mute_reason:
         rows["Muted"] = result.mute_reason
     else:

@@ -7,7 +7,8 @@ from typing import Any
 
 from u2g_secure_ros.control.workers import Worker
 
-HANG_S = 10.0  # past its budget; long enough for a fresh process to import cvxpy on a busy computer
+HANG_S = 10.0  # past its budget. It doubles with each hang in a row: on a starved computer a restart takes longer.
+_LONGEST_HANG_S = 160.0
 _RETRY_S = 1.0
 _JITTER_S = 0.02  # a tick may come this early and still start a job that is due
 
@@ -20,7 +21,7 @@ class JobSlot:
         self._name = name
         self._future: Future | None = None
         self._wanted = False
-        self._limit_s = HANG_S
+        self._limit_s = self._hang_s = HANG_S
 
     def due(self, now_s: float, period_s: float) -> bool:
         period_s = max(period_s, _RETRY_S) if self.failure else period_s
@@ -28,7 +29,7 @@ class JobSlot:
 
     def start(self, now_s: float, budget_s: float | None, function: Callable[..., Any], *arguments: Any) -> None:
         """A time budget becomes the function's last argument."""
-        self.started_s, self._wanted, self._limit_s = now_s, True, (budget_s or 0.0) + HANG_S
+        self.started_s, self._wanted, self._limit_s = now_s, True, (budget_s or 0.0) + self._hang_s
         budget = () if budget_s is None else (budget_s if self.worker.real_time else math.inf,)
         try:
             self._future = self.worker.submit(function, *arguments, *budget)
@@ -54,11 +55,12 @@ class JobSlot:
         if not future.done():
             if now_s - self.started_s > self._limit_s:
                 self._fail(f"hung for {self._limit_s:.0f} s and was restarted")
+                self._hang_s = min(2 * self._hang_s, _LONGEST_HANG_S)
             return None
         if error := future.exception():
             self._fail(f"failed: {error!s:.200}")
             return None
-        self._future, self.failure = None, ""
+        self._future, self.failure, self._hang_s = None, "", HANG_S
         return future.result() if self._wanted else None
 
     def _fail(self, what: str) -> None:

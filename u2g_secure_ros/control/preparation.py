@@ -14,7 +14,7 @@ class Preparation:
         importlib.import_module("u2g_secure_ros.planning.robust.method")  # the method may change to it in flight
         self._workers = check_worker, solver_worker
         self._compilation = Compilation() if check_worker.real_time else None
-        self._loading: Future | None = None
+        self._loading: list[Future] = []
 
     def pending(self, scenario: Scenario) -> str:
         """What is being waited for, or nothing. Inline workers need no wait: their first job compiles."""
@@ -22,12 +22,12 @@ class Preparation:
             return ""
         if self._compilation.running:
             return NOTICE
-        if self._loading is None:
-            self._loading = self._workers[0].submit(self._compilation.finish)
-            self._workers[1].submit(prepare, scenario)
-        if not self._loading.done():
+        if not self._loading:
+            ours, theirs = self._workers
+            self._loading = [ours.submit(self._compilation.finish), theirs.submit(prepare, scenario)]
+        if not all(each.done() for each in self._loading):
             return "loading the rate kernels"
-        error = self._loading.exception()
+        error = self._loading[0].exception()  # a solver that fails is restarted, and reported, with its first job
         return f"the rate kernels could not be compiled: {error!s:.200}" if error else ""
 
     def cancel(self) -> None:
