@@ -13,6 +13,7 @@ from std_msgs.msg import Float64MultiArray
 from u2g_secure_ros.control.command import RadioCommand
 from u2g_secure_ros.messages.builders import OK, WARN
 from u2g_secure_ros.model.quaternions import is_rotation, to_euler
+from u2g_secure_ros.rates.compiled import Compilation
 from u2g_secure_ros.ros.messages import MESSAGES
 from u2g_secure_ros.ros.parameters import SettingsNode
 from u2g_secure_ros.sensing.observation import Observation, Source
@@ -27,6 +28,7 @@ from u2g_secure_ros.sim.world import STEP_S, World
 
 _REPORT_STEPS = round(1 / STEP_S)
 _PATIENCE_S = 30.0
+_LOAD_POLL_S = 0.1
 _AUDIT_FIELDS = ",".join(field.name for field in fields(AuditRow))
 
 
@@ -53,6 +55,9 @@ class SimNode(SettingsNode):
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self.create_subscription(Float64MultiArray, "secure_hover/radio_command", self._on_command, 10)
         self.closing.callback(lambda: print(self._score.summary(), flush=True))
+        self._compilation = Compilation()
+        self.closing.callback(self._compilation.cancel)
+        self._loader = self.create_timer(_LOAD_POLL_S, self._load_kernels, clock=steady)
         if sim.vehicle:
             self._sensors[Source.UAV] = self.create_publisher(PoseStamped, "uav/pose", 10)
             self.create_subscription(PoseStamped, "secure_hover/setpoint", self._on_setpoint, 10)
@@ -67,6 +72,12 @@ class SimNode(SettingsNode):
     def on_settings(self, settings: Scenario) -> None:
         self._world.configure(settings)
         self._score.configure(settings)
+
+    def _load_kernels(self) -> None:
+        """Before the flight. Left to the first audit, that would hold up the sensors just as the radio begins."""
+        if not self._compilation.running:
+            self._loader.cancel()
+            self._compilation.finish()
 
     def _step_with_vehicle(self) -> None:
         self._world.step()

@@ -15,7 +15,7 @@ uav:
   max_altitude_m: 14
   d_max_m: 7
   d_delta_m: 0.5
-  array: {kind: circular, elements: 4, radius_wavelengths: 0.5}
+  array: {kind: circular, elements: 4, radius_wavelengths: 0.35}  # half a wavelength apart: no grating lobe
   position_sigma_m: 0.5
   attitude_sigma_deg: 3
 destination:

@@ -10,7 +10,7 @@ _HEIGHT_ERROR_M = 1.0  # how far below its setpoint a vehicle with GNSS may hove
 
 
 class Score:
-    """The hover begins when the vehicle first comes within a metre of the lowest height that the planner may ask for.
+    """The hover begins when the take-off comes within a metre of ``uav.start_m``'s height, or the radio first sends.
 
     Reach, top and clearance cover the whole flight. The lowest height and the time transmitting cover the hover.
     """
@@ -24,14 +24,14 @@ class Score:
 
     def configure(self, scenario: Scenario) -> None:
         self._scenario, self._fence = scenario, Fence.full(scenario)
-        self._hover_from_m = Fence.for_setpoints(scenario).floor_m - _HEIGHT_ERROR_M
+        self._hover_from_m = min(scenario.uav.start_m[2], Fence.for_setpoints(scenario).ceiling_m) - _HEIGHT_ERROR_M
 
     def add(self, row: AuditRow) -> None:
         point_m = (row.x_m, row.y_m, row.z_m)
         self._reach_m = max(self._reach_m, self._fence.tether.distance_m(point_m))
         self._highest_m = max(self._highest_m, row.z_m)
         self._wall_distance_m = min(self._wall_distance_m, self._fence.wall_distance_m(point_m))
-        if self._last is not None and (self._hover_s or row.z_m >= self._hover_from_m):
+        if self._last is not None and (self._hover_s or row.link_rate > 0 or row.z_m >= self._hover_from_m):
             elapsed_s = max(0.0, row.time_s - self._last.time_s)
             self._lowest_m = min(self._lowest_m, row.z_m)
             self._hover_s += elapsed_s
