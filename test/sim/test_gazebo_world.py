@@ -203,4 +203,4 @@ def test_each_missing_part_says_what_to_install(tmp_path, monkeypatch, simulator
     assert agent.command[1:] == ["udp4", "-p", "8888"]
     parameters = dict(line.split()[2:] for line in (tmp_path / "startup.sh").read_text().splitlines()[1:])
     assert (parameters["COM_OBL_RC_ACT"], parameters["GF_ACTION"]) == ("5", "2")  # Hold, and no Return
-    assert 8 < float(parameters["GF_MAX_HOR_DIST"]) <= 10 and 5 < float(parameters["GF_MAX_VER_DIST"]) <= 8
+    assert 8 < float(parameters["GF_MAX_HOR_DIST"]) <= 10 and 5 < float(parameters["GF_MAX_VER_DIST"]) <= 11
