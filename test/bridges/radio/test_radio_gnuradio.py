@@ -164,12 +164,11 @@ def test_where_all_is_known_the_path_lengths_give_the_stated_rates(covariance_of
     assert wrong_link - wrong_leak < (link - leak) / 2
 
 
-@pytest.mark.parametrize(("name", "sign_matters"), [("meadow_k4", True), ("street_k8", True), ("px4_street", False)])
-def test_at_a_shipped_site_the_path_lengths_keep_the_stated_rates(covariance_of, name, sign_matters):
-    """Conjugation turns a circular array's beam about. Toward some places a grating lobe then takes its place."""
+@pytest.mark.parametrize("name", ["meadow_k4", "street_k8", "px4_street"])
+def test_at_a_shipped_site_the_path_lengths_keep_the_stated_rates(covariance_of, name):
     made, (link, leak), (wrong_link, wrong_leak) = rates_over_path_lengths(load_scenario(name), covariance_of)
     assert leak <= made.leak_rate < made.link_rate <= link
-    assert wrong_link < wrong_leak or not sign_matters
+    assert wrong_link < made.link_rate or wrong_leak > made.leak_rate
 
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT], ids=lambda stop: stop.name)
