@@ -5,6 +5,7 @@ then stop the setpoints, for long enough to start PX4's failsafe.
 """
 
 from collections.abc import Mapping
+from importlib.metadata import distributions
 from pathlib import Path
 
 _PROFILE, _PROFILE_BEFORE_KILTED = "FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE"
@@ -42,5 +43,12 @@ def udp_only_variables(rmw: str, environment: Mapping[str, str], folder: Path) -
         return {"FASTDDS_BUILTIN_TRANSPORTS": "UDPv4"}
     profile = folder / "fastdds.xml"
     profile.write_text(_LOCALHOST_PROFILE, encoding="utf-8")
-    variable = _PROFILE_BEFORE_KILTED if environment.get("ROS_DISTRO") in ("iron", "jazzy") else _PROFILE
+    variable = _PROFILE_BEFORE_KILTED if _before_kilted(environment) else _PROFILE
     return {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT", variable: str(profile)}
+
+
+def _before_kilted(environment: Mapping[str, str]) -> bool:
+    """The wheels name no distribution, but Jazzy's rclpy is version 7."""
+    if distribution := environment.get("ROS_DISTRO"):
+        return distribution in ("iron", "jazzy")
+    return any(int(wheel.version.split(".")[0]) <= 7 for wheel in distributions(name="ros-rclpy"))
