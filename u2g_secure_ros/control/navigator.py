@@ -31,6 +31,7 @@ class Navigator:
         self.target_m: np.ndarray | None = None
         self._challenger: Design | None = None
         self._searched: tuple[np.ndarray, Scenario] | None = None
+        self._confirmed = False  # whether the last search found nothing to rival the goal
         self._searches, self._rest = 0, _FIRST_REST
         self._walked_s = -math.inf
 
@@ -44,10 +45,13 @@ class Navigator:
         if found is None or not all(design.is_finite for design in (found.best, *found.kept)):
             return None
         self.goal, self._challenger = choose_goal(found, scenario.planner)
+        self._confirmed = self._challenger is None and self.goal in found.kept[:1]
         return self.goal.warm_start
 
     def search(self, now_s: float, scenario: Scenario, picture: Picture) -> None:
-        if self.target_m is None or not self.slot.due(now_s, scenario.planner.search_period_s):
+        if self.target_m is None or not self.slot.due(
+            now_s, (2 if self._confirmed and self.goal else 1) * scenario.planner.search_period_s
+        ):
             return
         ground_m = picture.ground_m()
         settled = self._is_settled(ground_m, scenario)

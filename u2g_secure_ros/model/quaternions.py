@@ -1,4 +1,6 @@
-"""All quaternion maths: tf_transformations where it imports, and SciPy otherwise.
+"""All quaternion maths: tf_transformations where it imports, and the textbook formulas otherwise.
+
+SciPy takes 40 µs or more for one rotation, which at 100 poses a second was a tenth of a replay.
 
 Quaternions are (x, y, z, w). Euler angles are roll, pitch and yaw about the fixed x, y and z axes, in radians.
 """
@@ -12,7 +14,6 @@ try:
     import tf_transformations as _tf
 except (ImportError, AttributeError):  # AttributeError: an old transforms3d beside a new NumPy
     _tf = None
-    from scipy.spatial.transform import Rotation
 
 Quaternion = tuple[float, float, float, float]
 IDENTITY: Quaternion = (0.0, 0.0, 0.0, 1.0)
@@ -27,14 +28,22 @@ def is_rotation(quaternion: _Numbers) -> bool:
 def from_euler(roll: float, pitch: float, yaw: float) -> Quaternion:
     if _tf:
         return _plain(_tf.quaternion_from_euler(roll, pitch, yaw))
-    return _plain(Rotation.from_euler("xyz", [roll, pitch, yaw]).as_quat())
+    (x, wx), (y, wy), (z, wz) = ((math.sin(angle / 2), math.cos(angle / 2)) for angle in (roll, pitch, yaw))
+    return multiply((0, 0, z, wz), multiply((0, y, 0, wy), (x, 0, 0, wx)))
 
 
 def to_matrix(quaternion: _Numbers) -> np.ndarray:
     """The (3, 3) matrix that takes body vectors to the world."""
     if _tf:
         return np.asarray(_tf.quaternion_matrix(list(quaternion)))[:3, :3]
-    return Rotation.from_quat(quaternion).as_matrix()
+    x, y, z, w = _unit(quaternion)
+    return np.array(
+        [
+            [1 - 2 * (y * y + z * z), 2 * (x * y - z * w), 2 * (x * z + y * w)],
+            [2 * (x * y + z * w), 1 - 2 * (x * x + z * z), 2 * (y * z - x * w)],
+            [2 * (x * z - y * w), 2 * (y * z + x * w), 1 - 2 * (x * x + y * y)],
+        ]
+    )
 
 
 def to_euler(quaternion: _Numbers) -> tuple[float, float, float]:
@@ -50,12 +59,21 @@ def multiply(outer: _Numbers, inner: _Numbers) -> Quaternion:
     """The rotation ``inner`` followed by ``outer``."""
     if _tf:
         return _plain(_tf.quaternion_multiply(list(outer), list(inner)))
-    return _plain((Rotation.from_quat(outer) * Rotation.from_quat(inner)).as_quat())
+    (a, b, c, d), (x, y, z, w) = _unit(outer), _unit(inner)
+    vector = d * x + a * w + b * z - c * y, d * y + b * w + c * x - a * z, d * z + c * w + a * y - b * x
+    return *vector, d * w - a * x - b * y - c * z
 
 
 def wrap_angle(angle: float) -> float:
     """The same direction within [-pi, pi]."""
     return math.remainder(angle, math.tau)
+
+
+def _unit(quaternion: _Numbers) -> Quaternion:
+    x, y, z, w = _plain(quaternion)
+    if not (length := math.hypot(x, y, z, w)):
+        raise ValueError("a quaternion of zero length is no rotation")
+    return x / length, y / length, z / length, w / length
 
 
 def _plain(values: _Numbers) -> Quaternion:

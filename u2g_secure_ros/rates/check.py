@@ -26,7 +26,7 @@ class Precision:
     exact_fades: int  # the most when the poses are exact
 
 
-IN_FLIGHT = Precision(work_s=0.0012, fades=64, exact_fades=4096)
+IN_FLIGHT = Precision(work_s=0.0007, fades=32, exact_fades=4096)
 FOR_PLANS = Precision(work_s=0.05, fades=128, exact_fades=131_072)
 _TAILS = (320, 160, 80, 40, 20, 10)  # pose draws expected beyond the quantile
 _MIN_POSES = 192

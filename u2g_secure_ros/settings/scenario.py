@@ -180,7 +180,7 @@ class Planner:
     search_period_s: float = setting(
         3.0,
         "s",
-        "Time between searches in flight; 4 to 32 times this while the ground is still.",
+        "Time between searches in flight. It doubles while the goal has no rival, and more if the ground is still.",
         minimum=0.1,
         maximum=3600,
     )

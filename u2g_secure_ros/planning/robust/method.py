@@ -20,7 +20,7 @@ FINE = Effort(poses=1024, rows=256, fades=8, exact_fades=384, softness=0.12, fir
 FINAL = Effort(poses=4096, rows=768, fades=12, exact_fades=2048, softness=0.08, first_step=0.03, keeps_signal=False)
 POLISH = replace(FINAL, softness=0.05)
 STEP = Effort(poses=768, rows=256, fades=6, exact_fades=256, softness=0.08, first_step=0.05)
-_TRIAL_POSES = 6
+_FEW = 6  # poses of the trial, and leaders
 _HELD_OUT = 1
 _LIGHTER = 4  # a search in flight tries this many times fewer poses, and others each time
 _POLISHES, _POLISH_SHARE = 5, 0.45
@@ -39,9 +39,9 @@ def search(
     """A trial picks the kind of starting beam. Then each round gives fewer candidates more samples and iterations."""
     optimiser = Optimiser(situation, scenario, budget_s)
     end, iterations = optimiser.deadline, scenario.planner.search_iterations
-    count, phase = scenario.planner.search_positions * (1 + region.freedoms), 0.0
+    count, phase, few = scenario.planner.search_positions * (1 + region.freedoms), 0.0, _FEW
     if number is not None:
-        count, phase = math.ceil(count / _LIGHTER), number * _GOLDEN % 1
+        count, phase, few = math.ceil(count / _LIGHTER), number * _GOLDEN % 1, _FEW // 2
     spacing = math.sqrt(math.pi / count) * (1 + region.freedoms)
 
     def played(candidates: Candidates, effort: Effort, share: int, judge: Effort | None, until: float) -> Candidates:
@@ -55,7 +55,7 @@ def search(
         poses = [region.near(pose, share, each, phase + share * (1 + at)) for at, pose in enumerate(candidates.poses)]
         return Candidates.unscored(np.concatenate(poses), candidates.points.repeat(list(map(len, poses)), axis=0))
 
-    trial = played(optimiser.fresh(region.spread(_TRIAL_POSES, phase)), ROUGH, 5, ROUGH, 0.1)
+    trial = played(optimiser.fresh(region.spread(few, phase)), ROUGH, 5, ROUGH, 0.1)
     kind = int(trial.scores.reshape(KINDS, -1).max(axis=1).argmax())
     optimiser.deadline = end - 0.8 * budget_s if budget_s < math.inf else end
     poses = np.random.default_rng(0).permutation(region.spread(count, phase))  # so that a part covers the whole
@@ -63,13 +63,13 @@ def search(
     seats = count // 16 + 1
     field = played(field[:seats] + field[seats:].spread(seats, region, 2 * spacing), ROUGH, 5, FINE, 0.7)
     breadth = 1 + region.freedoms * (number is None)
-    leaders = field.spread(6 * breadth, region, 2 * spacing)
-    other_starts = optimiser.fresh(leaders.poses[:4], [other for other in range(KINDS) if other != kind])
+    leaders = field.spread(few * breadth, region, 2 * spacing)
+    other_starts = optimiser.fresh(leaders.poses[: 2 * few // 3], [other for other in range(KINDS) if other != kind])
     leaders = played(leaders + nearby(leaders, spacing / 2, 4) + other_starts, ROUGH, 4, FINE, 0.75)
     for seats in range(2 * breadth, 2, -1):  # four coordinates take a longer walk uphill than two
         leaders = leaders.spread(seats, region, spacing / 2)
         leaders = played(leaders + nearby(leaders, spacing * seats / 8, 6), ROUGH, 4, FINE, 0.8)
-    leaders = leaders.best(4)
+    leaders = leaders.best(2 * few // 3)
     judge, shares = (FINAL, (4, 8)) if number is None else (FINE, (5,))
     for share in shares:
         neighbours = nearby(leaders.best(2), spacing / share, 2 + breadth)
