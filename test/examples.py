@@ -16,7 +16,8 @@ with (ROOT / "test/data/field_rates.csv").open() as file:
 
 
 def scenario(name="eve4_k4_sensed", *changes):
-    result = load_scenario(name)
+    """No plan of it runs out of time, however slow the computer."""
+    result = override(load_scenario(name), {"planner.search_budget_s": 3600})
     for change in changes:
         result = override(result, change)
     return result

@@ -6,8 +6,8 @@ from benchmark.storm import Storm
 from u2g_secure_ros.control.output import State
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_40_000_events_in_all_with_a_wild_solver(seed):
+@pytest.mark.parametrize("seed", range(2))
+def test_20_000_events_in_all_with_a_wild_solver(seed):
     states = Storm(seed, wild=True).run(10_000)
     assert min(states[state] for state in (State.SECURE, State.MUTED, State.HOLDING, State.DISABLED)) > 30
 

@@ -40,10 +40,12 @@ def test_expect_passes_on_the_same_flight_and_names_a_difference(replay, tmp_pat
     same = replay(bags.write(tmp_path / "sql", ROWS, "SQLITE3"), "--expect", first.folder, "--tolerance", 0)
     assert same.status == 0 and "The outputs match" in same.out
 
-    louder = ["--set", "radio.reference_snr_db=40.001", "--expect", first.folder / "bag"]
+    untuned = ["--set", "planner.step_iterations=0"]  # the optimiser would make more of a small difference
+    louder = [*untuned, "--set", "radio.reference_snr_db=40.001", "--expect", replay(ROWS, *untuned).folder / "bag"]
     strict = replay(ROWS, *louder)
     assert strict.status == 1 and "/secure_hover/radio_command" in strict.out and "link_rate is" in strict.report
-    assert replay(ROWS, *louder, "--tolerance", 0.01).status == 0
+    lenient = replay(ROWS, *louder, "--tolerance", 0.01)
+    assert lenient.status == 0, lenient.out
 
     shorter = replay(bags.all_inputs(0.3), "--expect", first.folder, "--tolerance", 100)
     assert shorter.status == 1 and "/secure_hover/setpoint: 6 messages, expected 8" in shorter.out

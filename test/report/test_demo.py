@@ -78,7 +78,10 @@ def test_in_the_courtyard_it_climbs_turns_and_then_transmits_all_in_a_namespace_
         return row.z_m > 8.5 and abs(row.yaw_deg - 10) > 15 and row.link_rate - row.leak_rate > 1
 
     graph.until(lambda: heard and has_answered(), "secrecy from above the wall", PATIENCE_S)
-    assert graph.node.count_publishers("/clock") == graph.node.count_publishers("/diagnostics") == 0
+    for topic in ("/clock", "/diagnostics"):  # the nodes of other tests may publish them
+        assert not any(
+            one.node_namespace.startswith("/demo_") for one in graph.node.get_publishers_info_by_topic(topic)
+        )
 
 
 @needs_ros

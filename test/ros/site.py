@@ -58,10 +58,16 @@ class Site:
         self.graph.until(lambda: self._commands and self.command.muted, "silence")
 
     def until_says(self, words):
+        self._until_status(lambda status: words in status.message, words)
+
+    def until_reports(self, key, words):
+        self._until_status(lambda status: any(v.key == key and words in v.value for v in status.values), words)
+
+    def _until_status(self, holds, words):
         self._diagnostics.clear()
         name = f"{self.namespace}/secure_hover"
         self.graph.until(
-            lambda: any(words in s.message for m in self._diagnostics for s in m.status if s.name == name), repr(words)
+            lambda: any(holds(s) for m in self._diagnostics for s in m.status if s.name == name), repr(words)
         )
 
     def set(self, name, value):

@@ -40,7 +40,7 @@ def test_the_tether_and_the_step_limit_hold_while_an_eavesdropper_moves(graph, s
     assert {"tether", "destination", "eavesdroppers", "target", "path"} <= drawn
 
 
-def test_it_mutes_for_silence_a_foreign_frame_the_service_a_dead_solver_and_the_end(graph, site):
+def test_it_mutes_for_silence_a_foreign_frame_the_service_and_the_end_and_outlives_its_solver(graph, site):
     from std_srvs.srv import SetBool
 
     here = site()
@@ -65,9 +65,10 @@ def test_it_mutes_for_silence_a_foreign_frame_the_service_a_dead_solver_and_the_
     graph.call(SetBool, "secure_hover/enable", SetBool.Request(data=True))
     here.until_sending()
 
-    for solver in psutil.Process(node.pid).children():
-        solver.kill()
-    here.until_says("the solver's process died")
+    (solver,) = psutil.Process(node.pid).children()
+    solver.kill()
+    here.until_reports("optimiser", "the solver's process died")
+    here.until_reports("optimiser", "ok")
     here.until_says("secure: transmitting")
 
     solvers = psutil.Process(node.pid).children()
