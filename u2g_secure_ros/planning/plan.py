@@ -15,7 +15,7 @@ from u2g_secure_ros.model.validation import check_site
 from u2g_secure_ros.model.walls import way_is_clear
 from u2g_secure_ros.planning.design import Design, SearchResult
 from u2g_secure_ros.planning.region import Region
-from u2g_secure_ros.rates.check import FOR_PLANS, Precision, check
+from u2g_secure_ros.rates.check import FOR_PLANS, Precision, check, crowd_factor
 from u2g_secure_ros.rates.compiled import ensure_compiled
 from u2g_secure_ros.settings.scenario import Scenario
 
@@ -100,7 +100,7 @@ def plan(scenario: Scenario) -> Plan:
     situation, budget_s = Situation.of(scenario), scenario.planner.search_budget_s
     region = Region(scenario, Fence.full(scenario), situation)
     design = method.search(situation, scenario, region, (), None, (1 - 3 * _CHECK_SHARE) * budget_s).best
-    checking_s = _CHECK_SHARE * budget_s / math.sqrt(max(1, len(scenario.eavesdroppers)))
+    checking_s = _CHECK_SHARE * budget_s / crowd_factor(len(scenario.eavesdroppers))
     precision = replace(FOR_PLANS, work_s=min(FOR_PLANS.work_s, checking_s))
     made = checked(design, situation.at(design.pose), scenario, precision)
     return replace(made, solve_time_s=time.perf_counter() - started)

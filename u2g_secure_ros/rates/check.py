@@ -21,7 +21,7 @@ from u2g_secure_ros.rates.tail import EXACT_POSES, greatest_mean, upper_quantile
 class Precision:
     """How many samples the check takes. Fewer give wider margins, and no less honest rates."""
 
-    work_s: float  # about how long it may take a desktop core with one eavesdropper; that grows with the root of more
+    work_s: float  # about how long it may take a desktop core with one eavesdropper
     fades: int  # the most for one draw of the poses
     exact_fades: int  # the most when the poses are exact
 
@@ -42,6 +42,11 @@ class Rates:
     @property
     def secrecy_rate(self) -> float:
         return max(0.0, self.link_rate - self.leak_rate)
+
+
+def crowd_factor(eavesdroppers: int) -> float:
+    """How many times its ``work_s`` a check may take. With too few draws of each, a crowd's margin eats its rate."""
+    return max(1.0, math.sqrt(eavesdroppers), eavesdroppers / 4)
 
 
 def check(
@@ -76,7 +81,7 @@ class _Check:
                 fades = fades_of(situation, group, round(_MEAN_FADES * precision.fades))
                 pose_s += group["receivers"] * (geometry_s + fades * sample_s)
                 fade_s += min(group["receivers"], 4) * sample_s
-        allowed_s = precision.work_s * math.sqrt(max(1, len(eavesdroppers)))
+        allowed_s = precision.work_s * crowd_factor(len(eavesdroppers))
         tail = next((tail for tail in _TAILS if tail / risk * pose_s <= allowed_s), _TAILS[-1])
         self.poses = whole_lanes(max(_MIN_POSES, tail / risk))
         self.exact_fades = max(_MIN_EXACT_FADES, min(precision.exact_fades, round(allowed_s / fade_s)))

@@ -31,7 +31,7 @@ class Effort:
 
 
 _DESTINATION_SHARE = 0.25
-_POOL = 6  # more eavesdroppers than this get fewer draws each, down to a quarter
+_POOL, _CROWD_POSES = 6, 384  # more eavesdroppers than 6 get fewer draws each, down to a quarter or to this many
 _EXACT_RECEIVERS = 12
 _EXACT_SOFTNESS = 0.35
 _HIDING_PLACES = 96
@@ -63,7 +63,8 @@ class Problem:
         for echoes in cases(situation) if with_direct else (True,):
             groups.append(group_of(situation, situation.destination, DESTINATION, poses, echoes))
             if count := len(eavesdroppers):
-                each = whole_lanes(poses * (1 if situation.threat.collusion else min(1, max(0.25, _POOL / count))))
+                pooled = max(min(poses / 4, _CROWD_POSES), poses * min(1, _POOL / count))
+                each = whole_lanes(poses if situation.threat.collusion else pooled)
                 groups.append(group_of(situation, eavesdroppers, 1, each, echoes, situation.threat.collusion))
             groups += [group_of(situation, places, 1 + count, whole_lanes(poses / 24), echoes) for places in hidden]
         table = np.array(groups, GROUP)
