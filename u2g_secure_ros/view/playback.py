@@ -2,7 +2,6 @@
 
 import os
 import pickle
-import struct
 import subprocess
 import sys
 import tempfile
@@ -15,8 +14,8 @@ from u2g_secure_ros.replay.player import Tick
 from u2g_secure_ros.settings.errors import InputError
 from u2g_secure_ros.settings.scenario import Scenario
 from u2g_secure_ros.view.process import require_viser, step_back
+from u2g_secure_ros.view.spool import HEAD
 
-HEAD = struct.Struct("<dI")  # of each record in the spool: its time, and the length of the pickle that follows
 _PERIOD_S = 0.25
 
 

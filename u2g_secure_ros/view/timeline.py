@@ -9,7 +9,7 @@ from typing import IO, Any
 
 from u2g_secure_ros.view.page import Page
 from u2g_secure_ros.view.panel import WINDOW_S
-from u2g_secure_ros.view.playback import HEAD
+from u2g_secure_ros.view.spool import HEAD
 
 _PERIOD_S = 0.1
 _REST_S = 3.0  # at the end, before it starts again
