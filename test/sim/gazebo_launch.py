@@ -90,14 +90,22 @@ class GazeboLaunch:
     def pause(self, paused):
         if self._simulator == "modern":
             self._request("control", "WorldControl", f"pause: {str(paused).lower()}")
-        else:
+            return
+        for _ in range(10):  # Classic's tool gets no reply, and on a busy computer its message can be lost
             self._gz("world", "-p", str(int(paused)))
+            self._graph.spin(1)
+            before_s = self._time_s
+            self._graph.spin(2)
+            if (self._time_s == before_s) == paused:
+                return
+        pytest.fail(f"gz world -p {paused:d} had no effect")
 
     def set_speed(self, factor):
         if self._simulator == "modern":
             self._request("set_physics", "Physics", f"real_time_factor: {factor}, max_step_size: {PHYSICS_STEP_S}")
         else:
-            self._gz("physics", "-u", str(factor / PHYSICS_STEP_S))
+            for _ in range(3):
+                self._gz("physics", "-u", str(factor / PHYSICS_STEP_S))
 
     def kill(self, name):
         os.kill(int(re.search(rf"\[{name}-\d+\]: process started with pid \[(\d+)", self.output)[1]), signal.SIGKILL)
