@@ -5,7 +5,7 @@ from scipy.optimize import linear_sum_assignment
 from u2g_secure_ros.sensing.assignment import assign
 
 
-def test_the_total_cost_is_that_of_scipys_assignment():
+def test_the_total_cost_is_that_with_a_spare_column_for_each_row():
     random = np.random.default_rng(0)
     for _ in range(400):
         rows, columns = random.integers(0, 9, 2)
@@ -13,6 +13,6 @@ def test_the_total_cost_is_that_of_scipys_assignment():
         cost[random.random(cost.shape) < random.random()] = np.inf
         padded = np.hstack([cost, np.full((rows, rows), unpaired)])
         seen, known = assign(cost, unpaired)
-        assert len(set(seen)) == len(set(known)) == len(seen)
+        assert len(set(seen)) == len(set(known)) == len(seen) and list(known) == sorted(known)
         total = cost[seen, known].sum() + unpaired * (rows - len(seen))
         assert total == pytest.approx(padded[linear_sum_assignment(padded)].sum())
