@@ -5,6 +5,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import oracle
+from benchmark.outcome import Outcome, honest
 from examples import QUICK, scenario
 from u2g_secure_ros.control.command import RadioCommand
 from u2g_secure_ros.model.situation import Situation
@@ -108,12 +109,18 @@ def test_the_audit_catches_a_false_claim_for_as_long_as_it_is_valid():
     assert np.mean(rates, axis=0) == pytest.approx((link, leak), abs=0.03)
 
 
-def test_in_flight_the_rate_rises_and_is_honest_and_the_goal_ignores_noise():
+def test_in_flight_the_rate_rises_and_the_goal_ignores_noise():
     rows = list(fly(scenario("patrol", {"sim.airborne": True, "sim.sensor_memory_s": 0.1}), 30))
     stated = np.array([output.command.secrecy_rate for output, _ in rows])
     goals = {tuple(output.target_m.round(3)) for output, _ in rows[100:]}
-    last = rows[-1][1]
     assert stated[-200:].mean() > max(1.0, stated[:60].mean() + 0.5)
-    sampling_error = 0.03  # the shares' spread over seeds: one flight sees few of the eavesdropper's headings
-    assert max(last.link_share, last.leak_share) <= 0.05 + 2 * sampling_error
     assert len(goals) <= 30  # one trip at most, in steps of d_delta
+
+
+def test_the_audited_shares_keep_to_the_risk():
+    """Over several flights, since one sees few of the eavesdropper's headings."""
+    setups = [scenario("eve4_k4_sensed", QUICK, {"sim.airborne": True, "seed": seed}) for seed in range(8)]
+    flights = [Outcome.of([row for _, row in fly(setup, 8)]) for setup in setups]
+    assert Outcome.mean(flights).transmitting > 0.5
+    for figures, met in honest("in flight", flights):
+        assert met, figures
