@@ -30,7 +30,7 @@ class Flown(NamedTuple):
 def fly_node(name: str, scenario: Scenario, duration_s: float, busy_loops: int = 0, old: bool = False) -> Flown:
     """The shipped scenario of that name, with this one's seed and people.
 
-    The node and its solvers get one core, which the busy loops share. ``old`` flies the node of version 0.1.0.
+    With busy loops, they and all of the node's processes share one core. ``old`` flies the node of version 0.1.0.
     """
     require_ros()
     from geometry_msgs.msg import PoseStamped
@@ -39,15 +39,16 @@ def fly_node(name: str, scenario: Scenario, duration_s: float, busy_loops: int =
     prepare(scenario)
     arrivals_s: list[float] = []
     rows: list[AuditRow] = []
-    core, *others = sorted(os.sched_getaffinity(0))
+    cores = sorted(os.sched_getaffinity(0))
+    own, others = (cores[:1], cores[1:] or cores) if busy_loops else (cores, cores)
     with tempfile.TemporaryDirectory() as folder, ExitStack() as closing:
-        closing.enter_context(_pinned(others or [core]))
+        closing.enter_context(_pinned(others))
         graph = LocalGraph(Path(folder), closing)
         subscribe = graph.node.create_subscription
         subscribe(PoseStamped, "secure_hover/setpoint", lambda _: arrivals_s.append(time.monotonic()), 100)
         subscribe(Float64MultiArray, "hover_sim/audit", lambda row: rows.append(AuditRow(*row.data)), 100)
         parameters = {"scenario": str(_written(name, scenario, Path(folder)))}
-        with _pinned([core]), _inside(released.folder() if old else Path.cwd()):
+        with _pinned(own), _inside(released.folder() if old else Path.cwd()):
             graph.start("secure_hover", parameters)
             for _ in range(busy_loops):
                 loop = closing.enter_context(subprocess.Popen([sys.executable, "-c", "while True: pass"]))

@@ -17,9 +17,9 @@ def run() -> Targets:
         row(label, *Outcome.mean(flights).cells)
         return flights
 
-    baseline, whole, quarter = flown("0.1.0", old=True), flown("one core"), flown("a quarter of a core", 3)
+    baseline, whole, quarter = flown("0.1.0", old=True), flown("this"), flown("this, on a quarter of a core", 3)
     gain, share = Outcome.mean(whole).rate / Outcome.mean(baseline).rate, Outcome.mean(whole).transmitting
     yield f"it states at least 1.45 times the rate of 0.1.0: {gain:.2f}", gain >= 1.45
     yield f"it transmits at least 95% of the time: {share:.1%}", share >= 0.95
-    yield from honest("on one core", whole)
+    yield from honest("with CPU to spare", whole)
     yield from honest("on a quarter of a core", quarter)

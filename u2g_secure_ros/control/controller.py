@@ -1,6 +1,7 @@
 """The one state machine. The node, the simulator and bag replay all run it; time is an argument."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -37,6 +38,8 @@ class Controller:
     ) -> None:
         self.scenario = scenario
         self.enabled, self.disabled_reason = True, "by ~/enable"
+        # Hears each new setpoint and yaw before the tick wakes other threads, to which a busy computer would turn.
+        self.on_move: Callable[[float, np.ndarray, float], None] | None = None
         self._picture = Picture()
         self._transmitter = Transmitter(check_worker or InlineWorker())
         self._beamformer = Beamformer(step_worker or InlineWorker())
@@ -120,12 +123,12 @@ class Controller:
             self._beamformer,
             self._navigator,
         )
-        navigator.search(now_s, scenario, self._picture)
         self._climbing &= bool(shaper.position_m[2] < scenario.uav.start_m[2] - _CLIMB_DONE_M)
         if self._climbing:
             above_m = np.array([*shaper.stopping_point_m(scenario)[:2], scenario.uav.start_m[2]])
             target_m = self._unless_leading(shaper, above_m, now_s)
             self._move(shaper, target_m, math.radians(scenario.uav.yaw_deg), now_s, elapsed_s)
+            navigator.search(now_s, scenario, self._picture)
             return self._output(now_s, State.CLIMBING, "to the hover altitude")
 
         if not (failure := self._failure()):
@@ -140,6 +143,7 @@ class Controller:
             beamformer.improve(now_s, situation, scenario)
             if beamformer.design is not None:
                 transmitter.check(now_s, beamformer.design, situation, envelope, scenario)
+        navigator.search(now_s, scenario, self._picture)
         if failure := self._failure():
             return self._output(now_s, State.HOLDING, failure)
         command = self._picture.silence(now_s, scenario) or transmitter.command(now_s, self._picture)
@@ -163,6 +167,8 @@ class Controller:
         self, shaper: Shaper, target_m: np.ndarray | None, yaw_rad: float | None, now_s: float, elapsed_s: float
     ) -> None:
         shaper.step(target_m, yaw_rad, elapsed_s, self.scenario)
+        if self.on_move:
+            self.on_move(now_s, shaper.position_m, shaper.yaw_rad)
         self._manoeuvre.record(now_s, shaper)
         self._picture.observe_setpoint(shaper.position_m)
 

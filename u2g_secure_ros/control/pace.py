@@ -11,7 +11,8 @@ _RESERVE = 1.5  # a command lasts this many times the longest recent wait for it
 _LEAST_SHARE = 0.6  # of flight.command_validity_s
 _FIRST_WAIT_S, _LONGEST_WAIT_S = 0.16, 0.5  # a longer one is an accident, and says nothing of the computer
 _MEMORY_S = 15.0
-_CHECK_S, _LONGEST_CHECK_S = 0.0035, 0.035  # the aim: with one eavesdropper, and with a crowd
+_CHECK_S, _LONGEST_CHECK_S = 0.0035, 0.04  # the aim: with one eavesdropper, and with a crowd
+_LATE, _MOST_SHARE = 0.8, 0.4  # of the longest validity, and of the time
 _LEAST_WORK_S, _MOST_WORK_S = 0.0002, 0.005
 
 
@@ -20,14 +21,15 @@ class Pace:
 
     def __init__(self, real_time: bool) -> None:
         self.precision: Precision = IN_FLIGHT
-        self._real_time = real_time
+        self._real_time, self._aim_s = real_time, _CHECK_S
         self._wait_s = _FIRST_WAIT_S * real_time
 
     def period_s(self, flight: Flight) -> float:
-        """Every tick, while the validity is too short for this computer's delays."""
-        if _RESERVE * self._wait_s > flight.command_validity_s:
-            return 0.0
-        return min(_PERIOD_S, 1 / flight.precoder_hz, self.validity_s(flight) / _RESERVE)
+        """Shorter while the validity is too short for this computer's delays, but never so that the solvers starve."""
+        period_s = min(_PERIOD_S, 1 / flight.precoder_hz, self.validity_s(flight) / _RESERVE)
+        return (
+            min(period_s, self._aim_s / _MOST_SHARE) if self._wait_s > _LATE * flight.command_validity_s else period_s
+        )
 
     def validity_s(self, flight: Flight) -> float:
         longest_s = flight.command_validity_s
@@ -41,6 +43,6 @@ class Pace:
     def checked(self, took_s: float, eavesdroppers: int) -> None:
         """Small steps, so that the effort follows the usual time and not one slow check."""
         if self._real_time:
-            late = took_s > min(_LONGEST_CHECK_S, _CHECK_S * math.sqrt(max(2, eavesdroppers)))
-            work_s = self.precision.work_s * (0.85 if late else 1.05)
+            self._aim_s = min(_LONGEST_CHECK_S, _CHECK_S * math.sqrt(max(2, eavesdroppers)))
+            work_s = self.precision.work_s * (0.85 if took_s > self._aim_s else 1.05)
             self.precision = replace(self.precision, work_s=min(max(work_s, _LEAST_WORK_S), _MOST_WORK_S))

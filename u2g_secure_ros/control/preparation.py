@@ -1,5 +1,6 @@
 """Gets the kernels ready before the first setpoint, while the node goes on answering."""
 
+import gc
 import importlib
 from concurrent.futures import Future
 
@@ -24,7 +25,7 @@ class Preparation:
             return NOTICE
         if not self._loading:
             ours, theirs = self._workers
-            self._loading = [ours.submit(self._compilation.finish), theirs.submit(prepare, scenario)]
+            self._loading = [ours.submit(_load, self._compilation), theirs.submit(prepare, scenario)]
         if not all(each.done() for each in self._loading):
             return "loading the rate kernels"
         error = self._loading[0].exception()  # a solver that fails is restarted, and reported, with its first job
@@ -33,3 +34,8 @@ class Preparation:
     def cancel(self) -> None:
         if self._compilation is not None:
             self._compilation.cancel()
+
+
+def _load(compilation: Compilation) -> None:
+    compilation.finish()
+    gc.freeze()  # a full collection through all of Numba's objects would stop the setpoints for over 0.1 s

@@ -13,7 +13,7 @@ from u2g_secure_ros.sensing.picture import Envelope, Picture
 from u2g_secure_ros.settings.scenario import Scenario
 
 _FIRST = "solving for the present picture"
-_PATIENCE_S = 0.01  # a check that ends within this goes out with the tick that began it
+_PATIENCE_S = 0.03  # the setpoint is out by then. A check that ends within this goes with the tick that began it.
 
 
 class Transmitter:
@@ -49,7 +49,8 @@ class Transmitter:
         validity_s, envelope, eavesdroppers = self._running
         self.pace.checked(plan.solve_time_s, eavesdroppers)
         if self._result is not None:
-            self.pace.replaced(now_s - self._result[0].stamp_s)
+            in_tick_s = 2 * plan.solve_time_s if patience_s else 0.0  # its messages take about as long as the check
+            self.pace.replaced(now_s + in_tick_s - self._result[0].stamp_s)
         outcome = plan.precoder, plan.noise_precoder, plan.link_rate, plan.leak_rate
         finite = all(np.isfinite(part).all() for part in outcome)
         reason = plan.mute_reason if finite else "the check gave numbers that are not finite"

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from multiprocessing.connection import Connection, Pipe
+from queue import SimpleQueue
 from threading import Event, Thread
 from typing import Any, Protocol
 
@@ -47,17 +48,22 @@ class ThreadWorker:
     real_time = True
 
     def __init__(self) -> None:
-        self._thread: Thread | None = None
+        self._serving: tuple[Thread, SimpleQueue] | None = None
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future:
+        if self._serving is None:  # to start a thread is to wait for it, so one serves all jobs
+            jobs: SimpleQueue = SimpleQueue()
+            self._serving = Thread(target=_work, args=(jobs,), daemon=True), jobs
+            self._serving[0].start()
         future: Future = Future()
-        self._thread = Thread(target=_run, args=(future, function, arguments), daemon=True)
-        self._thread.start()
+        self._serving[1].put((future, function, arguments))
         return future
 
     def reset(self) -> None:
-        if self._thread is not None:
-            self._thread.join(0.02)
+        if self._serving is not None:
+            (thread, jobs), self._serving = self._serving, None
+            jobs.put(None)
+            thread.join(0.02)
 
 
 class SolverProcess:
@@ -109,6 +115,11 @@ def _run(future: Future, function: Callable[..., Any], arguments: tuple) -> Futu
     except Exception as error:
         future.set_exception(error)
     return future
+
+
+def _work(jobs: SimpleQueue) -> None:
+    for job in iter(jobs.get, None):
+        _run(*job)
 
 
 def _call(connection: Connection, function: Callable[..., Any], arguments: tuple) -> Any:

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from u2g_secure_ros.control.output import Output, State
 from u2g_secure_ros.messages.builders import ERROR, OK, WARN, Messages
 from u2g_secure_ros.messages.markers import Markers
@@ -30,12 +32,15 @@ class Topics:
         self._ticks = 0
         self._state: State | None = None
 
-    def of(self, output: Output, scenario: Scenario) -> Iterator[tuple[str, Any]]:
+    def setpoint(self, time_s: float, position_m: np.ndarray, yaw_rad: float, scenario: Scenario) -> Any:
+        heading = 0.0, 0.0, math.sin(yaw_rad / 2), math.cos(yaw_rad / 2)
+        return self._messages.pose_stamped(time_s, scenario.frame_id, position_m, heading)
+
+    def of(self, output: Output, scenario: Scenario, with_setpoint: bool = True) -> Iterator[tuple[str, Any]]:
         """Topic and message, the most urgent first."""
         messages, command = self._messages, output.command
-        if output.setpoint_m is not None:
-            heading = 0.0, 0.0, math.sin(output.yaw_rad / 2), math.cos(output.yaw_rad / 2)
-            yield "~/setpoint", messages.pose_stamped(output.time_s, scenario.frame_id, output.setpoint_m, heading)
+        if with_setpoint and output.setpoint_m is not None:
+            yield "~/setpoint", self.setpoint(output.time_s, output.setpoint_m, output.yaw_rad, scenario)
         yield "~/radio_command", messages.command(command)
         yield "~/power_allocation", messages.floats("stream", command.power_allocation)
         yield "~/secrecy_rate", messages.make(OUTPUTS["~/secrecy_rate"], data=float(command.secrecy_rate))

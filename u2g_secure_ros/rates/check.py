@@ -28,7 +28,7 @@ class Precision:
 
 IN_FLIGHT = Precision(work_s=0.0007, fades=32, exact_fades=4096)
 FOR_PLANS = Precision(work_s=0.05, fades=128, exact_fades=131_072)
-_TAILS = (320, 160, 80, 40, 20, 10)  # pose draws expected beyond the quantile
+_TAILS = (320, 160, 80, 56, 40, 28, 20, 10)  # pose draws expected beyond the quantile
 _MIN_POSES = 192
 _MIN_EXACT_FADES = 256
 _MEAN_FADES = 0.15  # a row gets about this share of the most

@@ -4,6 +4,7 @@ import time
 from functools import partial
 from typing import Any
 
+import numpy as np
 from rclpy.clock import Clock, ClockType
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from std_srvs.srv import SetBool
@@ -42,6 +43,7 @@ class HoverNode(SettingsNode):
             self._subscribe(topic, source, kind)
         self.create_subscription(message_type(FLYING_INPUT[1]), FLYING_INPUT[0], self._observe_flying, _INPUT_QOS)
         self.create_service(SetBool, "~/enable", self._enable)
+        self._controller.on_move = self._publish_setpoint
         self._ticked_at, self._idealisations = 0.0, ""
         self._note_idealisations(self.settings)
         self.closing.callback(self._close)
@@ -93,6 +95,9 @@ class HoverNode(SettingsNode):
         response.success, response.message = True, "enabled" if request.data else "holding position, muted"
         return response
 
+    def _publish_setpoint(self, time_s: float, position_m: np.ndarray, yaw_rad: float) -> None:
+        self._outlets["~/setpoint"].publish(self._topics.setpoint(time_s, position_m, yaw_rad, self.settings))
+
     def _tick_if_overdue(self) -> None:
         """A slow or paused simulator slows the ROS timer. Setpoints must still flow, and a pause must mute."""
         stopped = self._clock_watch.is_stopped(self.now_s(), time.monotonic())
@@ -104,7 +109,7 @@ class HoverNode(SettingsNode):
         output = self._controller.tick(now_s, self._clock_watch.is_stopped(now_s, self._ticked_at))
         if self._idealisations:
             output.details["idealisations"] = self._idealisations
-        for topic, message in self._topics.of(output, self.settings):
+        for topic, message in self._topics.of(output, self.settings, with_setpoint=False):
             self._outlets[topic].publish(message)
         for line in self._journal.lines(output, self._ticked_at):
             if output.state is State.HOLDING:

@@ -15,6 +15,7 @@ from u2g_secure_ros.rates.scene import fades_of, group_of, scene_of
 _DRAWS = 4096  # of calibration errors and echoes; each sample takes the next sixteen
 _FADES = 1024
 _HIDING_PLACES = 96
+_CONTENDERS = 24  # of a crowd, only those that lead after a few fades get them all
 
 
 class Audit:
@@ -69,6 +70,8 @@ class Audit:
             sampler = Sampler(scene, group, beams, (self._seed, Stream.AUDIT, self.samples))
             some, draws = np.arange(sampler.receivers), (self.samples * LANES + np.arange(LANES)) % _DRAWS
             if group["exact"]:
+                if len(some) > _CONTENDERS:
+                    some = np.argsort(-sampler.table(some, draws, 2).mean(axis=1))[:_CONTENDERS]
                 return sampler.table(some, draws, _FADES // LANES).mean(axis=1, keepdims=True)
             return sampler.table(some, draws, fades_of(truth, group, _FADES // 8))
 

@@ -32,6 +32,7 @@ class Effort:
 
 _DESTINATION_SHARE = 0.25
 _POOL, _CROWD_POSES = 6, 384  # more eavesdroppers than 6 get fewer draws each, down to a quarter or to this many
+_CROWD = 64  # of more eavesdroppers than this, more rows are kept
 _EXACT_RECEIVERS = 12
 _EXACT_SOFTNESS = 0.35
 _HIDING_PLACES = 96
@@ -84,6 +85,7 @@ class Problem:
                 tail, softness = self.risk, _EXACT_SOFTNESS * effort.softness
             else:
                 share = (_DESTINATION_SHARE if first == DESTINATION else 1) * (1 if group["echoes"] else 0.5)
+                share *= 3 if first == 1 and len(situation.eavesdroppers) > _CROWD else 1
                 fades = fades_of(situation, group, effort.fades)
                 rows = min(receivers * poses, whole_lanes(share * effort.rows * min(3, effort.fades / fades)))
                 pooled = _HIDING_SHARE * receivers if first > len(situation.eavesdroppers) else 1
