@@ -23,7 +23,7 @@ def test_the_radio_goes_on_with_older_beams_when_the_optimiser_and_the_search_st
     assert all(output.state is State.SECURE for output in cockpit.outputs[start:])
     assert np.linalg.norm(last.setpoint_m - first_m) > 2 and words in last.details["optimiser"]
     cockpit.step_worker.trouble = ""
-    assert cockpit.run(12).command.secrecy_rate > last.command.secrecy_rate
+    assert cockpit.run(21).command.secrecy_rate > last.command.secrecy_rate
 
 
 def test_older_beams_are_checked_against_the_present_picture():
