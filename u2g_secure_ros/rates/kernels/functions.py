@@ -31,13 +31,21 @@ _LN2 = math.log(2)
 
 
 @allocating
+def _aligned(floats: int) -> np.ndarray:
+    """Numba aligns to half a cache line, and a vector that straddles two lines takes twice as long to move."""
+    room = np.empty(floats + LANES, np.float32)
+    start = -np.int64(room.ctypes.data) // room.itemsize % LANES
+    return room[start : start + floats]
+
+
+@allocating
 def reals(rows: int, columns: int) -> np.ndarray:
-    return real_view(np.empty((rows, columns, LANES), np.float32))
+    return real_view(_aligned(rows * columns * LANES).reshape(rows, columns, LANES))
 
 
 @allocating
 def complexes(count: int, rows: int, columns: int) -> np.ndarray:
-    return complex_view(np.empty((count, rows, columns, 2 * LANES), np.float32))
+    return complex_view(_aligned(count * rows * columns * 2 * LANES).reshape(count, rows, columns, 2 * LANES))
 
 
 @kernel

@@ -43,28 +43,46 @@ class Link(NamedTuple):
     chains: np.ndarray  # (K, 1)
     sending: np.ndarray  # (K, 2): each transmit antenna's offset, as x + iy and z
     hearing: np.ndarray  # (N, 2): likewise
-    indices: np.ndarray  # (3, LANES): each lane's pose, node, and the node's draw
+    indices: np.ndarray  # (3, LANES + 1): each lane's pose, node, and the node's draw, as ``gather`` reads them
 
 
 @allocating
 def empty_link(receive: int, transmit: int) -> Link:
     mean, chains = complexes(1, receive, transmit)[0], complexes(1, transmit, 1)[0]
     sending, hearing = complexes(1, transmit, 2)[0], complexes(1, receive, 2)[0]
-    return Link(mean, reals(receive, 1), chains, sending, hearing, np.empty((3, LANES), np.int32))
+    return Link(mean, reals(receive, 1), chains, sending, hearing, np.empty((3, LANES + 1), np.int32))
 
 
 @kernel
 def draw_link(link: Link, scene: Scene, group: Any, rows: np.ndarray, shift: np.ndarray, weights: np.ndarray) -> None:
     """The group's ``rows``, with the UAV moved by ``shift`` (x, y, z, yaw) and its antennas scaled by ``weights``."""
     pose, node, draw = link.indices[0], link.indices[1], link.indices[2]
+    poses, draws = np.int32(group.poses), np.int32(scene.normals.shape[1])
+    receiver = rows[0] // poses
     for lane in range(LANES):
-        pose[lane] = np.uint32(rows[lane]) % np.uint32(group.poses)
+        if not 0 <= rows[lane] - receiver * poses < poses:  # rows mostly come in order, and a division is slow
+            receiver = rows[lane] // poses
+        pose[lane], node[lane] = rows[lane] - receiver * poses, group.first + receiver
+    _note_stride(pose)
+    _note_stride(node)
     source = _draw_uav(link, scene, pose, shift, weights)
     for member in range(group.members):
+        start = 0
         for lane in range(LANES):
-            node[lane] = group.first + member + np.uint32(rows[lane]) // np.uint32(group.poses)
-            draw[lane] = np.uint32(pose[lane] + _DRAW_STRIDE * node[lane]) % np.uint32(scene.normals.shape[1])
+            node[lane] += member > 0
+            if lane == 0 or node[lane] != node[lane - 1]:
+                start = _DRAW_STRIDE * node[lane] % draws
+            draw[lane] = pose[lane] + start - draws * (pose[lane] + start >= draws)
+        _note_stride(draw)
         _draw_node(link, scene, group, member * group.antennas, source)
+
+
+@kernel
+def _note_stride(indices: np.ndarray) -> None:
+    stride, uneven = indices[1] - indices[0], 0
+    for lane in range(LANES):
+        uneven |= indices[lane] - indices[0] - lane * stride
+    indices[LANES] = -1 if uneven else stride
 
 
 @kernel

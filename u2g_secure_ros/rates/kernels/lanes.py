@@ -198,15 +198,33 @@ def store(_: Any, array: Any, start: Any, lanes: Any) -> Any:
 
 @intrinsic
 def gather(_: Any, array: Any, indices: Any) -> Any:
-    """``array[indices]``, with one index for each lane."""
+    """``array[indices[:LANES]]``. One more index follows those: their stride, if it is 0 or 1, which is quicker."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        result = _FLOATS(ir.Undefined)
-        for lane in map(cgutils.int32_t, range(LANES)):
-            index = builder.load(_address(context, builder, indices, values[1], lane))
-            number = builder.load(_address(context, builder, array, values[0], index))
-            result = builder.insert_element(result, number, lane)
-        return result
+        def index(lane: int) -> Any:
+            return builder.load(_address(context, builder, indices, values[1], cgutils.int32_t(lane)))
+
+        def address(lane: int) -> Any:
+            return _address(context, builder, array, values[0], index(lane))
+
+        blocks = [builder.append_basic_block() for _ in range(4)]
+        stride, result = builder.switch(index(LANES), blocks[2]), cgutils.alloca_once(builder, _FLOATS)
+        stride.add_case(0, blocks[0])
+        stride.add_case(1, blocks[1])
+        with builder.goto_block(blocks[0]):
+            builder.store(*_parts(context, builder, types.float32, builder.load(address(0))), result)
+            builder.branch(blocks[3])
+        with builder.goto_block(blocks[1]):
+            builder.store(builder.load(builder.bitcast(address(0), _FLOATS.as_pointer()), align=4), result)
+            builder.branch(blocks[3])
+        with builder.goto_block(blocks[2]):
+            lanes = _FLOATS(ir.Undefined)
+            for lane in range(LANES):
+                lanes = builder.insert_element(lanes, builder.load(address(lane)), cgutils.int32_t(lane))
+            builder.store(lanes, result)
+            builder.branch(blocks[3])
+        builder.position_at_end(blocks[3])
+        return builder.load(result)
 
     return real_lanes(array, indices), lower
 

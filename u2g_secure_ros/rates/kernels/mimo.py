@@ -18,15 +18,20 @@ States = tuple[int, int]  # the generator's, before and after the last fade
 class Received(NamedTuple):
     """Room for one sample."""
 
-    both: np.ndarray  # (N, C + N): [Y | I]
-    noise: np.ndarray  # likewise for Z
+    heard: np.ndarray  # (N, C): Y
+    rest: np.ndarray  # (2, N, C): room to work on it
+    factors: np.ndarray  # (3, N, N): the lower triangular L with ``L L'`` equal to I, ``I + Z Z'`` and ``I + Y Y'``
     tall: np.ndarray  # a channel with more rows than columns
 
 
 @allocating
 def empty_received(receive: int, transmit: int, columns: int) -> Received:
-    pair = complexes(2, transmit, columns + transmit)
-    return Received(pair[0], pair[1], complexes(1, receive, transmit)[0])
+    rank = min(receive, transmit)
+    rows, factors = complexes(3, rank, columns), complexes(3, rank, rank)
+    for n in range(rank):
+        for m in range(rank):
+            factors[0, n, m] = as_complex(1.0 * (n == m))
+    return Received(rows[0], rows[1:], factors, complexes(1, receive, transmit)[0])
 
 
 @kernel
@@ -71,43 +76,67 @@ def _triangle(result: np.ndarray, tall: np.ndarray) -> None:
 
 @kernel
 def rate(channel: np.ndarray, beams: np.ndarray, streams: int, room: Received) -> Real:
-    """The first ``streams`` columns of the beams are F."""
+    """The first ``streams`` columns of the beams are F. A triangle's determinant is the product of its diagonal."""
     receive, (transmit, columns) = len(channel), beams.shape
-    for n in range(receive):
+    rest, factors = room.rest[0], room.factors
+    for n in range(0, receive, 2):  # two rows at a time share the loads
+        m = min(n + 1, receive - 1)
         for c in range(columns):
-            received = channel[n, 0] * beams[0, c]
+            one, other = channel[n, 0] * beams[0, c], channel[m, 0] * beams[0, c]
             for k in range(1, transmit):
-                received += channel[n, k] * beams[k, c]
-            room.both[n, c] = received
-            if c >= streams:
-                room.noise[n, c - streams] = received
-    return _log2_det(room.both, receive, columns) - _log2_det(room.noise, receive, columns - streams)
+                one, other = one + channel[n, k] * beams[k, c], other + channel[m, k] * beams[k, c]
+            room.heard[n, c], room.heard[m, c] = rest[n, c], rest[m, c] = one, other
+    _absorb(factors[1], factors[0], rest[:receive], streams, columns)
+    _absorb(factors[2], factors[1], rest[:receive], 0, streams)
+    result = real(0.0)
+    for n in range(receive):
+        result += log2(factors[2, n, n].real / factors[1, n, n].real)
+    return 2 * result
 
 
 @kernel
-def _log2_det(rows: np.ndarray, receive: int, columns: int) -> Real:
-    """``log2 |I + Y Y'|`` from ``[Y | I] = L Q``, by Gram-Schmidt. It leaves ``Q = [L^-1 Y | L^-1]`` in ``rows``.
+def _absorb(new: np.ndarray, old: np.ndarray, rows: np.ndarray, first: int, last: int) -> None:
+    """``new new' = old old' + X X'``, by one Householder reflection a row. X is these columns, which it uses up.
 
-    Forming ``Y Y'`` would square the condition number, and lose the receiver's own noise to rounding above 50 dB.
+    Forming ``X X'`` would square the condition number, and lose the receiver's own noise to rounding above 50 dB.
     """
-    result = real(0.0)
-    for n in range(receive):
-        for m in range(n):
-            overlap = as_complex(0.0)
-            rows[n, columns + m] = overlap
-            for c in range(columns + m):
-                overlap += rows[n, c] * conj(rows[m, c])
-            for c in range(columns + m + 1):
-                rows[n, c] -= overlap * rows[m, c]
-        length = real(1.0)
-        for c in range(columns + n):
-            length += power(rows[n, c])
-        inverse = 1 / sqrt(length)
-        for c in range(columns + n):
-            rows[n, c] *= inverse
-        rows[n, columns + n] = as_complex(inverse)
-        result += log2(length)
-    return result
+    columns = range(np.uintp(first), np.uintp(last))
+    for n in range(len(rows)):
+        pivot = old[n, n].real
+        squared = pivot * pivot
+        for c in columns:
+            squared += power(rows[n, c])
+        length = sqrt(squared)
+        new[n, n] = as_complex(length)
+        inverse, mirror = length / squared, 1 / (pivot + length)
+        for m in range(n + 1, len(rows)):
+            overlap = old[m, n] * pivot
+            for c in columns:
+                overlap += rows[m, c] * conj(rows[n, c])
+            new[m, n] = overlap * inverse
+            share = (old[m, n] + overlap * inverse) * mirror
+            for c in columns:
+                rows[m, c] -= share * rows[n, c]
+
+
+@kernel
+def _solve(result: np.ndarray, factor: np.ndarray, rows: np.ndarray, first: int, weight: Real) -> None:
+    """``weight * (L L')^-1 X``, by substitution forwards and then backwards. X is the columns from ``first`` on."""
+    columns = range(np.uintp(first), np.uintp(rows.shape[1]))
+    for n in range(len(rows)):
+        inverse = 1 / factor[n, n].real
+        for c in columns:
+            entry = rows[n, c] * weight
+            for m in range(n):
+                entry -= factor[n, m] * result[m, c]
+            result[n, c] = entry * inverse
+    for n in range(len(rows) - 1, -1, -1):
+        inverse = 1 / factor[n, n].real
+        for c in columns:
+            entry = result[n, c]
+            for m in range(n + 1, len(rows)):
+                entry -= conj(factor[m, n]) * result[m, c]
+            result[n, c] = entry * inverse
 
 
 @kernel
@@ -117,13 +146,15 @@ def add_gradient(gradient: np.ndarray, channel: np.ndarray, streams: int, weight
     Times ``2 / ln 2``, that is d/dRe + i d/dIm of the rate in the beams.
     """
     receive, (transmit, columns) = len(channel), gradient.shape
-    for c in range(columns):
-        for n in range(receive):
-            filtered = as_complex(0.0)
-            for m in range(n, receive):
-                filtered += conj(room.both[m, columns + n]) * room.both[m, c]
-                if c >= streams:
-                    filtered -= conj(room.noise[m, columns - streams + n]) * room.noise[m, c - streams]
-            filtered *= weight
+    both, noise = room.rest[0], room.rest[1]
+    _solve(both, room.factors[2], room.heard[:receive], 0, weight)
+    _solve(noise, room.factors[1], room.heard[:receive], streams, weight)
+    for n in range(0, receive, 2):
+        m = min(n + 1, receive - 1)
+        for c in range(columns):
+            one, other = both[n, c], both[m, c]
+            if c >= streams:
+                one, other = one - noise[n, c], other - noise[m, c]
+            other *= m - n
             for k in range(transmit):
-                gradient[k, c] += conj(channel[n, k]) * filtered
+                gradient[k, c] += conj(channel[n, k]) * one + conj(channel[m, k]) * other
