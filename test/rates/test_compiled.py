@@ -23,7 +23,7 @@ def python(code, **variables):
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="reads x86 assembly")
 def test_the_hot_loops_use_vector_instructions():
     numba.njit(rows.row_rates.types)(rows.row_rates.function)  # cached code cannot be read, so compile it here
-    for kernel in (geometry._add_ray, mimo.next_fade, mimo.rate, mimo._absorb):
+    for kernel in (geometry._add_ray, mimo.next_fade, mimo.rate):
         assembly = next(iter(kernel.inspect_asm().values()))
         widths = re.findall(r"\bv?(?:mul|add|sub|div|sqrt|fn?m(?:add|sub)\d+)([ps])s\b", assembly)
         assert widths.count("p") > max(20, 10 * widths.count("s")), kernel

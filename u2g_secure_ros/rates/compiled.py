@@ -36,6 +36,11 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     return numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function)
 
 
+def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A kernel that is too short to be worth a call."""
+    return numba.njit(no_cpython_wrapper=True, _nrt=False, forceinline=True, **_OPTIONS)(function)
+
+
 def allocating(function: Callable[..., Any]) -> Callable[..., Any]:
     """A kernel that makes arrays."""
     return numba.njit(no_cpython_wrapper=True, _nrt=True, **_OPTIONS)(function)

@@ -5,7 +5,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from u2g_secure_ros.rates.compiled import allocating, kernel
+from u2g_secure_ros.rates.compiled import allocating, inlined
 from u2g_secure_ros.rates.kernels.lanes import (
     LANES,
     Complex,
@@ -48,12 +48,29 @@ def complexes(count: int, rows: int, columns: int) -> np.ndarray:
     return complex_view(_aligned(count * rows * columns * 2 * LANES).reshape(count, rows, columns, 2 * LANES))
 
 
-@kernel
+@inlined
+def divide(quotients: np.ndarray, remainders: np.ndarray, numbers: np.ndarray, divisor: int) -> None:
+    """Of LANES whole numbers, with the strides that ``gather`` asks for. It is quick for a run of numbers."""
+    quotient, remainder = divmod(np.uint32(numbers[0]), np.uint32(divisor))
+    uneven = np.int32(remainder + LANES > divisor)
+    for lane in range(LANES):
+        uneven |= np.int32(numbers[lane] - numbers[0] - lane)
+    if uneven:
+        for lane in range(LANES):
+            whole = np.int32((numbers[lane] + 0.5) * (1 / divisor))
+            quotients[lane], remainders[lane] = whole, numbers[lane] - whole * divisor
+    else:
+        for lane in range(LANES):
+            quotients[lane], remainders[lane] = quotient, remainder + lane
+    quotients[LANES], remainders[LANES] = (-1, -1) if uneven else (0, 1)
+
+
+@inlined
 def power(z: Complex) -> Real:
     return z.real * z.real + z.imag * z.imag
 
 
-@kernel
+@inlined
 def log2(x: Real) -> Real:
     """``x = 2^e m`` with m near 1, and ``ln m = 2 artanh((m - 1) / (m + 1))``. For x > 0."""
     whole = exponent(x * math.sqrt(2))
@@ -63,7 +80,7 @@ def log2(x: Real) -> Real:
     return whole + t * (2 / _LN2) * (1 + u * (1 / 3 + u * (1 / 5 + u * (1 / 7))))
 
 
-@kernel
+@inlined
 def exp2(x: Real) -> Real:
     """``2^round(x)`` times the series of what remains. It saturates at 2^±60, so that a square stays finite."""
     x = minimum(maximum(x, -60), 60)
@@ -74,7 +91,7 @@ def exp2(x: Real) -> Real:
     )
 
 
-@kernel
+@inlined
 def _sine(turns: Real) -> Real:
     """``sin(2 pi turns)`` within a quarter turn of 0."""
     t = turns * math.tau
@@ -82,14 +99,14 @@ def _sine(turns: Real) -> Real:
     return t + t * u * (-1 / 6 + u * (1 / 120 + u * (-1 / 5040 + u * (1 / 362880 + u * (-1 / 39916800)))))
 
 
-@kernel
+@inlined
 def phasor(turns: Real) -> Complex:
     """``exp(i 2 pi turns)``."""
     rest = turns - nearest(turns)
     return cartesian(_sine(0.25 - absolute(rest)), _sine(maximum(minimum(rest, 0.5 - rest), -0.5 - rest)))
 
 
-@kernel
+@inlined
 def gaussian(state: int) -> tuple[Complex, int]:
     """CN(0, 1), and the generator's next state: two windows, placed at random, into shuffled normal quantiles."""
     state = state * 6364136223846793005 + 1442695040888963407

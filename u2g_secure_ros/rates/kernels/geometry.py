@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from u2g_secure_ros.model.channel import MAX_SNR, MIN_DISTANCE_M
-from u2g_secure_ros.rates.compiled import allocating, kernel
+from u2g_secure_ros.rates.compiled import allocating, inlined, kernel
 from u2g_secure_ros.rates.kernels import layout
-from u2g_secure_ros.rates.kernels.functions import complexes, exp2, log2, phasor, power, reals
+from u2g_secure_ros.rates.kernels.functions import complexes, divide, exp2, log2, phasor, power, reals
 from u2g_secure_ros.rates.kernels.lanes import (
     LANES,
     Complex,
@@ -43,49 +43,31 @@ class Link(NamedTuple):
     chains: np.ndarray  # (K, 1)
     sending: np.ndarray  # (K, 2): each transmit antenna's offset, as x + iy and z
     hearing: np.ndarray  # (N, 2): likewise
-    indices: np.ndarray  # (3, LANES + 1): each lane's pose, node, and the node's draw, as ``gather`` reads them
+    indices: np.ndarray  # (4, LANES + 1), for ``gather``: each lane's pose, its node, the node's draw, and a spare
 
 
 @allocating
 def empty_link(receive: int, transmit: int) -> Link:
     mean, chains = complexes(1, receive, transmit)[0], complexes(1, transmit, 1)[0]
     sending, hearing = complexes(1, transmit, 2)[0], complexes(1, receive, 2)[0]
-    return Link(mean, reals(receive, 1), chains, sending, hearing, np.empty((3, LANES + 1), np.int32))
+    return Link(mean, reals(receive, 1), chains, sending, hearing, np.empty((4, LANES + 1), np.int32))
 
 
 @kernel
 def draw_link(link: Link, scene: Scene, group: Any, rows: np.ndarray, shift: np.ndarray, weights: np.ndarray) -> None:
     """The group's ``rows``, with the UAV moved by ``shift`` (x, y, z, yaw) and its antennas scaled by ``weights``."""
     pose, node, draw = link.indices[0], link.indices[1], link.indices[2]
-    poses, draws = np.int32(group.poses), np.int32(scene.normals.shape[1])
-    receiver = rows[0] // poses
-    for lane in range(LANES):
-        if not 0 <= rows[lane] - receiver * poses < poses:  # rows mostly come in order, and a division is slow
-            receiver = rows[lane] // poses
-        pose[lane], node[lane] = rows[lane] - receiver * poses, group.first + receiver
-    _note_stride(pose)
-    _note_stride(node)
+    divide(node, pose, rows, group.poses)
     source = _draw_uav(link, scene, pose, shift, weights)
     for member in range(group.members):
-        start = 0
         for lane in range(LANES):
-            node[lane] += member > 0
-            if lane == 0 or node[lane] != node[lane - 1]:
-                start = _DRAW_STRIDE * node[lane] % draws
-            draw[lane] = pose[lane] + start - draws * (pose[lane] + start >= draws)
-        _note_stride(draw)
+            node[lane] += 1 if member else group.first
+            draw[lane] = pose[lane] + _DRAW_STRIDE * node[lane]
+        divide(link.indices[3], draw, draw, scene.normals.shape[1])
         _draw_node(link, scene, group, member * group.antennas, source)
 
 
-@kernel
-def _note_stride(indices: np.ndarray) -> None:
-    stride, uneven = indices[1] - indices[0], 0
-    for lane in range(LANES):
-        uneven |= indices[lane] - indices[0] - lane * stride
-    indices[LANES] = -1 if uneven else stride
-
-
-@kernel
+@inlined
 def _draw_uav(link: Link, scene: Scene, pose: np.ndarray, shift: np.ndarray, weights: np.ndarray) -> Vector:
     """Its centre. It also fills in its antennas, turned by roll, pitch and yaw, and its chains' complex gains."""
     x = shift[0] + scene.uav[0, 0] * gather(scene.normals[layout.UAV_POSITION], pose)
@@ -106,7 +88,7 @@ def _draw_uav(link: Link, scene: Scene, pose: np.ndarray, shift: np.ndarray, wei
     return cartesian(x, y), z
 
 
-@kernel
+@inlined
 def _draw_node(link: Link, scene: Scene, group: Any, first: int, source: Vector) -> None:
     """Its antennas' rows of the channel, from row ``first`` on."""
     node, draw = link.indices[1], link.indices[2]
@@ -146,7 +128,7 @@ def _draw_node(link: Link, scene: Scene, group: Any, first: int, source: Vector)
             mean[n, k] *= link.chains[k, 0] * (present * sight)
 
 
-@kernel
+@inlined
 def _coordinate(scene: Scene, node: np.ndarray, draw: np.ndarray, axis: int) -> Real:
     error = gather(scene.nodes[layout.SIGMA_X + axis], node) * gather(scene.normals[layout.NODE_POSITION + axis], draw)
     return gather(scene.nodes[layout.X + axis], node) + error
@@ -184,7 +166,7 @@ def _add_ray(
     return amplitude
 
 
-@kernel
+@inlined
 def _fresnel(scene: Scene, source: Vector, image: Vector) -> Real:
     """The ground's amplitude ``|s - r| / (s + r)``, with ``r = sqrt(eps - cos^2)`` of the grazing angle.
 
@@ -197,14 +179,14 @@ def _fresnel(scene: Scene, source: Vector, image: Vector) -> Real:
     return absolute(scaled - root) / (scaled + root + 1e-12)
 
 
-@kernel
+@inlined
 def _in_disc(scene: Scene, draw: np.ndarray, reflector: int) -> Complex:
     """Uniform in the unit disc: nobody knows a bounce's phase, or what a rough surface loses."""
     strength, phase = gather(scene.uniforms[1 + 2 * reflector], draw), gather(scene.uniforms[2 + 2 * reflector], draw)
     return sqrt(strength) * phasor(phase)
 
 
-@kernel
+@inlined
 def _at_wall(wall: np.ndarray, source: Vector, spot: Vector) -> tuple[Real, Real, Vector]:
     """Whether the wall reflects the ray, whether it stands in its way, and the spot's mirror image."""
     end, along = complex(wall[0], wall[1]), complex(wall[2], wall[3])

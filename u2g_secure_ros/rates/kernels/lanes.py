@@ -92,6 +92,7 @@ def _binary(emit: Callable[..., list[Any]], *functions: Any) -> None:
         return complex_lanes if any(isinstance(x, ComplexLanes | types.Complex) for x in (a, b)) else real_lanes
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        builder.function.attributes.add("optsize")  # loops over antennas are too short to gain from unrolling
         parts = (_parts(context, builder, *pair) for pair in zip(signature.args, values, strict=True))
         return _value(builder, emit(builder, *parts))
 
@@ -229,7 +230,28 @@ def gather(_: Any, array: Any, indices: Any) -> Any:
     return real_lanes(array, indices), lower
 
 
+def _element(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """The address of ``array[i, j]``. No index counts from the end: that test takes much of a short loop's time."""
+    (kind, index_kinds, *_), indices = signature.args, cgutils.unpack_tuple(builder, values[1])
+    indices = [context.cast(builder, *pair, types.intp) for pair in zip(indices, index_kinds, strict=True)]
+    return cgutils.get_item_pointer(
+        context, builder, kind, context.make_array(kind)(context, builder, values[0]), indices
+    )
+
+
+def _get(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return builder.load(_element(context, builder, signature, values), align=4)
+
+
+def _set(context: Any, builder: Any, signature: Any, values: Any) -> None:
+    builder.store(values[2], _element(context, builder, signature, values), align=4)
+
+
 def _viewer(element: Any, floats: int) -> Any:
+    table = types.Array(element, 2, "C", aligned=False)
+    lower_builtin(operator.getitem, table, types.BaseTuple)(_get)
+    lower_builtin(operator.setitem, table, types.BaseTuple, element)(_set)
+
     def typed(_: Any, numbers: Any) -> Any:
         result = types.Array(element, numbers.ndim - 1, "C", aligned=False)
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from u2g_secure_ros.rates.compiled import allocating, kernel
+from u2g_secure_ros.rates.compiled import allocating, inlined, kernel
 from u2g_secure_ros.rates.kernels.functions import complexes, gaussian, log2, power
 from u2g_secure_ros.rates.kernels.geometry import Link
 from u2g_secure_ros.rates.kernels.lanes import Real, as_complex, conj, real, sqrt
@@ -94,7 +94,7 @@ def rate(channel: np.ndarray, beams: np.ndarray, streams: int, room: Received) -
     return 2 * result
 
 
-@kernel
+@inlined
 def _absorb(new: np.ndarray, old: np.ndarray, rows: np.ndarray, first: int, last: int) -> None:
     """``new new' = old old' + X X'``, by one Householder reflection a row. X is these columns, which it uses up.
 
@@ -119,7 +119,7 @@ def _absorb(new: np.ndarray, old: np.ndarray, rows: np.ndarray, first: int, last
                 rows[m, c] -= share * rows[n, c]
 
 
-@kernel
+@inlined
 def _solve(result: np.ndarray, factor: np.ndarray, rows: np.ndarray, first: int, weight: Real) -> None:
     """``weight * (L L')^-1 X``, by substitution forwards and then backwards. X is the columns from ``first`` on."""
     columns = range(np.uintp(first), np.uintp(rows.shape[1]))
