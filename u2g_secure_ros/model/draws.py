@@ -29,6 +29,23 @@ def hypercube(seed: Seed, normals: int, uniforms: int, count: int) -> tuple[np.n
 
 
 @lru_cache(maxsize=32)
+def redrawn(seed: Seed, normals: int, uniforms: int, count: int, draw: int) -> tuple[np.ndarray, np.ndarray]:
+    """Another hypercube for each ``draw``, at a tenth of the cost: every row starts at a new place."""
+    random = np.random.default_rng((*seed, draw))
+    normal, uniform = (
+        np.array(
+            [
+                np.concatenate((row[at:], row[:at]))
+                for row, at in zip(table, random.integers(count, size=len(table)), strict=True)
+            ]
+        )
+        for table in hypercube(seed, normals, uniforms, count)
+    )
+    return normal, uniform
+
+
+@lru_cache(maxsize=32)
 def _strata(count: int) -> np.ndarray:
-    shares = ((np.arange(count) + 0.5) / count).tolist()
-    return np.array([list(map(NormalDist().inv_cdf, shares)), shares], dtype=np.float32)
+    shares = (np.arange(count) + 0.5) / count
+    lower = np.array(list(map(NormalDist().inv_cdf, shares[: (count + 1) // 2].tolist())))
+    return np.array([np.append(lower, -lower[: count // 2][::-1]), shares], dtype=np.float32)

@@ -26,12 +26,13 @@ class Precision:
     exact_fades: int  # the most when the poses are exact
 
 
-IN_FLIGHT = Precision(work_s=0.0007, fades=32, exact_fades=4096)
+IN_FLIGHT = Precision(work_s=0.0005, fades=32, exact_fades=4096)
 FOR_PLANS = Precision(work_s=0.05, fades=128, exact_fades=131_072)
 _TAILS = (320, 160, 80, 56, 40, 28, 20, 10)  # pose draws expected beyond the quantile
 _MIN_POSES = 192
 _MIN_EXACT_FADES = 256
 _MEAN_FADES = 0.15  # a row gets about this share of the most
+_RACE_S = 25e-9  # what it takes to keep track of a row
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ class _Check:
                 group = group_of(situation, receivers, 0, 1, echoes, situation.threat.collusion)
                 geometry_s, sample_s = work_s(situation, group, beams.matrix.shape[1])
                 fades = fades_of(situation, group, round(_MEAN_FADES * precision.fades))
-                pose_s += group["receivers"] * (geometry_s + fades * sample_s)
+                pose_s += group["receivers"] * (_RACE_S + geometry_s + fades * sample_s)
                 fade_s += min(group["receivers"], 4) * sample_s
         allowed_s = precision.work_s * crowd_factor(len(eavesdroppers))
         tail = next((tail for tail in _TAILS if tail / risk * pose_s <= allowed_s), _TAILS[-1])

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from u2g_secure_ros.model.channel import turns_per_m
-from u2g_secure_ros.model.draws import Seed, hypercube
+from u2g_secure_ros.model.draws import Seed, hypercube, redrawn
 from u2g_secure_ros.model.situation import Receivers, Situation
 from u2g_secure_ros.rates.kernels import layout
 from u2g_secure_ros.rates.kernels.lanes import LANES
@@ -38,6 +38,7 @@ def scene_of(situation: Situation, listeners: Sequence[Receivers], poses: int, s
         table[layout.SCATTER] = (receivers.rician_k + 1) ** -0.5
         table[layout.SIGHT] = np.sqrt(receivers.rician_k) * table[layout.SCATTER]
 
+    chains = situation.antennas if radio.phase_sigma_deg or radio.gain_sigma_db else 0
     walls = np.empty((len(site.walls), 7), np.float32)
     for row, wall in zip(walls, site.walls, strict=True):
         along_m, length_m = np.subtract(wall.to_m, wall.from_m)[:2], math.dist(wall.to_m[:2], wall.from_m[:2])
@@ -49,7 +50,7 @@ def scene_of(situation: Situation, listeners: Sequence[Receivers], poses: int, s
         nodes,
         offsets,
         walls,
-        *hypercube(seed, layout.CHAINS + 2 * situation.antennas, 3 + 2 * len(walls), poses),
+        *hypercube(seed, layout.CHAINS + 2 * chains, 3 + 2 * len(walls), poses),
         turns_per_m(radio),
         float(radio.path_loss_exponent),
         radio.phase_sigma_deg / 360,
@@ -60,8 +61,8 @@ def scene_of(situation: Situation, listeners: Sequence[Receivers], poses: int, s
     )
 
 
-def with_draws(scene: Scene, poses: int, seed: Seed) -> Scene:
-    normals, uniforms = hypercube(seed, len(scene.normals), len(scene.uniforms), poses)
+def with_draws(scene: Scene, poses: int, seed: Seed, draw: int) -> Scene:
+    normals, uniforms = redrawn(seed, len(scene.normals), len(scene.uniforms), poses, draw)
     return scene._replace(normals=normals, uniforms=uniforms)
 
 

@@ -51,7 +51,7 @@ class Problem:
 
     def scene(self, poses: int, draw: int = 0) -> Scene:
         """Each ``draw`` has other pose errors."""
-        return with_draws(self._scene, poses, (*self.seed, draw))
+        return with_draws(self._scene, poses, self.seed, draw)
 
     def placed(self, poses: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For the UAV at these poses (B, 4): its shifts from the scene's, and the weights that steer its antennas."""

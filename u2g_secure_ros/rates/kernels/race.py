@@ -7,7 +7,7 @@ import numpy as np
 from numba import types
 
 from u2g_secure_ros.rates.compiled import entry, kernel
-from u2g_secure_ros.rates.kernels.lanes import LANES
+from u2g_secure_ros.rates.kernels.lanes import LANES, greatest, load
 from u2g_secure_ros.rates.kernels.layout import DESTINATION, GROUP_TYPE, SCENE_TYPE, Scene, array_type
 from u2g_secure_ros.rates.kernels.rows import BEAMS, FLOATS, ROWS, mean_rates
 
@@ -49,8 +49,7 @@ def _level(values: np.ndarray, rank: int, floor: float) -> float:
     """``_ranked``, which is quicker where enough values lie above this floor."""
     size = 0
     for at in range(len(values)):
-        if values[at] > floor:
-            values[size], values[at], size = values[at], values[size], size + 1
+        values[size], values[at], size = values[at], values[size], size + (values[at] > floor)
     return _ranked(values[:size] if size > rank else values, rank)
 
 
@@ -83,11 +82,16 @@ def race(
     level, reach = -math.inf, RULED_OUT * spread
     while True:
         count, size = most, 0
-        for at in range(len(rows)):
-            own, behind = counts[at], level - rates[at]
-            if behind < reach and own < most and own <= count and (own == 0 or behind * math.sqrt(own) < reach):
-                size = size if own == count else 0
-                places[size], chosen[size], count, size = at, rows[at], own, size + 1
+        for start in range(0, len(rows), LANES):
+            if level - greatest(load(rates, start)) >= reach:
+                continue
+            for at in range(np.uintp(start), np.uintp(start + LANES)):
+                own, behind = counts[at], level - rates[at]
+                close = (behind < reach) & ((behind < 0) | (behind * behind * own < reach * reach)) & (own < most)
+                if close & (own < count):
+                    count, size = own, 0
+                places[size], chosen[size] = at, rows[at]
+                size += close & (own == count)
         if size == 0:
             break
         grown, padded = min(most, max(FIRST_FADES, count * GROWTH)), -(-size // LANES) * LANES
