@@ -15,7 +15,7 @@ from u2g_secure_ros.planning.robust.starts import KINDS
 from u2g_secure_ros.settings.scenario import Scenario
 
 SURVEY = Effort(poses=64, rows=64, fades=2, exact_fades=32, softness=0.3, first_step=0.15)
-ROUGH = Effort(poses=256, rows=128, fades=4, exact_fades=96, softness=0.2, first_step=0.15)
+ROUGH = Effort(poses=256, rows=96, fades=4, exact_fades=64, softness=0.2, first_step=0.15)
 FINE = Effort(poses=1024, rows=256, fades=8, exact_fades=384, softness=0.12, first_step=0.1)
 FINAL = Effort(poses=4096, rows=768, fades=12, exact_fades=2048, softness=0.08, first_step=0.03, keeps_signal=False)
 POLISH = replace(FINAL, softness=0.05)
@@ -59,13 +59,13 @@ def search(
     kind = int(trial.scores.reshape(KINDS, -1).max(axis=1).argmax())
     optimiser.deadline = end - 0.8 * budget_s if budget_s < math.inf else end
     poses = np.random.default_rng(0).permutation(region.spread(count, phase))  # so that a part covers the whole
-    field = played(optimiser.fresh(poses, [kind]), SURVEY, 8, SURVEY, 0.5).best(count)
+    field = played(optimiser.fresh(poses, [kind]), SURVEY, 12, SURVEY, 0.5).best(count)
     seats = count // 16 + 1
-    field = played(field[:seats] + field[seats:].spread(seats, region, 2 * spacing), ROUGH, 5, FINE, 0.7)
+    field = played(field[:seats] + field[seats:].spread(seats, region, 2 * spacing), ROUGH, 8, FINE, 0.7)
     breadth = 1 + region.freedoms * (number is None)
     leaders = field.spread(few * breadth, region, 2 * spacing)
     other_starts = optimiser.fresh(leaders.poses[: 2 * few // 3], [other for other in range(KINDS) if other != kind])
-    leaders = played(leaders + nearby(leaders, spacing / 2, 4) + other_starts, ROUGH, 4, FINE, 0.75)
+    leaders = played(leaders + nearby(leaders, spacing / 2, 4) + other_starts, ROUGH, 6, FINE, 0.75)
     for seats in range(2 * breadth, 2, -1):  # four coordinates take a longer walk uphill than two
         leaders = leaders.spread(seats, region, spacing / 2)
         leaders = played(leaders + nearby(leaders, spacing * seats / 8, 6), ROUGH, 4, FINE, 0.8)
@@ -73,14 +73,14 @@ def search(
     judge, shares = (FINAL, (4, 8)) if number is None else (FINE, (5,))
     for share in shares:
         neighbours = nearby(leaders.best(2), spacing / share, 2 + breadth)
-        leaders = played(leaders + neighbours, FINE, 5, judge, 0.9).best(2)
+        leaders = played(leaders + neighbours, FINE, 7, judge, 0.9).best(2)
 
     def finished(finalists: Candidates) -> Design:
         if number is not None:  # in flight the steps will tune the beams, and only the score counts
             return optimiser.design(played(finalists.best(1), FINE, 4, FINAL, 1))
-        winner = played(finalists, FINAL, 4, FINAL, 1).best(1)
+        winner = played(finalists, FINAL, 8, FINAL, 1).best(1)
         for turn in range(2, 2 + _POLISHES):
-            winner = optimiser.nudged(winner, POLISH, iterations // 8, turn, _POLISH_SHARE)
+            winner = optimiser.nudged(winner, POLISH, iterations // 12, turn, _POLISH_SHARE)
         return optimiser.design(winner)
 
     best, kept = finished(leaders), []
