@@ -62,7 +62,7 @@ class Navigator:
         origin_m = Fence.for_setpoints(scenario).clamp(self.target_m)
         here = partial(picture.for_search, now_s, scenario, origin_m, self.yaw_rad(scenario))
         situation = _spread(here(_AHEAD_S), here(0.0))
-        keep = [] if self.goal is None else [design.pose for design in (self.goal, self._challenger) if design]
+        keep = [] if self.goal is None else [design for design in (self.goal, self._challenger) if design]
         self.slot.start(now_s, scenario.planner.search_budget_s, search, situation, scenario, keep, self._searches - 1)
 
     def _is_settled(self, ground_m: np.ndarray, scenario: Scenario) -> bool:

@@ -2,18 +2,21 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from u2g_secure_ros.model.fence import Fence
 from u2g_secure_ros.model.quaternions import wrap_angle
+from u2g_secure_ros.model.situation import antenna_offsets_m
 from u2g_secure_ros.model.tether import Tether
-from u2g_secure_ros.settings.scenario import Scenario
+from u2g_secure_ros.settings.scenario import AntennaArray, Scenario
 
 MAX_STEP_S = 0.1  # a late tick must not become a leap
 _APPROACH_S = 0.5  # the last stretch is exponential, so that the setpoint settles without chatter
 _RETURN_DEPTH_M, _ROUNDING_M = 0.05, 1e-9
 _BRAKING_SHARE = 0.7  # of the acceleration limit; the rest is left for steering
+_SWEEP_PER_S, _TURN_S = 0.4, 8.0  # wavelengths that the outermost antenna moves, unless the turn would take longer
 
 
 class Shaper:
@@ -93,8 +96,17 @@ class Shaper:
             self.yaw_rad - middle_rad
         )
         error = wrap_angle(error) if range_rad >= math.pi else error
-        turn = math.radians(scenario.flight.max_yaw_rate_dps) * step_s
+        rate = math.radians(scenario.flight.max_yaw_rate_dps)
+        if range_rad > 0:
+            rate = min(rate, max(_gentle_rate(scenario.uav.array, scenario.radio.wavelength_m), abs(error) / _TURN_S))
+        turn = rate * step_s
         self.yaw_rad = wrap_angle(self.yaw_rad + min(max(error, -turn), turn))
+
+
+@lru_cache(maxsize=1)
+def _gentle_rate(array: AntennaArray, wavelength_m: float) -> float:
+    """In rad/s. A quicker turn would blur a wide array's beams within the life of a command, and so mute it."""
+    return _SWEEP_PER_S * wavelength_m / (np.hypot(*antenna_offsets_m(array, wavelength_m)[:2]).max() + 1e-9)
 
 
 def _within(change_mps: np.ndarray, limit_mps: float) -> np.ndarray:

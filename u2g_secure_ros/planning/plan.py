@@ -29,11 +29,11 @@ class Method(Protocol):
         situation: Situation,
         scenario: Scenario,
         region: Region,
-        keep: Sequence[np.ndarray] = (),
+        keep: Sequence[Design] = (),
         number: int | None = None,
         budget_s: float = math.inf,
     ) -> SearchResult:
-        """Where to hover, and how the poses ``keep`` compare. Searches in flight are numbered, and may be lighter."""
+        """Where to hover, and how the goals ``keep`` compare. Searches in flight are numbered, and may be lighter."""
 
     def step(
         self, situation: Situation, scenario: Scenario, warm_starts: Sequence[Any] = (), budget_s: float = math.inf
@@ -107,12 +107,12 @@ def plan(scenario: Scenario) -> Plan:
 
 
 def search(
-    situation: Situation, scenario: Scenario, keep: Sequence[np.ndarray], number: int, budget_s: float
+    situation: Situation, scenario: Scenario, keep: Sequence[Design], number: int, budget_s: float
 ) -> SearchResult:
     """A search in flight, from the situation's own pose. Each design comes with a clear way to it."""
     region = Region(scenario, Fence.for_setpoints(scenario), situation)
     found = method_of(scenario).search(
-        situation, scenario, region, list(filter(region.reaches, keep)), number, budget_s
+        situation, scenario, region, [old for old in keep if region.reaches(old.pose)], number, budget_s
     )
     best, *kept = (replace(design, way_m=region.way_to(design.position_m)) for design in (found.best, *found.kept))
     return SearchResult(best, tuple(kept))

@@ -21,7 +21,7 @@ def search(
     situation: Situation,
     scenario: Scenario,
     region: Region,
-    keep: Sequence[np.ndarray] = (),
+    keep: Sequence[Design] = (),
     number: int | None = None,
     budget_s: float = math.inf,
 ) -> SearchResult:
@@ -30,7 +30,7 @@ def search(
     path = alternate(situation, region.fence.tether, scenario.uav.d_delta_m, time.monotonic() + budget_s)
     places_m = [iterate.estimate.position_m for iterate in path]
     reached = next((at for at, way in enumerate(pairwise(places_m)) if not region.fence.way_is_clear(*way)), -1)
-    return SearchResult(design_of(path[reached]), tuple(step(situation.at(pose), scenario) for pose in keep))
+    return SearchResult(design_of(path[reached]), tuple(step(situation.at(old.pose), scenario) for old in keep))
 
 
 def step(

@@ -32,7 +32,7 @@ def search(
     situation: Situation,
     scenario: Scenario,
     region: Region,
-    keep: Sequence[np.ndarray] = (),
+    keep: Sequence[Design] = (),
     number: int | None = None,
     budget_s: float = math.inf,
 ) -> SearchResult:
@@ -84,8 +84,9 @@ def search(
         return optimiser.design(winner)
 
     best, kept = finished(leaders), []
-    for pose in keep:
-        rivals = played(optimiser.fresh(pose[None]), ROUGH, 2, FINE, 1)
+    for old in keep:
+        starts = optimiser.fresh(old.pose[None]) + optimiser.resumed(old.pose, [old.warm_start])
+        rivals = played(starts, ROUGH, 2, FINE, 1)
         kept.append(finished(played(rivals.best(1), FINE, 4, None, 1)))
     return SearchResult(best, tuple(kept))
 
@@ -96,13 +97,12 @@ def step(
     """Beams for the situation's own pose, from earlier designs' warm starts where they fit."""
     optimiser = Optimiser(situation, scenario, budget_s)
     pose, iterations = situation.pose[None], scenario.planner.step_iterations
-    starts = [start for start in warm_starts if start.space == optimiser.problem.space]
-    if not starts:
+    last = optimiser.resumed(pose[0], warm_starts)
+    if not len(last.poses):
         fresh = optimiser.improved(optimiser.fresh(pose), ROUGH, 2 * iterations)
         return optimiser.design(optimiser.improved(fresh.best(1), STEP, iterations))
-    last = Candidates.unscored(pose.repeat(len(starts), axis=0), np.concatenate([start.point for start in starts]))
-    steps = starts[0].steps + 1
-    if len(starts) > 1:  # a short race, so that the step takes no longer than with one start
+    steps = warm_starts[0].steps + 1
+    if len(last.poses) > 1:  # a short race, so that the step takes no longer than with one start
         raced = optimiser.improved(last, ROUGH, iterations // 2)
         last, iterations = raced.best(1) if raced.scores.argmax() else last[:1], iterations // 2
     share = max(_STEP_SHARE, 1 / steps)

@@ -76,6 +76,13 @@ class Optimiser:
         points = np.concatenate(blocks, axis=1)
         return Candidates.unscored(np.tile(poses[: points.shape[1]], (len(points), 1)), np.concatenate(points))
 
+    def resumed(self, pose: np.ndarray, warm_starts: Sequence[WarmStart]) -> Candidates:
+        """Those of the earlier beams that fit this problem, at this pose."""
+        space = self.problem.space
+        points = np.array([start.point[0] for start in warm_starts if start.space == space])
+        size = 2 * space.antennas * space.columns + 1
+        return Candidates.unscored(np.tile(pose, (len(points), 1)), points.reshape(-1, size))
+
     def improved(self, candidates: Candidates, effort: Effort, iterations: int, draw: int = 0) -> Candidates:
         """With no iterations it only scores. Those that the deadline leaves untouched come back unscored, in order."""
         problem, space = self.problem, self.problem.space
