@@ -78,9 +78,9 @@ def search(
     def finished(finalists: Candidates) -> Design:
         if number is not None:  # in flight the steps will tune the beams, and only the score counts
             return optimiser.design(played(finalists.best(1), FINE, 4, FINAL, 1))
-        winner = played(finalists, FINAL, 8, FINAL, 1).best(1)
+        winner = played(finalists, FINAL, 4, FINAL, 1).best(1)
         for turn in range(2, 2 + _POLISHES):
-            winner = optimiser.nudged(winner, POLISH, iterations // 12, turn, _POLISH_SHARE)
+            winner = optimiser.nudged(winner, POLISH, iterations // 8, turn, _POLISH_SHARE)
         return optimiser.design(winner)
 
     best, kept = finished(leaders), []
