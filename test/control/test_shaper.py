@@ -26,3 +26,22 @@ def test_hostile_targets_never_break_the_tether_the_speed_or_the_acceleration(se
         assert tether.contains(shaper.position_m)
         assert np.linalg.norm(velocity) <= speed + 1e-6
         assert np.linalg.norm(velocity - earlier) / elapsed_s <= acceleration + 1e-4
+
+
+@pytest.mark.parametrize(
+    ("name", "goal_deg", "turned_deg"),
+    [
+        ("meadow_k4", 90, 10),  # a compact array: the yaw rate's limit
+        ("meadow_wide_k4", 10, np.degrees(0.4 / 10)),  # 0.4 wavelengths a second, at a radius of 10
+        ("meadow_wide_k4", 40, 40 * (1 - (1 - 0.1 / 8) ** 10)),  # a long turn: an eighth of the rest each second
+    ],
+)
+def test_a_wide_array_turns_more_gently_than_the_limit_allows(name, goal_deg, turned_deg):
+    setup = scenario(name, {"flight.max_yaw_rate_dps": 10, "uav.yaw_deg": 0})
+    shaper = Shaper(np.array(setup.uav.start_m), 0, setup)
+    for _ in range(10):
+        shaper.step(None, np.radians(goal_deg), 0.1, setup)
+    assert np.degrees(shaper.yaw_rad) == pytest.approx(turned_deg, rel=1e-3)
+    for _ in range(400):
+        shaper.step(None, np.radians(goal_deg), 0.1, setup)
+    assert np.degrees(shaper.yaw_rad) == pytest.approx(goal_deg)
