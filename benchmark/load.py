@@ -19,10 +19,10 @@ def run() -> Targets:
     yield f"and no gap between setpoints is above 100 ms: {gap_ms:.0f} ms", gap_ms <= 100
 
     rows, gap_ms = fly_node("grid_k6_sensed", crowded(250), _DURATION_S)
-    _shown("grid_k6_sensed, 250 eavesdroppers", rows, gap_ms)
+    share = _shown("grid_k6_sensed, 250 eavesdroppers", rows, gap_ms)
+    yield f"among 250 it transmits at least 95% of the time: {share:.1%}", share >= 0.95
     arrived = [each for each in rows if each.time_s > rows[0].time_s + _ON_THE_WAY_S]
-    share = _shown(f"the same, after its first {_ON_THE_WAY_S:g} s", arrived, gap_ms)
-    yield f"among 250, once it has arrived, it transmits at least 95% of the time: {share:.1%}", share >= 0.95
+    _shown(f"the same, after its first {_ON_THE_WAY_S:g} s", arrived, gap_ms)
 
 
 def _shown(label: str, rows: list[AuditRow], gap_ms: float) -> float:

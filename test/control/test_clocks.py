@@ -108,3 +108,18 @@ def test_a_solver_that_needs_longer_to_start_than_a_hang_takes_gets_there_in_the
             break
     worker.held[0].set_result(1)
     assert (worker.resets, slot.result(now_s), slot.failure) == (2, 1, "")
+
+
+def test_the_first_guess_of_the_wait_is_soon_forgotten_but_a_later_delay_is_not():
+    pace, flight = Pace(real_time=True), Flight()
+
+    def validity_after(seconds):
+        for _ in range(round(seconds / 0.1)):
+            pace.replaced(0.1)
+        return pace.validity_s(flight)
+
+    assert validity_after(0) == pytest.approx(0.24)
+    assert validity_after(1.5) == pytest.approx(0.15)
+    validity_after(20)
+    pace.replaced(0.16)
+    assert validity_after(1.5) == pytest.approx(0.24 * np.exp(-0.1))
