@@ -20,7 +20,7 @@ from u2g_secure_ros.settings.scenario import Scenario
 _STILL_M = 0.02
 _FIRST_REST, _LONGEST_REST = 4, 32  # in search periods, while all is still and the goal stays
 # A goal must last for longer than the trip. So walkers count as being where they will be by then, give or take.
-_AHEAD_S, _SPREAD_S = 3.0, 3.5
+_AHEAD_S, _SPREAD_S = 5.0, 3.5
 _JITTER_S = 0.02
 
 
