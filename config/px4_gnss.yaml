@@ -13,7 +13,7 @@
     #   # The secrecy rate is only as honest as these. Lower them only to errors that you have measured.
     #   min_position_sigma_m: 0.5
     #   min_attitude_sigma_deg: 3.0
-    #   min_heading_sigma_deg: 8.0
+    #   min_heading_sigma_deg: 12.0
     #   # Survey the world frame's origin, or it is wherever PX4 had its first fix.
     #   origin_latitude_deg: 47.3977420
     #   origin_longitude_deg: 8.5455940

@@ -9,8 +9,8 @@ SAFE_DEFAULTS = {
     # In simulation: 1.2 m of tracking error, 0.7 m of GNSS error, and 0.5 m for an unsurveyed origin. These add up.
     "flight.tether_margin_m": 2.5,
     "flight.max_lead_m": 1.5,  # the setpoint waits while the vehicle sits unarmed
-    # PX4's covariance can be far below its true error: in simulation it stated 2° of heading and was 12° off.
+    # PX4's covariance can be far below its true error: in simulation its heading was up to 24° off (docs/px4.md).
     "px4.min_position_sigma_m": 0.5,
     "px4.min_attitude_sigma_deg": 3.0,
-    "px4.min_heading_sigma_deg": 8.0,
+    "px4.min_heading_sigma_deg": 12.0,
 }

@@ -37,7 +37,8 @@ class Patrol:
 
     def begin(self):
         self.watch.says("flying", 120)
-        self.graph.until(lambda: self.watch.position[2] > self.scenario.uav.start_m[2] - 0.5, "the start's height", 120)
+        height_m = self.scenario.uav.start_m[2] - 0.5
+        self.graph.until(lambda: self.station.position[2] > height_m, "the start's true height", 120)
         self.begun_s = time.time()
 
     def end(self):

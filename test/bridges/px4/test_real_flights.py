@@ -58,7 +58,7 @@ def test_the_patrol_keeps_away_from_the_eavesdropper_and_hovers_without_the_plan
 
 @pytest.mark.parametrize(
     ("sitl", "name", "changes"),
-    [("mavlink", "courtyard", {}), ("dds", "street_k4", {"uav.d_max_m": 11})],  # the street's walls cut that tether
+    [("mavlink", "px4_street", {}), ("dds", "street_k4", {"uav.d_max_m": 11})],  # the street's walls cut that tether
     indirect=["sitl"],
 )
 def test_a_site_is_flown_at_a_chosen_yaw_and_height_inside_the_fence(graph, sitl, name, changes):
@@ -77,7 +77,7 @@ def test_a_site_is_flown_at_a_chosen_yaw_and_height_inside_the_fence(graph, sitl
     assert patrol.reach_m < uav.d_max_m and wall_m > patrol.scenario.site.wall_clearance_m / 2
     assert uav.floor_m < patrol.track[:, 3].min() and patrol.track[:, 3].max() < uav.ceiling_m
     assert abs(wrap_angle(yaws_rad[-1] - chosen_rad)) < math.radians(25)
-    if name == "courtyard":  # where it must climb and turn
+    if name == "px4_street":  # where it must climb and turn
         assert patrol.track[-1, 3] > uav.start_m[2] + 2 and np.ptp(yaws_rad) > math.radians(30)
     check_secrecy(sitl, patrol)
 
