@@ -47,7 +47,7 @@ def test_safe_defaults_never_overrule_the_scenario_and_outlast_a_file(write, veh
 
     ensemble = launched(vehicle, write(for_all({"px4.origin_latitude_deg": 47})))
     for settings in map(ensemble.settings, READS):
-        assert [settings.value(name) for name in (MARGIN, FLOOR, HEADING)] == [2.5, 0.5, 8]
+        assert [settings.value(name) for name in (MARGIN, FLOOR, HEADING)] == [2.5, 0.5, 12]
         assert not idealisations(settings.scenario) and not settings.warnings
 
 
