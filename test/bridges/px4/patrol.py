@@ -8,7 +8,7 @@ import numpy as np
 from bridges.px4.rig import BridgeWatch, position_of, stamp_s
 from u2g_secure_ros.bridges.px4.frames import attitude_to_enu
 from u2g_secure_ros.control.command import RadioCommand
-from u2g_secure_ros.model.quaternions import to_euler
+from u2g_secure_ros.model.quaternions import to_euler, wrap_angle
 from u2g_secure_ros.model.situation import PoseBelief
 from u2g_secure_ros.sensing.observation import Source
 from u2g_secure_ros.sim.audit import Audit
@@ -54,6 +54,14 @@ class Patrol:
             f"height {track[:, 3].min():.2f} to {track[:, 3].max():.2f} m, "
             f"off the setpoint {error_m.mean():.2f} m (most {error_m.max():.2f}), tilt {track[:, 4].max():.0f} deg"
         )
+
+    def heading_error_deg(self):
+        """Of PX4's estimate, rms over the track."""
+        poses = [message.pose.pose for message in self.watch.odometry]
+        believed = np.unwrap([to_euler([getattr(pose.orientation, axis) for axis in "xyzw"])[2] for pose in poses])
+        believed = np.interp(self.track[:, 0], list(map(stamp_s, self.watch.odometry)), believed)
+        errors = [wrap_angle(yaw - attitude_rad(row)[2]) for yaw, row in zip(believed, self.track, strict=True)]
+        return np.degrees(np.sqrt(np.mean(np.square(errors))))
 
     def audit(self):
         """Holds the radio commands against the truth. Returns the audit, and the stated secrecy rate at each sample."""

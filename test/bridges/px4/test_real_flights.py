@@ -32,7 +32,8 @@ def check_secrecy(sitl, patrol):
     audit, rates = patrol.audit()
     sitl.report(
         f"sending {np.mean(rates > 0):.1%} of the time, mean secrecy rate {rates.mean():.2f}, "
-        f"leak over {audit.leak_share:.1%}, link short {audit.link_share:.1%}"
+        f"leak over {audit.leak_share:.1%}, link short {audit.link_share:.1%}, "
+        f"PX4's heading off by {patrol.heading_error_deg():.0f} deg rms"
     )
     assert audit.samples > 100
     assert max(audit.leak_share, audit.link_share) <= 2 * patrol.scenario.risk  # one flight is a small sample
