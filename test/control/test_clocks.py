@@ -1,6 +1,7 @@
 """A slower clock never delays a faster one."""
 
 from concurrent.futures import Future
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from u2g_secure_ros.control.jobs import HANG_S, JobSlot
 from u2g_secure_ros.control.output import State
 from u2g_secure_ros.control.pace import Pace
 from u2g_secure_ros.control.workers import InlineWorker
+from u2g_secure_ros.planning.plan import Plan
 from u2g_secure_ros.settings.scenario import Flight
 
 
@@ -51,7 +53,7 @@ def test_a_broken_check_mutes_and_setpoints_go_on(trouble, words):
 
 
 class LateWorker(InlineWorker):
-    """Each answer comes so many ticks late, as on a busy computer."""
+    """Each check takes 3 ms on any computer, and its answer comes so many ticks late, as on a busy one."""
 
     real_time, late_ticks = True, 0
 
@@ -59,7 +61,9 @@ class LateWorker(InlineWorker):
         self.pending = []
 
     def submit(self, function, *arguments):
-        self.pending.append([self.late_ticks, Future(), function(*arguments)])
+        answer = function(*arguments)
+        answer = replace(answer, solve_time_s=0.003) if isinstance(answer, Plan) else answer
+        self.pending.append([self.late_ticks, Future(), answer])
         future = self.pending[-1][1]
         self.tick(0)
         return future

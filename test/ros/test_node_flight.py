@@ -22,13 +22,17 @@ def test_the_tether_and_the_step_limit_hold_while_an_eavesdropper_moves(graph, s
     here.eavesdroppers_m = [(8, 8, 0)]
     markers = graph.listen(message_type(OUTPUTS["~/markers"]), "secure_hover/markers")
     here.start({**EAGER, "uav.d_max_m": 4, "uav.d_delta_m": 0.2, "flight.eavesdropper_memory_s": 0.5})
-    graph.until(lambda: here.uav_m[1] < -1.5, "a flight away from the eavesdropper")
+
+    def far_out_on(side):  # the best places form a flat ridge along the rim, from about 1 m off the axis
+        return side * here.uav_m[1] > 0.5 and np.hypot(*here.uav_m[:2]) > 3
+
+    graph.until(lambda: far_out_on(-1), "a flight away from the eavesdropper")
 
     def walk():
         here.eavesdroppers_m = [(8, max(-8, here.eavesdroppers_m[0][1] - 0.2), 0)]
 
     graph.node.create_timer(0.05, walk)
-    graph.until(lambda: here.uav_m[1] > 1.5, "a flight to the other side")
+    graph.until(lambda: far_out_on(1), "a flight to the other side")
     here.until_sending()
 
     path_m = here.path_m
