@@ -19,6 +19,10 @@ def attitude_rad(row):
     return np.array(to_euler(attitude_to_enu(row[5:9])))
 
 
+def yaw_of(pose):
+    return to_euler([getattr(pose.orientation, axis) for axis in "xyzw"])[2]
+
+
 class Patrol:
     """The people on the ground start to walk at ``begin``, from when the flight is scored."""
 
@@ -57,8 +61,7 @@ class Patrol:
 
     def heading_error_deg(self):
         """Of PX4's estimate, rms over the track."""
-        poses = [message.pose.pose for message in self.watch.odometry]
-        believed = np.unwrap([to_euler([getattr(pose.orientation, axis) for axis in "xyzw"])[2] for pose in poses])
+        believed = np.unwrap([yaw_of(message.pose.pose) for message in self.watch.odometry])
         believed = np.interp(self.track[:, 0], list(map(stamp_s, self.watch.odometry)), believed)
         errors = [wrap_angle(yaw - attitude_rad(row)[2]) for yaw, row in zip(believed, self.track, strict=True)]
         return np.degrees(np.sqrt(np.mean(np.square(errors))))

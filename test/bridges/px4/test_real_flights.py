@@ -5,13 +5,13 @@ import math
 import numpy as np
 import pytest
 
-from bridges.px4.patrol import Patrol, attitude_rad
+from bridges.px4.patrol import Patrol, attitude_rad, yaw_of
 from bridges.px4.sitl import SURVEY
 from bridges.px4.station import drifts_m
 from bridges.px4.walls import wall_distances_m
 from u2g_secure_ros.bridges.px4.failsafes import failsafe_parameters
 from u2g_secure_ros.control.command import RadioCommand
-from u2g_secure_ros.model.quaternions import to_euler, wrap_angle
+from u2g_secure_ros.model.quaternions import wrap_angle
 from u2g_secure_ros.settings.overrides import override
 from u2g_secure_ros.settings.scenario_file import load_scenario
 
@@ -67,7 +67,7 @@ def test_a_site_is_flown_at_a_chosen_yaw_and_height_inside_the_fence(graph, sitl
     graph.spin(50)
     sitl.report(f"{name}: {patrol.end()}")
     uav, pose = patrol.scenario.uav, patrol.setpoints[-1].pose
-    chosen_rad = to_euler([getattr(pose.orientation, axis) for axis in "xyzw"])[2]
+    chosen_rad = yaw_of(pose)
     yaws_rad = np.unwrap([attitude_rad(row)[2] for row in patrol.track])
     wall_m = wall_distances_m(sitl.station.since(0)[:, 1:4], patrol.scenario.site.walls).min()
     sitl.report(
