@@ -12,7 +12,7 @@ import numpy as np
 
 from u2g_secure_ros.control.controller import TICK_S, Controller, Scenario
 from u2g_secure_ros.control.output import Output
-from u2g_secure_ros.model.situation import PoseBelief, Situation
+from u2g_secure_ros.model.link_geometry import LinkGeometry, PoseBelief
 from u2g_secure_ros.sim.audit import Audit
 from u2g_secure_ros.sim.flight import AUDIT_STEPS
 from u2g_secure_ros.sim.world import Observation, Source, World
@@ -166,10 +166,10 @@ def _pose(place_m: complex, yaw_rad: float) -> PoseBelief:
     return PoseBelief.exact(np.array([place_m.real, place_m.imag, 0]), np.array([0, 0, yaw_rad]))
 
 
-def _truth(world: World, poses: list[PoseBelief]) -> Situation:
+def _truth(world: World, poses: list[PoseBelief]) -> LinkGeometry:
     """The destination stands where the scenario has it."""
     scenario, state = world.scenario, world.vehicle.state
     place_m, yaw_rad = scenario.destination.position_m, math.radians(scenario.destination.yaw_deg or 0)
     destination = PoseBelief.exact(np.array(place_m), np.array([0, 0, yaw_rad]))
     others = [(scenario.eavesdroppers[0], pose) for pose in poses]
-    return Situation.sensed(scenario, PoseBelief.exact(state[:3], state[3:]), destination, others)
+    return LinkGeometry.sensed(scenario, PoseBelief.exact(state[:3], state[3:]), destination, others)

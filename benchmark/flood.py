@@ -12,7 +12,7 @@ import numpy as np
 from benchmark.table import Targets, heading, row
 from u2g_secure_ros.control.workers import ProcessWorker
 from u2g_secure_ros.model.quaternions import IDENTITY
-from u2g_secure_ros.ros.local_graph import LocalGraph, require_ros
+from u2g_secure_ros.ros.demo.local_graph import LocalGraph, require_ros
 
 _DURATION_S, _PERIOD_S = 30.0, 0.001
 _STAMP_AT = 4  # in a serialised message that starts with a header
@@ -54,7 +54,7 @@ def flood(ros_arguments: list[str], eavesdroppers: int) -> float:
     from geometry_msgs.msg import PoseArray
     from rclpy.serialization import serialize_message
 
-    from u2g_secure_ros.ros.messages import MESSAGES
+    from u2g_secure_ros.ros.nodes.messages import MESSAGES
 
     poses = [MESSAGES.pose((-10.0 - index % 16, index // 16, 0), IDENTITY) for index in range(eavesdroppers)]
     messages = {

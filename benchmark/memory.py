@@ -8,7 +8,7 @@ from typing import Any
 import psutil
 
 from benchmark.table import Targets, heading, row
-from u2g_secure_ros.ros.local_graph import LocalGraph, require_ros
+from u2g_secure_ros.ros.demo.local_graph import LocalGraph, require_ros
 from u2g_secure_ros.sim.flight import AuditRow
 
 _PARAMETERS = {"scenario": "patrol", "sim.real_time_factor": "4"}

@@ -17,7 +17,7 @@ import yaml
 
 from benchmark import released
 from u2g_secure_ros.planning.plan import prepare
-from u2g_secure_ros.ros.local_graph import LocalGraph, require_ros
+from u2g_secure_ros.ros.demo.local_graph import LocalGraph, require_ros
 from u2g_secure_ros.settings.scenario import Scenario
 from u2g_secure_ros.sim.flight import AuditRow
 

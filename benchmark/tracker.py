@@ -9,7 +9,7 @@ from benchmark.outcome import COLUMNS, Outcome, honest
 from benchmark.scenarios import airborne
 from benchmark.table import Targets, heading, row
 from u2g_secure_ros.sensing.observation import Source
-from u2g_secure_ros.sensing.picture import Picture
+from u2g_secure_ros.sensing.world_estimate import WorldEstimate
 
 _FLIGHTS, _DURATION_S = 40, 30.0
 _SCENARIOS = "compact_k4_gnss", "eve4_k4_sensed"
@@ -44,12 +44,12 @@ def _at_random_site(name: str, seed: int) -> Outcome:
 
 def _cpu_ms(walkers: int, detectors: int) -> float:
     """To check and take in every list, and to foresee every track at every tick."""
-    random, scenario, picture = np.random.default_rng(0), airborne(_SCENARIOS[0]), Picture()
+    random, scenario, world = np.random.default_rng(0), airborne(_SCENARIOS[0]), WorldEstimate()
     people = [Person(list(random.uniform(-40, 40, (2, 2)) @ [1, 1j]), 0.8) for _ in range(walkers)]
     arrivals = list(ticks(people, [Detector(latency_s=0.1 * index) for index in range(detectors)], _DURATION_S))
     started_s = time.process_time()
     for now_s, arrived in arrivals:
         for observation in arrived:
-            picture.observe(Source.EAVESDROPPERS, observation, now_s, scenario)
-        picture.snapshot(now_s, scenario)
+            world.observe(Source.EAVESDROPPERS, observation, now_s, scenario)
+        world.snapshot(now_s, scenario)
     return 1e3 * (time.process_time() - started_s) / _DURATION_S

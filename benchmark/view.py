@@ -11,7 +11,7 @@ import numpy as np
 
 from benchmark.browser import MISSING, Browser
 from benchmark.table import Targets, heading, row
-from u2g_secure_ros.ros.local_graph import LocalGraph, require_ros
+from u2g_secure_ros.ros.demo.local_graph import LocalGraph, require_ros
 
 _PHASE_S = 15.0
 _PARAMETERS = {"scenario": "courtyard", "sim.airborne": "true", "view.port": "0"}

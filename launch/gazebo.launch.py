@@ -7,10 +7,10 @@ from pathlib import Path
 from launch import LaunchDescription
 from launch.actions import ExecuteProcess, LogInfo, OpaqueFunction, Shutdown
 
-from u2g_secure_ros.ros.launching import SWITCH, Launch, declarations
-from u2g_secure_ros.sim.gazebo_programs import SIMULATORS, choose_simulator, simulation_programs
-from u2g_secure_ros.sim.gazebo_settings import tie_to_gazebo
-from u2g_secure_ros.sim.gazebo_world import ELEVATION
+from u2g_secure_ros.ros.launch.description import SWITCH, Launch, declarations
+from u2g_secure_ros.sim.gazebo.programs import SIMULATORS, choose_simulator, simulation_programs
+from u2g_secure_ros.sim.gazebo.settings import tie_to_gazebo
+from u2g_secure_ros.sim.gazebo.world import ELEVATION
 
 HAS_DISPLAY = bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
 ARGUMENTS = [

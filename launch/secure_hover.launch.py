@@ -3,7 +3,7 @@
 from launch import LaunchDescription
 from launch.actions import OpaqueFunction
 
-from u2g_secure_ros.ros.launching import Launch, declarations
+from u2g_secure_ros.ros.launch.description import Launch, declarations
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -75,7 +75,7 @@ def images(scenario, uav_m, hearing):
         yield mirrored, wall.reflection * crossing(wall, uav_m, mirrored.mean(axis=1))
 
 
-def channels(scenario, node, random, uav_m, sending, fades, echoes):
+def channels(scenario, node, random, uav_m, sending, fades, reflections):
     """(count, fades, N, K), without the transmit chains, and whether each draw is in sight."""
     radio, count, sigma_m = scenario.radio, len(uav_m), node.position_sigma_m
     heading = (0, 1e4) if node.yaw_deg is None else (node.yaw_deg, node.yaw_sigma_deg)
@@ -92,7 +92,7 @@ def channels(scenario, node, random, uav_m, sending, fades, echoes):
 
     direct = ray(hearing)
     mean, scatter = direct.copy(), 0
-    if echoes:
+    if reflections:
         for mirrored, amplitude in images(scenario, uav_m, hearing):
             factor = amplitude * random.triangular(0, 1, 1, count) * np.exp(1j * random.uniform(0, 2 * np.pi, count))
             mean += factor[:, None, None] * ray(mirrored)
@@ -106,7 +106,7 @@ def channels(scenario, node, random, uav_m, sending, fades, echoes):
     ), ~blocked
 
 
-def rates_by_pose(scenario, position_m, precoder, noise_precoder, poses, fades, yaw_deg=None, echoes=True):
+def rates_by_pose(scenario, position_m, precoder, noise_precoder, poses, fades, yaw_deg=None, reflections=True):
     """The link and the greatest sensed leak at each draw of all that stays put for a codeword."""
     random, uav, radio = np.random.default_rng(0), scenario.uav, scenario.radio
     fades, attitude_deg = radio.fades_per_codeword or fades, [0, 0, uav.yaw_deg if yaw_deg is None else yaw_deg]
@@ -116,7 +116,7 @@ def rates_by_pose(scenario, position_m, precoder, noise_precoder, poses, fades, 
     chains = 10 ** random.normal(0, radio.gain_sigma_db / 20, shape)
     chains = chains * np.exp(1j * random.normal(0, np.radians(radio.phase_sigma_deg), shape))
     (link, in_sight), *others = (
-        channels(scenario, node, random, uav_m, sending, fades, echoes)
+        channels(scenario, node, random, uav_m, sending, fades, reflections)
         for node in (scenario.destination, *scenario.eavesdroppers)
     )
     others = [heard for heard, _ in others]
@@ -136,8 +136,8 @@ def score(scenario, plan, poses=600):
     """link_rate and leak_rate of a plan. The hidden eavesdropper is left out."""
     sizes = (1, 10_000) if is_exact(scenario) else (poses, 64)
     cases = [
-        rates_by_pose(scenario, plan.position_m, plan.precoder, plan.noise_precoder, *sizes, plan.yaw_deg, echoes)
-        for echoes in ((True, False) if scenario.site.described else (True,))
+        rates_by_pose(scenario, plan.position_m, plan.precoder, plan.noise_precoder, *sizes, plan.yaw_deg, reflections)
+        for reflections in ((True, False) if scenario.site.described else (True,))
     ]
     link = min(np.quantile(links, scenario.risk) for links, _ in cases)
     return link, max(np.quantile(leaks, 1 - scenario.risk) for _, leaks in cases)

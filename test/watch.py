@@ -1,4 +1,4 @@
-"""A picture without a controller, for what needs no rate."""
+"""A world without a controller, for what needs no rate."""
 
 import numpy as np
 
@@ -7,14 +7,14 @@ from cockpit import observation
 from examples import scenario
 from u2g_secure_ros.model.quaternions import from_euler
 from u2g_secure_ros.sensing.observation import Source
-from u2g_secure_ros.sensing.picture import Picture
+from u2g_secure_ros.sensing.world_estimate import WorldEstimate
 
 
 class Watch:
     """A source that a step says nothing of sends a sound message."""
 
     def __init__(self, *changes):
-        self.scenario, self.picture, self.now_s = scenario("compact_k4_gnss", *changes), Picture(), 0.0
+        self.scenario, self.world, self.now_s = scenario("compact_k4_gnss", *changes), WorldEstimate(), 0.0
         self.newcomers = 0
 
     def step(self, eavesdroppers=None, uav=None, destination=None, after_s=0.05):
@@ -28,22 +28,20 @@ class Watch:
                 for one in ([listed(now_s, [4])] if eavesdroppers is None else eavesdroppers)
             ),
         ]
-        self.newcomers += sum(self.picture.observe(source, one, now_s, self.scenario) for source, one in heard)
-        return self.picture.fault(now_s, self.scenario)
+        self.newcomers += sum(self.world.observe(source, one, now_s, self.scenario) for source, one in heard)
+        return self.world.fault(now_s, self.scenario)
 
     def follow(self, people, detectors, duration_s, seed=0):
         """Each tick's fault."""
         for _, arrived in ticks(people, detectors, duration_s, seed):
             yield self.step(arrived)
 
-    def situation(self, validity_s=0.25):
-        return self.picture.for_command(self.now_s, validity_s, self.scenario, np.zeros(6))[0]
+    def geometry(self, validity_s=0.25):
+        return self.world.for_command(self.now_s, validity_s, self.scenario, np.zeros(6))[0]
 
     def tracks(self):
         """The places, as x + iy, and their sigmas, for a command made now."""
-        ((_, states, sigmas),) = self.picture._eavesdroppers.groups(
-            self.now_s, self.now_s + 0.25, self.picture._expected
-        )
+        ((_, states, sigmas),) = self.world._eavesdroppers.groups(self.now_s, self.now_s + 0.25, self.world._expected)
         return states[:, 0] + 1j * states[:, 1], sigmas[:, 0]
 
     def sigmas_from(self, place_m):
@@ -53,4 +51,4 @@ class Watch:
 
     @property
     def details(self):
-        return self.picture.details(self.now_s)
+        return self.world.details(self.now_s)

@@ -7,8 +7,8 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from u2g_secure_ros.control.command import RadioCommand
     from u2g_secure_ros.planning.plan import Plan, plan
+    from u2g_secure_ros.radio.command import RadioCommand
     from u2g_secure_ros.settings.errors import InputError
     from u2g_secure_ros.settings.overrides import override
     from u2g_secure_ros.settings.scenario_file import load_scenario
@@ -18,7 +18,7 @@ __all__ = ["InputError", "Plan", "RadioCommand", "load_scenario", "override", "p
 _HOMES = {
     "InputError": "settings.errors",
     "Plan": "planning.plan",
-    "RadioCommand": "control.command",
+    "RadioCommand": "radio.command",
     "load_scenario": "settings.scenario_file",
     "override": "settings.overrides",
     "plan": "planning.plan",

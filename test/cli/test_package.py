@@ -10,9 +10,12 @@ import u2g_secure_ros
 from examples import ROOT
 
 PACKAGE = ROOT / "u2g_secure_ros"
-ORDER = "settings model rates planning sensing control messages recordings bridges,sim,replay ros"
+# From the bottom up. Folders joined by a comma share a layer.
+ORDER = (
+    "settings reasons,compute model rates planning sensing radio control messages recordings "
+    "bridges,sim,replay ros report,view cli"
+)
 LAYERS = {folder: height for height, folders in enumerate(ORDER.split()) for folder in folders.split(",")}
-TOP = len(LAYERS)
 
 
 def test_the_wheel_holds_every_source_and_data_file(tmp_path):
@@ -34,7 +37,11 @@ def test_imports_point_down_and_ros_stays_in_its_folder():
             for root, *rest in (module.split(".") for module in modules):
                 assert folder == "ros" or not (root == "rclpy" or root.endswith("_msgs")), path
                 if root == PACKAGE.name and rest:
-                    assert LAYERS.get(rest[0], TOP) <= LAYERS.get(folder, TOP), path
+                    assert LAYERS[rest[0]] <= LAYERS[folder], path
+
+
+def test_every_folder_of_code_has_a_layer():
+    assert {path.relative_to(PACKAGE).parts[0] for path in PACKAGE.glob("*/**/*.py")} == set(LAYERS)
 
 
 def test_the_documented_python_example_runs(capsys):

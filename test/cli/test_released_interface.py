@@ -34,7 +34,7 @@ def test_the_executables_and_topics_keep_their_names():
 
 def test_the_launch_file_takes_all_its_arguments():
     pytest.importorskip("launch_ros", reason="needs ros2 launch: source ROS 2")
-    from u2g_secure_ros.ros.launching import declarations
+    from u2g_secure_ros.ros.launch.description import declarations
 
     assert set(RELEASED["launch_arguments"]) <= {argument.name for argument in declarations()}
 

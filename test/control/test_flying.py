@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from cockpit import Cockpit
-from u2g_secure_ros.control.command import RadioCommand
 from u2g_secure_ros.control.output import State
+from u2g_secure_ros.radio.command import RadioCommand
 from u2g_secure_ros.settings.errors import InputError
 
 

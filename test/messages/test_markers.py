@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from examples import scenario
-from u2g_secure_ros.control.command import RadioCommand
 from u2g_secure_ros.control.output import Output, State
 from u2g_secure_ros.messages.builders import Messages
 from u2g_secure_ros.messages.markers import Markers, snapshot_of
+from u2g_secure_ros.radio.command import RadioCommand
 from u2g_secure_ros.recordings.types import make, serialise, typestore
 
 SILENT = RadioCommand.silent(0.0, 0.2, 6)

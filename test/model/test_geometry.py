@@ -9,7 +9,7 @@ import oracle
 from examples import scenario
 from u2g_secure_ros.model import quaternions
 from u2g_secure_ros.model.channel import line_of_sight
-from u2g_secure_ros.model.situation import PoseBelief, Situation
+from u2g_secure_ros.model.link_geometry import LinkGeometry, PoseBelief
 from u2g_secure_ros.model.tether import Tether
 from u2g_secure_ros.settings.scenario import AntennaArray, GroundNode
 
@@ -23,10 +23,10 @@ def test_the_channel_follows_the_antennas_at_any_attitude_and_range(range_m):
     ]
     setup = replace(scenario("eve4_k6_exact"), eavesdroppers=tuple(nodes))
     uav, *poses = (PoseBelief.exact(range_m * random.normal(size=3), random.normal(size=3)) for _ in range(3))
-    situation = Situation.sensed(setup, uav, poses[0], list(zip(nodes, poses, strict=True)))
+    geometry = LinkGeometry.sensed(setup, uav, poses[0], list(zip(nodes, poses, strict=True)))
     for index, (node, pose) in enumerate(zip(nodes, poses, strict=True)):
         los, _ = oracle.line_of_sight(setup, node, uav.position_m, uav.attitude_rad, pose.position_m, pose.attitude_rad)
-        ours = line_of_sight(situation, situation.eavesdroppers)[index]
+        ours = line_of_sight(geometry, geometry.eavesdroppers)[index]
         np.testing.assert_allclose(ours.conj().T @ ours, los.conj().T @ los, atol=2e-4)
 
 

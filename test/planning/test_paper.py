@@ -7,7 +7,7 @@ import pytest
 
 import oracle
 from examples import REFERENCE, scenario
-from u2g_secure_ros.model.situation import Situation
+from u2g_secure_ros.model.link_geometry import LinkGeometry
 from u2g_secure_ros.model.tether import Tether
 from u2g_secure_ros.planning.paper import subproblems
 from u2g_secure_ros.planning.paper.algorithms import (
@@ -25,7 +25,7 @@ PAPER = {"method": "paper"}
 
 
 def walk(setup):
-    return alternate(Situation.of(setup), Tether.full(setup), setup.uav.d_delta_m)
+    return alternate(LinkGeometry.of(setup), Tether.full(setup), setup.uav.d_delta_m)
 
 
 @pytest.mark.parametrize("name", [name for name in REFERENCE if name.endswith("_exact")])
@@ -44,7 +44,7 @@ def test_a_claim_that_the_check_refutes_is_muted():
 
 
 def test_algorithm_1_rises_to_the_best_split_of_two_streams():
-    estimate = Estimate(Situation.of(scenario("eve10_k6_exact", {"eavesdroppers.position_m": [-25, 0]})))
+    estimate = Estimate(LinkGeometry.of(scenario("eve10_k6_exact", {"eavesdroppers.position_m": [-25, 0]})))
     rates = [estimate.secrecy_bits(powers) for powers in power_iterates(estimate, np.array([0.95, 0.05]))]
     shares = np.linspace(0.01, 1, 100)
     brute = max(estimate.secrecy_bits(np.array([a, b])) for a in shares for b in shares if a + b <= 1 + 1e-9)
@@ -53,7 +53,7 @@ def test_algorithm_1_rises_to_the_best_split_of_two_streams():
 
 
 def test_water_filling_levels_the_wet_streams():
-    estimate = Estimate(Situation.of(scenario("eve4_k4_exact", {"radio.reference_snr_db": 60})))
+    estimate = Estimate(LinkGeometry.of(scenario("eve4_k4_exact", {"radio.reference_snr_db": 60})))
     powers = water_filling(estimate, 2)
     levels = powers + 1 / (estimate.link_snr * estimate.eigenvalues[:2])
     assert powers.sum() == pytest.approx(1) and levels[0] == pytest.approx(levels[1])
@@ -62,10 +62,10 @@ def test_water_filling_levels_the_wet_streams():
 @pytest.mark.parametrize("exponent", [2, 3.5])
 def test_the_position_gradient_holds_for_any_path_loss_exponent(exponent):
     changes = {"radio.path_loss_exponent": exponent, "destination.rician_k": 0, "eavesdroppers.rician_k": 0}
-    situation, powers = Situation.of(scenario("eve4_k4_exact", changes)).at([1, 2, 10]), np.array([0.7, 0.3])
-    link, leaks = Estimate(situation).position_gradients(powers)
+    geometry, powers = LinkGeometry.of(scenario("eve4_k4_exact", changes)).at([1, 2, 10]), np.array([0.7, 0.3])
+    link, leaks = Estimate(geometry).position_gradients(powers)
     for axis, step in enumerate(1e-4 * np.eye(3)):
-        ahead, behind = (Estimate(situation.at(situation.uav.position_m + sign * step)) for sign in (1, -1))
+        ahead, behind = (Estimate(geometry.at(geometry.uav.position_m + sign * step)) for sign in (1, -1))
         assert link[axis] == pytest.approx((ahead.link(powers)[0] - behind.link(powers)[0]) / 2e-4, rel=1e-5)
         assert leaks[:, axis] == pytest.approx((ahead.leaks(powers)[0] - behind.leaks(powers)[0]) / 2e-4, rel=1e-5)
 
@@ -78,7 +78,7 @@ def test_algorithm_2_leaves_a_start_without_secrecy_within_both_limits():
     assert all(map(Tether.full(setup).contains, positions))
     assert all(np.linalg.norm(b - a) <= setup.uav.d_delta_m + 1e-9 for a, b in pairwise(positions))
     assert all(b.secrecy_bits > a.secrecy_bits - 1e-3 for a, b in pairwise(path))
-    grid = best(list(exhaustive_search(Situation.of(setup), Tether.full(setup), 4.0)))
+    grid = best(list(exhaustive_search(LinkGeometry.of(setup), Tether.full(setup), 4.0)))
     assert path[-1].secrecy_bits == pytest.approx(grid.secrecy_bits, abs=0.02)
 
 
@@ -106,7 +106,7 @@ def test_the_extremes_stay_finite(antennas, rician_k):
         "eavesdroppers.position_m": [-60, 0],
     }
     setup = scenario("eve4_k4_exact", changes, {"destination.rician_k": rician_k, "eavesdroppers.rician_k": rician_k})
-    answer = best(allocate(Estimate(Situation.of(setup))))
+    answer = best(allocate(Estimate(LinkGeometry.of(setup))))
     assert 0 < answer.secrecy_bits < 100 and answer.powers.sum() <= 1 + 1e-9
 
 

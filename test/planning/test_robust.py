@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 
 import oracle
 from examples import QUICK, REFERENCE, ROOT, scenario
-from u2g_secure_ros.model.situation import Situation
+from u2g_secure_ros.model.link_geometry import LinkGeometry
 from u2g_secure_ros.model.tether import Tether
 from u2g_secure_ros.planning.plan import checked, plan, step
 from u2g_secure_ros.planning.robust.kernels.ascent import improve
@@ -80,10 +80,10 @@ def test_without_fading_it_reaches_the_wiretap_capacity(name, snr_db):
 )
 def test_the_objectives_gradient_matches_finite_differences(name, changes):
     setup, random = scenario(name, changes), np.random.default_rng(10)
-    optimiser = Optimiser(Situation.of(setup), setup)
+    optimiser = Optimiser(LinkGeometry.of(setup), setup)
     problem, start = optimiser.problem, optimiser.fresh(np.array([[3.0, 1, 10, 0.2]]))
     effort = Effort(poses=48, rows=10**6, fades=2, exact_fades=32, softness=0.5, first_step=0)  # every row is kept
-    fixed = problem.scene(effort.poses), *problem.sample(effort)[:2], *problem.placed(start.poses)
+    fixed = problem.batch(effort.poses), *problem.sample(effort)[:2], *problem.placed(start.poses)
 
     def objective(points, iterations=0):
         """The points as the optimiser scales them, their values and their gradients."""
@@ -127,17 +127,17 @@ def test_with_no_time_left_there_is_still_a_checked_answer():
     made = plan(setup)
     link, leak = oracle.score(setup, made)
     assert 0 < made.secrecy_rate == pytest.approx(link - leak, abs=0.05)
-    situation = Situation.of(setup)
-    assert checked(step(situation, setup, (), 0.0), situation, setup, IN_FLIGHT).secrecy_rate > 0
+    geometry = LinkGeometry.of(setup)
+    assert checked(step(geometry, setup, (), 0.0), geometry, setup, IN_FLIGHT).secrecy_rate > 0
 
 
 def test_warm_steps_climb_to_the_cold_plans_rate():
     setup, cold = scenario(), planned("eve4_k4_sensed")
-    situation, starts = Situation.of(setup).at(cold.position_m), []
+    geometry, starts = LinkGeometry.of(setup).at(cold.position_m), []
     for _ in range(8):
-        design = step(situation, setup, starts, math.inf)
+        design = step(geometry, setup, starts, math.inf)
         starts = [design.warm_start]
-    assert checked(design, situation, setup, FOR_PLANS).secrecy_rate > 0.9 * cold.secrecy_rate
+    assert checked(design, geometry, setup, FOR_PLANS).secrecy_rate > 0.9 * cold.secrecy_rate
 
 
 def test_without_secrecy_it_mutes_says_why_and_picks_a_promising_point():

@@ -10,7 +10,7 @@ import oracle
 from examples import QUICK, SITES, scenario
 from u2g_secure_ros import InputError, plan
 from u2g_secure_ros.model.fence import Fence
-from u2g_secure_ros.model.situation import Situation
+from u2g_secure_ros.model.link_geometry import LinkGeometry
 from u2g_secure_ros.planning.plan import search
 from u2g_secure_ros.settings.scenario import Wall
 
@@ -54,7 +54,7 @@ def walled(setup, *walls):
 
 def test_it_goes_round_a_wall_to_see_the_destination():
     setup = walled(scenario("meadow_k4", QUICK), Wall((3, -2, 0), (3, 30, 0), 40.0))
-    best = search(Situation.of(setup), setup, (), 0, math.inf).best
+    best = search(LinkGeometry.of(setup), setup, (), 0, math.inf).best
     assert best.score > 1 and best.position_m[1] < -2
     assert all(Fence.full(setup).way_is_clear(*leg) for leg in pairwise(best.way_m))
     assert np.array_equal([best.way_m[0], best.way_m[-1]], [setup.uav.start_m, best.position_m])

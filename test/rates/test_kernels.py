@@ -9,7 +9,7 @@ from scipy.stats import ks_2samp
 import oracle
 from examples import scenario
 from u2g_secure_ros.model import hiding
-from u2g_secure_ros.model.situation import Situation
+from u2g_secure_ros.model.link_geometry import LinkGeometry
 from u2g_secure_ros.rates.bound import leak_bounds
 from u2g_secure_ros.rates.check import IN_FLIGHT, check
 from u2g_secure_ros.rates.sampled import Beams, drawn_rates
@@ -38,7 +38,7 @@ def test_a_channel_without_chance_gives_the_oracles_rate_for_any_antenna_count(t
     setup = replace(setup, uav=uav, destination=destination)
     beams = random_beams(random, transmit, random.integers(1, transmit + 1), random.integers(transmit + 1))
     (link,), _ = oracle.rates_by_pose(setup, uav.start_m, *beams, 1, 2)
-    assert drawn_rates(Situation.of(setup), None, Beams.of(*beams), 16, 2, (0,)) == pytest.approx(link, abs=2e-3)
+    assert drawn_rates(LinkGeometry.of(setup), None, Beams.of(*beams), 16, 2, (0,)) == pytest.approx(link, abs=2e-3)
 
 
 @pytest.mark.parametrize(
@@ -53,18 +53,18 @@ def test_a_channel_without_chance_gives_the_oracles_rate_for_any_antenna_count(t
 def test_the_rates_at_a_site_are_distributed_as_the_oracles(name, changes):
     setup = scenario(name, changes)
     setup = replace(setup, site=replace(setup.site, walls=(*setup.site.walls, Wall((-9, -4, 0), (-3, 7, 0), 9.0))))
-    situation, beams = Situation.of(setup), random_beams(np.random.default_rng(1), setup.uav.array.elements, 2, 1)
+    geometry, beams = LinkGeometry.of(setup), random_beams(np.random.default_rng(1), setup.uav.array.elements, 2, 1)
     expected = oracle.rates_by_pose(setup, setup.uav.start_m, *beams, 4096, 1)
-    for receivers, samples in zip((None, situation.eavesdroppers), expected, strict=True):
-        ours = drawn_rates(situation, receivers, Beams.of(*beams), 4096, 8, (0,)).max(axis=0)
+    for receivers, samples in zip((None, geometry.eavesdroppers), expected, strict=True):
+        ours = drawn_rates(geometry, receivers, Beams.of(*beams), 4096, 8, (0,)).max(axis=0)
         assert ks_2samp(ours, samples).statistic < 0.04
 
 
 def test_a_wall_ends_a_link_but_never_protects():
     setup, beams = scenario("meadow_k4"), random_beams(np.random.default_rng(2), 4, 1, 1)
-    plain = check(Situation.of(setup), *beams, 0.05)
+    plain = check(LinkGeometry.of(setup), *beams, 0.05)
     screen = Wall((2.5, -50, 0), (2.5, 50, 0), 40.0)
-    walled = check(Situation.of(replace(setup, site=replace(setup.site, walls=(screen,)))), *beams, 0.05)
+    walled = check(LinkGeometry.of(replace(setup, site=replace(setup.site, walls=(screen,)))), *beams, 0.05)
     assert walled.link_rate == 0 < plain.link_rate and walled.leak_rate == pytest.approx(plain.leak_rate, abs=0.08)
 
 
@@ -72,22 +72,22 @@ def test_a_wall_ends_a_link_but_never_protects():
 def test_no_rate_exceeds_the_bound_that_rules_out_far_eavesdroppers(name):
     setup, random = scenario(name), np.random.default_rng(3)
     nodes = [replace(setup.eavesdroppers[0], position_m=(x, y, 0)) for x, y in random.normal(0, 40, (60, 2))]
-    situation = Situation.of(replace(setup, eavesdroppers=tuple(nodes)))
-    beams = Beams.of(*random_beams(random, situation.antennas, 2, 0))
-    rates = drawn_rates(situation, situation.eavesdroppers, beams, 256, 64, (0,)).max(axis=1)
-    bounds = leak_bounds(situation, situation.eavesdroppers, beams, 3.0)
+    geometry = LinkGeometry.of(replace(setup, eavesdroppers=tuple(nodes)))
+    beams = Beams.of(*random_beams(random, geometry.antennas, 2, 0))
+    rates = drawn_rates(geometry, geometry.eavesdroppers, beams, 256, 64, (0,)).max(axis=1)
+    bounds = leak_bounds(geometry, geometry.eavesdroppers, beams, 3.0)
     assert (rates <= bounds).all() and (bounds < rates.max()).any()
 
 
 @pytest.mark.parametrize("name", ["hidden_k4", "hidden_k8"])
 def test_no_place_outside_the_watched_circle_hears_more_than_is_stated(name):
     setup, random = replace(scenario(name), eavesdroppers=()), np.random.default_rng(4)
-    situation, hidden = Situation.of(setup), setup.threat.hidden
-    beams = random_beams(random, situation.antennas, 1, 1)
-    points = hiding.outside(situation, random.normal(0, 40, (400, 2)).view(complex)[:, 0])
-    rates = drawn_rates(situation, hiding.listeners(situation, points), Beams.of(*beams), 256, 1, (0,))
+    geometry, hidden = LinkGeometry.of(setup), setup.threat.hidden
+    beams = random_beams(random, geometry.antennas, 1, 1)
+    points = hiding.outside(geometry, random.normal(0, 40, (400, 2)).view(complex)[:, 0])
+    rates = drawn_rates(geometry, hiding.listeners(geometry, points), Beams.of(*beams), 256, 1, (0,))
     best = points[np.quantile(rates, 0.95, axis=1).argmax()]
     there = GroundNode((best.real, best.imag, hidden.height_m), None, hidden.rician_k, hidden.gain_db, hidden.array)
     _, leaks = oracle.rates_by_pose(replace(setup, eavesdroppers=(there,)), setup.uav.start_m, *beams, 4000, 1)
-    for stated in (check(situation, *beams, 0.05), check(situation, *beams, 0.05, 0, IN_FLIGHT)):
+    for stated in (check(geometry, *beams, 0.05), check(geometry, *beams, 0.05, 0, IN_FLIGHT)):
         assert np.mean(leaks > stated.leak_rate) < 0.06 and stated.leak_rate < np.quantile(leaks, 0.95) + 0.5

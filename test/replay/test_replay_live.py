@@ -13,7 +13,7 @@ from u2g_secure_ros.control.controller import Controller
 from u2g_secure_ros.messages.inputs import INPUTS, observation_of
 from u2g_secure_ros.messages.topics import OUTPUTS, Topics
 from u2g_secure_ros.recordings.types import make, serialise, typestore
-from u2g_secure_ros.ros.messages import MESSAGES, is_installed, message_type, stamp_s
+from u2g_secure_ros.ros.nodes.messages import MESSAGES, is_installed, message_type, stamp_s
 from u2g_secure_ros.settings.scenario import Scenario
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from replay import bags
-from u2g_secure_ros.control.command import RadioCommand
+from u2g_secure_ros.radio.command import RadioCommand
 from u2g_secure_ros.recordings.bag import open_bag
 from u2g_secure_ros.replay.compare import differences
 

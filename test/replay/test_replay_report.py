@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from replay import bags
-from u2g_secure_ros.control.command import RadioCommand
 from u2g_secure_ros.control.controller import TICK_S, Controller
 from u2g_secure_ros.control.output import State
+from u2g_secure_ros.radio.command import RadioCommand
 from u2g_secure_ros.replay.player import Tick
 from u2g_secure_ros.replay.summary import MAX_CHANGES, MAX_SPANS, Summary
 from u2g_secure_ros.report.replay.page import Findings, render

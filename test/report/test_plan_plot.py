@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import imread
 
 from u2g_secure_ros.cli.main import main
-from u2g_secure_ros.model.situation import Situation
+from u2g_secure_ros.model.link_geometry import LinkGeometry
 from u2g_secure_ros.planning.plan import plan
 from u2g_secure_ros.planning.survey import secrecy_map
 from u2g_secure_ros.rates.check import check
@@ -44,7 +44,7 @@ def test_the_leak_map_agrees_with_an_eavesdropper_really_moved_there():
     scenario = override(load_scenario("eve4_k4_exact"), HOVERING)
     result, point_m = plan(scenario), [-3.0, 7.0]
     moved = override(scenario, {"eavesdroppers.position_m": point_m})
-    expected = check(Situation.of(moved), result.precoder, result.noise_precoder, scenario.risk).leak_rate
+    expected = check(LinkGeometry.of(moved), result.precoder, result.noise_precoder, scenario.risk).leak_rate
     assert leak_rates(scenario, result, np.array([point_m]))[0] == pytest.approx(expected, abs=0.06)
     assert abs(expected - result.leak_rate) > 0.3
 

@@ -8,9 +8,9 @@ from rclpy.parameter import Parameter, parameter_value_to_python
 from rclpy.qos import qos_profile_sensor_data
 from std_msgs.msg import Float64MultiArray
 
-from u2g_secure_ros.control.command import RadioCommand
 from u2g_secure_ros.model.quaternions import IDENTITY, from_euler
-from u2g_secure_ros.ros.messages import MESSAGES
+from u2g_secure_ros.radio.command import RadioCommand
+from u2g_secure_ros.ros.nodes.messages import MESSAGES
 
 # Secrecy all over the tether, quick searches, and commands that outlast a busy computer's delays.
 EASY = {

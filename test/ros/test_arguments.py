@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from u2g_secure_ros.ros.arguments import CommandLine
+from u2g_secure_ros.ros.process.arguments import CommandLine
 from u2g_secure_ros.settings.errors import InputError
 from u2g_secure_ros.settings.precedence import resolve
 

@@ -9,8 +9,8 @@ KIND = "geometry_msgs/msg/PoseArray"
 
 @pytest.mark.parametrize(("people", "read"), [(1, 8), (200, 1)])
 def test_a_backlog_is_read_in_one_turn_and_the_slow_detector_is_not_left_out(graph, people, read):
-    from u2g_secure_ros.ros.detector_inbox import DetectorInbox
-    from u2g_secure_ros.ros.messages import MESSAGES, message_type
+    from u2g_secure_ros.ros.nodes.detector_inbox import DetectorInbox
+    from u2g_secure_ros.ros.nodes.messages import MESSAGES, message_type
 
     def listed(time_s, count):
         poses = [MESSAGES.pose((4, 0, 0), IDENTITY)] * count

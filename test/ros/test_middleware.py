@@ -3,7 +3,7 @@ import os
 import psutil
 import pytest
 
-from u2g_secure_ros.ros.middleware import udp_only_variables
+from u2g_secure_ros.ros.process.middleware import udp_only_variables
 
 
 @pytest.mark.skipif(os.environ.get("ROS_LOCALHOST_ONLY") == "1", reason="ROS_LOCALHOST_ONLY always shares memory")

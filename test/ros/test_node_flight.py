@@ -7,7 +7,7 @@ import psutil
 import pytest
 
 from u2g_secure_ros.messages.topics import OUTPUTS
-from u2g_secure_ros.ros.messages import message_type, stamp_s
+from u2g_secure_ros.ros.nodes.messages import message_type, stamp_s
 
 EAGER = {
     "flight.max_speed_mps": 4,

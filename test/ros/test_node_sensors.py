@@ -8,7 +8,7 @@ import pytest
 from replay import bags
 from u2g_secure_ros.messages.topics import OUTPUTS
 from u2g_secure_ros.model.quaternions import IDENTITY, from_euler
-from u2g_secure_ros.ros.messages import MESSAGES, message_type
+from u2g_secure_ros.ros.nodes.messages import MESSAGES, message_type
 
 PATIENT = {"uav.d_max_m": 0, "flight.ground_timeout_s": 3}
 

@@ -36,10 +36,10 @@ def test_the_operator_can_let_a_lost_detector_go_but_not_the_last():
     while not (fault := run(watch, 0.05, LEFT)[0]):
         pass
     assert "~/enable" in fault
-    watch.picture.forget_lost_sensors(watch.now_s, watch.scenario)
+    watch.world.forget_lost_sensors(watch.now_s, watch.scenario)
     assert not any(run(watch, 1, LEFT))
     run(watch, 2)
-    watch.picture.forget_lost_sensors(watch.now_s, watch.scenario)
+    watch.world.forget_lost_sensors(watch.now_s, watch.scenario)
     assert "stale" in run(watch, 0.05)[0]
 
 

@@ -97,7 +97,7 @@ def test_a_heading_that_no_filter_fuses_is_not_a_heading(unknown, tilt_rad, turn
     assert "heading is unknown" in Watch().step(uav=seen)
     watch = Watch()
     assert not watch.step(destination=seen) and "any heading" in watch.details["assumed"]
-    assert np.isinf(watch.situation().destination.yaw_sigma_rad[0])
+    assert np.isinf(watch.geometry().destination.yaw_sigma_rad[0])
 
 
 @pytest.mark.parametrize(("yaw_rad", "variances"), [(0, [0.01] * 6), (0, [0] * 6), (0.3, [0.01] * 3 + [0] * 3)])
@@ -115,7 +115,7 @@ def test_a_covariance_known_in_part_keeps_both_parts_through_transforms(unknown,
     half = from_euler(0, 0, math.radians(turn_deg / 2))
     watch = Watch()
     assert not watch.step(uav=seen.transformed("site", np.zeros(3), half).transformed("map", np.zeros(3), half))
-    uav, (cos, sin) = watch.situation().uav, (math.cos(math.radians(turn_deg)), math.sin(math.radians(turn_deg)))
+    uav, (cos, sin) = watch.geometry().uav, (math.cos(math.radians(turn_deg)), math.sin(math.radians(turn_deg)))
     true_m = np.array([math.hypot(3 * cos, 0.5 * sin), math.hypot(3 * sin, 0.5 * cos), 0.5])
     assert (uav.position_sigma_m >= true_m - 1e-6).all() and (uav.position_sigma_m < 1.7 * true_m).all()
     assert uav.attitude_sigma_rad == pytest.approx([math.radians(3), math.radians(3), 0.5])
@@ -152,6 +152,6 @@ def test_odometry_of_another_part_is_moved_to_the_body():
     body = replace(camera, child_frame_id="camera").of_body("base_link", np.array([-1, 0, 0]), from_euler(0, 0, 0.5))
     watch = Watch()
     assert not watch.step(uav=body)
-    uav = watch.situation().uav
+    uav = watch.geometry().uav
     assert [*uav.position_m, uav.attitude_rad[2]] == pytest.approx([0, 0, 10, math.pi / 2 + 0.5])
     assert uav.position_sigma_m == pytest.approx([0.02**0.5] * 3)

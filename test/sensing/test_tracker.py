@@ -40,7 +40,7 @@ def test_a_steady_walker_needs_little_allowance_and_the_search_looks_ahead():
     watch, walker = watch_with(0.05), Person([0, 30], 0.8)
     assert np.mean(misses(watch, [walker], [Detector(sigma_m=0.05)], 12) > OUTSIDE) < 0.05
     assert watch.tracks()[1] < 0.13  # going any way at the assumed speed would need 0.23
-    ahead = watch.picture.for_search(watch.now_s, watch.scenario, np.array([0, 0, 10.0]), 0.0, ahead_s=2)
+    ahead = watch.world.for_search(watch.now_s, watch.scenario, np.array([0, 0, 10.0]), 0.0, ahead_s=2)
     assert ahead.eavesdroppers.position_m[:2, 0] == pytest.approx((0.8 * 14, 0), abs=0.3)
 
 

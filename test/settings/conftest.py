@@ -1,7 +1,7 @@
 import pytest
 import yaml
 
-from u2g_secure_ros.ros.arguments import CommandLine
+from u2g_secure_ros.ros.process.arguments import CommandLine
 from u2g_secure_ros.settings.precedence import resolve
 
 

@@ -14,9 +14,9 @@ from bridges.px4.sitl import px4_dir, require_dds
 from u2g_secure_ros.settings.errors import InputError
 from u2g_secure_ros.settings.scenario_file import load_scenario
 from u2g_secure_ros.sim.flight import AuditRow
-from u2g_secure_ros.sim.gazebo_programs import simulation_programs
-from u2g_secure_ros.sim.gazebo_settings import SCENARIO
-from u2g_secure_ros.sim.sdf import PHYSICS_STEP_S, WORLD_NAME
+from u2g_secure_ros.sim.gazebo.programs import simulation_programs
+from u2g_secure_ros.sim.gazebo.sdf import PHYSICS_STEP_S, WORLD_NAME
+from u2g_secure_ros.sim.gazebo.settings import SCENARIO
 
 SITE = load_scenario(SCENARIO)
 STALL_S = 300  # the first start compiles the kernels

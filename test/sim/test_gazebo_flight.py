@@ -7,7 +7,7 @@ import pytest
 from sim.gazebo_launch import SITE, GazeboLaunch, places_m
 
 from u2g_secure_ros.model.fence import Fence
-from u2g_secure_ros.sim.gazebo_world import ELEVATION
+from u2g_secure_ros.sim.gazebo.world import ELEVATION
 from u2g_secure_ros.sim.routes import position_at
 
 HOVER_S = 60

@@ -17,10 +17,10 @@ from u2g_secure_ros.settings.overrides import override
 from u2g_secure_ros.settings.parameter_file import ParameterFile
 from u2g_secure_ros.settings.precedence import Sources
 from u2g_secure_ros.settings.scenario_file import load_scenario
-from u2g_secure_ros.sim.gazebo_programs import choose_simulator, simulation_programs
-from u2g_secure_ros.sim.gazebo_settings import tie_to_gazebo
-from u2g_secure_ros.sim.gazebo_truth import parse
-from u2g_secure_ros.sim.gazebo_world import world_sdf
+from u2g_secure_ros.sim.gazebo.programs import choose_simulator, simulation_programs
+from u2g_secure_ros.sim.gazebo.settings import tie_to_gazebo
+from u2g_secure_ros.sim.gazebo.truth import parse
+from u2g_secure_ros.sim.gazebo.world import world_sdf
 from u2g_secure_ros.sim.routes import position_at
 
 ROOT = Path(__file__).parents[2]

@@ -7,9 +7,9 @@ from scipy.spatial.transform import Rotation
 import oracle
 from benchmark.outcome import Outcome, honest
 from examples import QUICK, scenario
-from u2g_secure_ros.control.command import RadioCommand
-from u2g_secure_ros.model.situation import Situation
+from u2g_secure_ros.model.link_geometry import LinkGeometry
 from u2g_secure_ros.planning.plan import plan
+from u2g_secure_ros.radio.command import RadioCommand
 from u2g_secure_ros.sensing.observation import Source
 from u2g_secure_ros.settings.errors import InputError
 from u2g_secure_ros.settings.scenario import GroundNode
@@ -97,7 +97,7 @@ def test_the_audit_catches_a_false_claim_for_as_long_as_it_is_valid():
     setup = scenario("eve4_k4_exact", QUICK)
     made = plan(setup)
     link, leak = oracle.score(setup, made)
-    truth, audit = Situation.of(setup).at(made.position_m), Audit(0)
+    truth, audit = LinkGeometry.of(setup).at(made.position_m), Audit(0)
     audit.receive(RadioCommand(0.0, 0.25, made.precoder, made.noise_precoder, link - 0.1, leak - 0.1))
     audit.sample(0.05, truth)
     audit.receive(RadioCommand(0.1, 0.25, made.precoder, made.noise_precoder, link + 0.1, leak + 0.1))

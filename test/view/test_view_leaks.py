@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from examples import QUICK, scenario
-from u2g_secure_ros.control.command import RadioCommand
 from u2g_secure_ros.messages.snapshot import Layout, Snapshot
 from u2g_secure_ros.planning.plan import plan
+from u2g_secure_ros.radio.command import RadioCommand
 from u2g_secure_ros.report.maps.leak import leak_rates
 from u2g_secure_ros.view.leaks import CELLS, leak_image, leaks_at, square_m
 

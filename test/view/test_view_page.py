@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from examples import scenario
-from u2g_secure_ros.control.command import RadioCommand
 from u2g_secure_ros.messages.snapshot import Layout, Snapshot
+from u2g_secure_ros.radio.command import RadioCommand
 from view.scripts import REASON, STATE, colours, find_person, near, node, pixel, says, shown
 
 SITE = scenario("courtyard", {"view.port": 0})

@@ -46,8 +46,8 @@ def run(args: argparse.Namespace) -> int:
     from u2g_secure_ros.planning.plan import prepare
     from u2g_secure_ros.report.flight.audit import summary
     from u2g_secure_ros.report.flight.plot import draw_flight
-    from u2g_secure_ros.ros.demo_graph import NODES, VIEW
-    from u2g_secure_ros.ros.local_graph import require_ros
+    from u2g_secure_ros.ros.demo.flight import NODES, VIEW
+    from u2g_secure_ros.ros.demo.local_graph import require_ros
     from u2g_secure_ros.settings.overrides import override
     from u2g_secure_ros.view.process import require_viser
 
@@ -102,7 +102,7 @@ def _fly_live(
 ) -> "Flight":
     from u2g_secure_ros.report.flight.audit import Flight
     from u2g_secure_ros.report.parallel import progress
-    from u2g_secure_ros.ros.demo_graph import fly_graph
+    from u2g_secure_ros.ros.demo.flight import fly_graph
 
     with progress("flying", int(duration_s)) as bar:
 

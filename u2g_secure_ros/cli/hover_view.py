@@ -14,11 +14,11 @@ def main(dragging: bool = False) -> int:
     except InputError as error:
         print(f"hover_view: {error}", file=sys.stderr)
         return 2
-    from u2g_secure_ros.ros.runtime import run_node
+    from u2g_secure_ros.ros.process.runtime import run_node
     from u2g_secure_ros.view.page import Page
 
     def make_node() -> Any:
-        from u2g_secure_ros.ros.view_node import ViewNode  # after run_node has checked that ROS is there
+        from u2g_secure_ros.ros.nodes.view import ViewNode  # after run_node has checked that ROS is there
 
         node = ViewNode()
         page = Page(node.settings, node.allow_dragging() if dragging else None)

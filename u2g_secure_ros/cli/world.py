@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from u2g_secure_ros.sim.gazebo_world import ELEVATION, world_sdf
+    from u2g_secure_ros.sim.gazebo.world import ELEVATION, world_sdf
 
     elevation_m = ELEVATION.parse("--elevation", args.elevation or ELEVATION.default)
     text = world_sdf(scenario_of(args), classic=args.classic, elevation_m=elevation_m)

@@ -4,7 +4,7 @@ from typing import Any
 
 from u2g_secure_ros.control.jobs import JobSlot
 from u2g_secure_ros.control.workers import Worker
-from u2g_secure_ros.model.situation import Situation
+from u2g_secure_ros.model.link_geometry import LinkGeometry
 from u2g_secure_ros.planning.design import Design
 from u2g_secure_ros.planning.plan import step
 from u2g_secure_ros.settings.scenario import Scenario
@@ -31,9 +31,9 @@ class Beamformer:
         elif design is not None or self.slot.failure:
             self._warm_start = None
 
-    def improve(self, now_s: float, situation: Situation, scenario: Scenario) -> None:
+    def improve(self, now_s: float, geometry: LinkGeometry, scenario: Scenario) -> None:
         if self.slot.due(now_s, 1 / scenario.flight.precoder_hz if self.design else 0.0):
             starts = [start for start in (self._warm_start, self.hint) if start is not None]
             self.hint = None
-            self.slot.start(now_s, scenario.planner.step_budget_s, step, situation, scenario, starts)
+            self.slot.start(now_s, scenario.planner.step_budget_s, step, geometry, scenario, starts)
             self.collect(now_s)

@@ -5,18 +5,18 @@ from collections.abc import Callable
 
 import numpy as np
 
-from u2g_secure_ros.control.airtime import Airtime
 from u2g_secure_ros.control.beamformer import Beamformer
-from u2g_secure_ros.control.command import RadioCommand
 from u2g_secure_ros.control.manoeuvre import Manoeuvre
 from u2g_secure_ros.control.navigator import Navigator
 from u2g_secure_ros.control.output import Output, State
 from u2g_secure_ros.control.preparation import Preparation
+from u2g_secure_ros.control.rate_checker import RateChecker
 from u2g_secure_ros.control.shaper import Shaper
-from u2g_secure_ros.control.transmitter import Transmitter
 from u2g_secure_ros.control.workers import InlineWorker, Worker
+from u2g_secure_ros.radio.airtime import Airtime
+from u2g_secure_ros.radio.command import RadioCommand
 from u2g_secure_ros.sensing.observation import Observation, Source
-from u2g_secure_ros.sensing.picture import Picture
+from u2g_secure_ros.sensing.world_estimate import WorldEstimate
 from u2g_secure_ros.settings.scenario import Scenario
 
 TICK_S = 0.05
@@ -40,12 +40,12 @@ class Controller:
         self.enabled, self.disabled_reason = True, "by ~/enable"
         # Hears each new setpoint and yaw before the tick wakes other threads, to which a busy computer would turn.
         self.on_move: Callable[[float, np.ndarray, float], None] | None = None
-        self._picture = Picture()
-        self._transmitter = Transmitter(check_worker or InlineWorker())
+        self._world = WorldEstimate()
+        self._rate_checker = RateChecker(check_worker or InlineWorker())
         self._beamformer = Beamformer(step_worker or InlineWorker())
         self._navigator = Navigator(search_worker or InlineWorker())
-        self._slots = self._transmitter.slot, self._beamformer.slot, self._navigator.slot
-        self._preparation = Preparation(self._transmitter.slot.worker, self._beamformer.slot.worker)
+        self._slots = self._rate_checker.slot, self._beamformer.slot, self._navigator.slot
+        self._preparation = Preparation(self._rate_checker.slot.worker, self._beamformer.slot.worker)
         self._manoeuvre = Manoeuvre()
         self._airtime = Airtime()
         self._shaper: Shaper | None = None
@@ -61,24 +61,24 @@ class Controller:
         if not same_method or (scenario.uav, scenario.site) != (self.scenario.uav, self.scenario.site):
             self._navigator.goal = None
         self.scenario = scenario
-        self._transmitter.withdraw()
+        self._rate_checker.withdraw()
         self._beamformer.configure(same_method)
         self._navigator.slot.discard()
 
     def observe(self, source: Source, observation: Observation, now_s: float) -> None:
         self._follow_clock(now_s)
         self._news |= source is Source.EAVESDROPPERS
-        if self._picture.observe(source, observation, now_s, self.scenario):
-            self._transmitter.withdraw()
+        if self._world.observe(source, observation, now_s, self.scenario):
+            self._rate_checker.withdraw()
 
     def observe_flying(self, flying: bool, now_s: float) -> None:
         """The optional word of the vehicle. Once it has been heard, the radio sends only while it is true and fresh."""
         self._follow_clock(now_s)
-        self._picture.observe_flying(flying, now_s)
+        self._world.observe_flying(flying, now_s)
 
     def forget_lost_sensors(self) -> None:
         """The operator accepts that the detectors which have fallen silent are gone."""
-        self._picture.forget_lost_sensors(self._latest_s, self.scenario)
+        self._world.forget_lost_sensors(self._latest_s, self.scenario)
 
     def tick(self, now_s: float, clock_stopped: bool = False) -> Output:
         self._follow_clock(now_s)
@@ -87,18 +87,18 @@ class Controller:
         if self._shaper is None:
             if pending := self._preparation.pending(scenario):
                 return self._output(now_s, State.WAITING, pending)
-            if (uav := self._picture.uav_state(now_s, scenario)) is not None:
+            if (uav := self._world.uav_state(now_s, scenario)) is not None:
                 self._take_over(uav)
-        self._transmitter.collect(now_s)
+        self._rate_checker.collect(now_s)
         self._beamformer.collect(now_s)
         if (hint := self._navigator.collect(now_s, scenario)) is not None:
             self._beamformer.hint = hint
-        fault = "the clock is not running" if clock_stopped else self._picture.fault(now_s, scenario)
+        fault = "the clock is not running" if clock_stopped else self._world.fault(now_s, scenario)
 
         if self._shaper is None:
             return self._output(now_s, State.WAITING, fault)
         if fault or not self.enabled:
-            self._transmitter.withdraw()
+            self._rate_checker.withdraw()
             self._move(self._shaper, None, None, now_s, elapsed_s)
             state, reason = (State.HOLDING, fault) if self.enabled else (State.DISABLED, self.disabled_reason)
             return self._output(now_s, state, reason)
@@ -117,9 +117,9 @@ class Controller:
         self._climbing = bool(z < uav.start_m[2] - min(3 * uav.position_sigma_m, abs(uav.start_m[2]) / 4))
 
     def _fly(self, shaper: Shaper, now_s: float, elapsed_s: float, news: bool) -> Output:
-        scenario, transmitter, beamformer, navigator = (
+        scenario, rate_checker, beamformer, navigator = (
             self.scenario,
-            self._transmitter,
+            self._rate_checker,
             self._beamformer,
             self._navigator,
         )
@@ -128,7 +128,7 @@ class Controller:
             above_m = np.array([*shaper.stopping_point_m(scenario)[:2], scenario.uav.start_m[2]])
             target_m = self._unless_leading(shaper, above_m, now_s)
             self._move(shaper, target_m, math.radians(scenario.uav.yaw_deg), now_s, elapsed_s)
-            navigator.search(now_s, scenario, self._picture)
+            navigator.search(now_s, scenario, self._world)
             return self._output(now_s, State.CLIMBING, "to the hover altitude")
 
         if not (failure := self._failure()):
@@ -136,28 +136,28 @@ class Controller:
         target_m = None if failure else self._unless_leading(shaper, navigator.target_m, now_s)
         yaw_rad = shaper.yaw_rad if failure else navigator.yaw_rad(scenario)
         self._move(shaper, target_m, yaw_rad, now_s, elapsed_s)
-        if transmitter.due(now_s, scenario, news):
-            validity_s = transmitter.pace.validity_s(scenario.flight)
+        if rate_checker.due(now_s, scenario, news):
+            validity_s = rate_checker.pace.validity_s(scenario.flight)
             manoeuvre = self._manoeuvre.rates(now_s, validity_s, shaper, target_m, yaw_rad, scenario)
-            situation, envelope = self._picture.for_command(now_s, validity_s, scenario, manoeuvre)
-            beamformer.improve(now_s, situation, scenario)
+            geometry, envelope = self._world.for_command(now_s, validity_s, scenario, manoeuvre)
+            beamformer.improve(now_s, geometry, scenario)
             if beamformer.design is not None:
-                transmitter.check(now_s, beamformer.design, situation, envelope, scenario)
-        navigator.search(now_s, scenario, self._picture)
+                rate_checker.check(now_s, beamformer.design, geometry, envelope, scenario)
+        navigator.search(now_s, scenario, self._world)
         if failure := self._failure():
             return self._output(now_s, State.HOLDING, failure)
-        command = self._picture.silence(now_s, scenario) or transmitter.command(now_s, self._picture)
+        command = self._world.silence(now_s, scenario) or rate_checker.command(now_s, self._world)
         if isinstance(command, str):
             return self._output(now_s, State.MUTED, command)
         return self._output(now_s, State.SECURE, "transmitting", command)
 
     def _failure(self) -> str:
         """A broken optimiser matters only while there are no beams to check."""
-        return self._transmitter.slot.failure or ("" if self._beamformer.design else self._beamformer.slot.failure)
+        return self._rate_checker.slot.failure or ("" if self._beamformer.design else self._beamformer.slot.failure)
 
     def _unless_leading(self, shaper: Shaper, target_m: np.ndarray | None, now_s: float) -> np.ndarray | None:
         """A setpoint that ran on ahead of a vehicle that is not following would later be a leap."""
-        if (uav := self._picture.uav_state(now_s, self.scenario)) is None:
+        if (uav := self._world.uav_state(now_s, self.scenario)) is None:
             return None
         lead = shaper.position_m - uav[:3]
         too_far = 0 < self.scenario.flight.max_lead_m < np.linalg.norm(lead)
@@ -170,20 +170,20 @@ class Controller:
         if self.on_move:
             self.on_move(now_s, shaper.position_m, shaper.yaw_rad)
         self._manoeuvre.record(now_s, shaper)
-        self._picture.observe_setpoint(shaper.position_m)
+        self._world.observe_setpoint(shaper.position_m)
 
     def _follow_clock(self, now_s: float) -> None:
         """After a jump back, as when a bag loops, all that was sensed lies in the future. The setpoint stays."""
         if now_s < self._latest_s:
-            self._picture = self._picture.rewound()
-            self._transmitter.withdraw()
+            self._world = self._world.rewound()
+            self._rate_checker.withdraw()
             for slot in self._slots:
                 slot.rewind(now_s)
             self._ticked_s = now_s
         self._latest_s = now_s
 
     def _output(self, now_s: float, state: State, reason: str, command: RadioCommand | None = None) -> Output:
-        scenario, picture, shaper = self.scenario, self._picture, self._shaper
+        scenario, world, shaper = self.scenario, self._world, self._shaper
         command = command or RadioCommand.silent(now_s, scenario.flight.command_validity_s, scenario.uav.array.elements)
         self._airtime.record(now_s, command)
         details = {
@@ -193,13 +193,13 @@ class Controller:
             "link_rate": f"{command.link_rate:.3f}",
             "leak_rate": f"{command.leak_rate:.3f}",
             "secrecy_rate": f"{command.secrecy_rate:.3f}",
-            **picture.details(now_s),
+            **world.details(now_s),
             **self._airtime.details(),
             "command_validity_s": f"{command.validity_s:.3f}",
             "optimiser": self._beamformer.slot.failure or "ok",
             "search": self._navigator.slot.failure or "ok",
         }
         setpoint_m, yaw_rad = (shaper.position_m, shaper.yaw_rad) if shaper else (None, 0.0)
-        flight, seen = (setpoint_m, yaw_rad, self._navigator.target_m), picture.snapshot(now_s, scenario)
+        flight, seen = (setpoint_m, yaw_rad, self._navigator.target_m), world.snapshot(now_s, scenario)
         goal_m = None if self._navigator.goal is None else self._navigator.goal.position_m
         return Output(now_s, state, reason, command, *flight, details=details, goal_m=goal_m, **seen._asdict())

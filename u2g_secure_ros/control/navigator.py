@@ -10,11 +10,11 @@ import numpy as np
 from u2g_secure_ros.control.jobs import JobSlot
 from u2g_secure_ros.control.workers import Worker
 from u2g_secure_ros.model.fence import Fence
-from u2g_secure_ros.model.situation import Situation
+from u2g_secure_ros.model.link_geometry import LinkGeometry
 from u2g_secure_ros.planning.design import Design, SearchResult
 from u2g_secure_ros.planning.location import choose_goal, step_along
 from u2g_secure_ros.planning.plan import search
-from u2g_secure_ros.sensing.picture import Picture
+from u2g_secure_ros.sensing.world_estimate import WorldEstimate
 from u2g_secure_ros.settings.scenario import Scenario
 
 _STILL_M = 0.02
@@ -48,22 +48,22 @@ class Navigator:
         self._confirmed = self._challenger is None and self.goal in found.kept[:1]
         return self.goal.warm_start
 
-    def search(self, now_s: float, scenario: Scenario, picture: Picture) -> None:
+    def search(self, now_s: float, scenario: Scenario, world: WorldEstimate) -> None:
         if self.target_m is None or not self.slot.due(
             now_s, (2 if self._confirmed and self.goal else 1) * scenario.planner.search_period_s
         ):
             return
-        ground_m = picture.ground_m()
+        ground_m = world.ground_m()
         settled = self._is_settled(ground_m, scenario)
         if settled and not self.slot.due(now_s, self._rest * scenario.planner.search_period_s):
             return
         self._rest = min(2 * self._rest, _LONGEST_REST) if settled else _FIRST_REST
         self._searched, self._searches = (ground_m, scenario), self._searches + 1
         origin_m = Fence.for_setpoints(scenario).clamp(self.target_m)
-        here = partial(picture.for_search, now_s, scenario, origin_m, self.yaw_rad(scenario))
-        situation = _spread(here(_AHEAD_S), here(0.0))
+        here = partial(world.for_search, now_s, scenario, origin_m, self.yaw_rad(scenario))
+        geometry = _spread(here(_AHEAD_S), here(0.0))
         keep = [] if self.goal is None else [design for design in (self.goal, self._challenger) if design]
-        self.slot.start(now_s, scenario.planner.search_budget_s, search, situation, scenario, keep, self._searches - 1)
+        self.slot.start(now_s, scenario.planner.search_budget_s, search, geometry, scenario, keep, self._searches - 1)
 
     def _is_settled(self, ground_m: np.ndarray, scenario: Scenario) -> bool:
         """Whether the last search chose a goal, and nothing on the ground has moved since."""
@@ -82,7 +82,7 @@ class Navigator:
         self.target_m = step_along(way_m, self.target_m, setpoint_m, fence, scenario.uav.d_delta_m)
 
 
-def _spread(later: Situation, now: Situation) -> Situation:
+def _spread(later: LinkGeometry, now: LinkGeometry) -> LinkGeometry:
     people = later.eavesdroppers
     speeds_mps = np.linalg.norm(people.position_m - now.eavesdroppers.position_m, axis=0) / _AHEAD_S
     sigmas_m = np.hypot(people.position_sigma_m, np.outer([_SPREAD_S, _SPREAD_S, 0], speeds_mps))

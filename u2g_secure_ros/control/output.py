@@ -5,7 +5,7 @@ from enum import Enum
 
 import numpy as np
 
-from u2g_secure_ros.control.command import RadioCommand
+from u2g_secure_ros.radio.command import RadioCommand
 
 
 class State(Enum):
@@ -13,7 +13,7 @@ class State(Enum):
 
     WAITING = "waiting"  # for the kernels, and the UAV's first good pose; there is no setpoint yet
     DISABLED = "disabled"
-    HOLDING = "holding"  # the picture is in doubt
+    HOLDING = "holding"  # an input is in doubt
     CLIMBING = "climbing"
     MUTED = "muted"  # flying, with no secrecy to offer
     SECURE = "secure"

@@ -4,9 +4,9 @@ import gc
 import importlib
 from concurrent.futures import Future
 
+from u2g_secure_ros.compute.compiled import NOTICE, Compilation
 from u2g_secure_ros.control.workers import Worker
 from u2g_secure_ros.planning.plan import prepare
-from u2g_secure_ros.rates.compiled import NOTICE, Compilation
 from u2g_secure_ros.settings.scenario import Scenario
 
 

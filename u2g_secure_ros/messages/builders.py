@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from u2g_secure_ros.control.command import FIELDS, RadioCommand
+from u2g_secure_ros.radio.command import FIELDS, RadioCommand
 
 OK, WARN, ERROR = 0, 1, 2
 Make = Callable[..., Any]  # make("std_msgs/msg/Header", **fields); fields left out take their defaults

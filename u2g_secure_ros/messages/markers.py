@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from u2g_secure_ros.control.command import RadioCommand
 from u2g_secure_ros.control.output import Output, State
 from u2g_secure_ros.messages.builders import Messages
 from u2g_secure_ros.messages.snapshot import Circle, Layout, Snapshot, rim_m
 from u2g_secure_ros.model.quaternions import IDENTITY, from_euler, to_euler
+from u2g_secure_ros.radio.command import RadioCommand
 from u2g_secure_ros.settings.scenario import Scenario
 
 _ARROW, _LINE_STRIP, _LINE_LIST, _CUBE_LIST, _SPHERE_LIST, _TEXT, _TRIANGLE_LIST = 0, 4, 5, 6, 7, 9, 11

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from u2g_secure_ros.control.command import RadioCommand
 from u2g_secure_ros.control.output import Output
+from u2g_secure_ros.radio.command import RadioCommand
 from u2g_secure_ros.settings.scenario import Scenario
 
 Circle = tuple[float, float, float]  # x, y and radius

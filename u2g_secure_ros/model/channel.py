@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from u2g_secure_ros.model.situation import Receivers, Situation, rotate
+from u2g_secure_ros.model.link_geometry import LinkGeometry, Receivers, rotate
 from u2g_secure_ros.settings.scenario import Radio
 
 MIN_DISTANCE_M = 0.1  # the path loss law has a pole at zero
@@ -21,19 +21,19 @@ def turns_per_m(radio: Radio) -> float:
     return (-1 if radio.phase_convention == "baseband" else 1) / radio.wavelength_m
 
 
-def line_of_sight(situation: Situation, receivers: Receivers) -> np.ndarray:
+def line_of_sight(geometry: LinkGeometry, receivers: Receivers) -> np.ndarray:
     """``H_los`` (E, N, K), with zero rows for padding."""
-    receive = (receivers.position_m - situation.uav.position_m[:, None])[:, None] + receivers.offsets_m
-    transmit = rotate(situation.uav_offsets_m, situation.uav.attitude_rad)
-    return (_relative_gain(situation.radio, receive[:, None], transmit[:, :, None, None]) * receivers.present).T
+    receive = (receivers.position_m - geometry.uav.position_m[:, None])[:, None] + receivers.offsets_m
+    transmit = rotate(geometry.uav_offsets_m, geometry.uav.attitude_rad)
+    return (_relative_gain(geometry.radio, receive[:, None], transmit[:, :, None, None]) * receivers.present).T
 
 
-def steering(situation: Situation, poses: np.ndarray) -> np.ndarray:
+def steering(geometry: LinkGeometry, poses: np.ndarray) -> np.ndarray:
     """At x, y, z and yaw (B, 4), the weights (B, K) that bring the antennas into phase at the destination."""
-    receive = (situation.destination.position_m - poses.T[:3])[:, :, None]
-    roll, pitch, _ = situation.uav.attitude_rad
-    transmit = rotate(situation.uav_offsets_m, (roll, pitch, poses[:, 3:]))
-    return _relative_gain(situation.radio, receive, transmit).conj()
+    receive = (geometry.destination.position_m - poses.T[:3])[:, :, None]
+    roll, pitch, _ = geometry.uav.attitude_rad
+    transmit = rotate(geometry.uav_offsets_m, (roll, pitch, poses[:, 3:]))
+    return _relative_gain(geometry.radio, receive, transmit).conj()
 
 
 def _relative_gain(radio: Radio, receive: np.ndarray, transmit: np.ndarray) -> np.ndarray:

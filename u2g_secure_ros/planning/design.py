@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from u2g_secure_ros.model.channel import steering
-from u2g_secure_ros.model.situation import Situation
+from u2g_secure_ros.model.link_geometry import LinkGeometry
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,9 +29,9 @@ class Design:
     def is_finite(self) -> bool:
         return all(np.isfinite(part).all() for part in (self.pose, self.precoder, self.noise_precoder, *self.way_m))
 
-    def steered(self, situation: Situation) -> tuple[np.ndarray, np.ndarray]:
-        """Both matrices, turned so that the destination hears them from the situation's pose as it did from ours."""
-        turn = (steering(situation, situation.pose[None])[0] * self.steering.conj())[:, None]
+    def steered(self, geometry: LinkGeometry) -> tuple[np.ndarray, np.ndarray]:
+        """Both matrices, turned so that the destination hears them from the geometry's pose as it did from ours."""
+        turn = (steering(geometry, geometry.pose[None])[0] * self.steering.conj())[:, None]
         return self.precoder * turn, self.noise_precoder * turn
 
 

@@ -9,14 +9,14 @@ from typing import Any, Protocol, cast
 
 import numpy as np
 
+from u2g_secure_ros.compute.compiled import ensure_compiled
 from u2g_secure_ros.model.fence import Fence
-from u2g_secure_ros.model.situation import Situation
+from u2g_secure_ros.model.link_geometry import LinkGeometry
 from u2g_secure_ros.model.validation import check_site
 from u2g_secure_ros.model.walls import way_is_clear
 from u2g_secure_ros.planning.design import Design, SearchResult
 from u2g_secure_ros.planning.region import Region
 from u2g_secure_ros.rates.check import FOR_PLANS, Precision, check, crowd_factor
-from u2g_secure_ros.rates.compiled import ensure_compiled
 from u2g_secure_ros.settings.scenario import Scenario
 
 MIN_SECRECY_RATE = 0.01  # less is within the check's own error
@@ -26,7 +26,7 @@ _CHECK_SHARE = 0.1  # of a plan's time budget
 class Method(Protocol):
     def search(
         self,
-        situation: Situation,
+        geometry: LinkGeometry,
         scenario: Scenario,
         region: Region,
         keep: Sequence[Design] = (),
@@ -36,7 +36,7 @@ class Method(Protocol):
         """Where to hover, and how the goals ``keep`` compare. Searches in flight are numbered, and may be lighter."""
 
     def step(
-        self, situation: Situation, scenario: Scenario, warm_starts: Sequence[Any] = (), budget_s: float = math.inf
+        self, geometry: LinkGeometry, scenario: Scenario, warm_starts: Sequence[Any] = (), budget_s: float = math.inf
     ) -> Design:
         """Beams for where the UAV is."""
 
@@ -97,49 +97,49 @@ def plan(scenario: Scenario) -> Plan:
     check_site(scenario)
     method = method_of(scenario)
     started = time.perf_counter()
-    situation, budget_s = Situation.of(scenario), scenario.planner.search_budget_s
-    region = Region(scenario, Fence.full(scenario), situation)
-    design = method.search(situation, scenario, region, (), None, (1 - 3 * _CHECK_SHARE) * budget_s).best
+    geometry, budget_s = LinkGeometry.of(scenario), scenario.planner.search_budget_s
+    region = Region(scenario, Fence.full(scenario), geometry)
+    design = method.search(geometry, scenario, region, (), None, (1 - 3 * _CHECK_SHARE) * budget_s).best
     checking_s = _CHECK_SHARE * budget_s / crowd_factor(len(scenario.eavesdroppers))
     precision = replace(FOR_PLANS, work_s=min(FOR_PLANS.work_s, checking_s))
-    made = checked(design, situation.at(design.pose), scenario, precision)
+    made = checked(design, geometry.at(design.pose), scenario, precision)
     return replace(made, solve_time_s=time.perf_counter() - started)
 
 
 def search(
-    situation: Situation, scenario: Scenario, keep: Sequence[Design], number: int, budget_s: float
+    geometry: LinkGeometry, scenario: Scenario, keep: Sequence[Design], number: int, budget_s: float
 ) -> SearchResult:
-    """A search in flight, from the situation's own pose. Each design comes with a clear way to it."""
-    region = Region(scenario, Fence.for_setpoints(scenario), situation)
+    """A search in flight, from the geometry's own pose. Each design comes with a clear way to it."""
+    region = Region(scenario, Fence.for_setpoints(scenario), geometry)
     found = method_of(scenario).search(
-        situation, scenario, region, [old for old in keep if region.reaches(old.pose)], number, budget_s
+        geometry, scenario, region, [old for old in keep if region.reaches(old.pose)], number, budget_s
     )
     best, *kept = (replace(design, way_m=region.way_to(design.position_m)) for design in (found.best, *found.kept))
     return SearchResult(best, tuple(kept))
 
 
-def step(situation: Situation, scenario: Scenario, warm_starts: Sequence[Any], budget_s: float) -> Design:
-    return method_of(scenario).step(situation, scenario, warm_starts, budget_s)
+def step(geometry: LinkGeometry, scenario: Scenario, warm_starts: Sequence[Any], budget_s: float) -> Design:
+    return method_of(scenario).step(geometry, scenario, warm_starts, budget_s)
 
 
-def checked(design: Design, situation: Situation, scenario: Scenario, precision: Precision) -> Plan:
-    """The design's beams, steered to the situation's pose, with their rates there."""
+def checked(design: Design, geometry: LinkGeometry, scenario: Scenario, precision: Precision) -> Plan:
+    """The design's beams, steered to the geometry's pose, with their rates there."""
     started = time.perf_counter()
-    precoder, noise_precoder = map(_streams, design.steered(situation))
-    rates = check(situation, precoder, noise_precoder, scenario.risk, scenario.seed, precision)
+    precoder, noise_precoder = map(_streams, design.steered(geometry))
+    rates = check(geometry, precoder, noise_precoder, scenario.risk, scenario.seed, precision)
     link_rate, leak_rate, reason = rates.link_rate, rates.leak_rate, ""
     if rates.secrecy_rate < MIN_SECRECY_RATE:
         reason = (
             f"no secrecy can be assured: the best beams found give the destination {link_rate:.2f} bit/s/Hz, "
             f"and an eavesdropper may get {leak_rate:.2f}"
         )
-        if not way_is_clear(scenario.site.walls, situation.uav.position_m, situation.destination.position_m[:, 0], 0):
+        if not way_is_clear(scenario.site.walls, geometry.uav.position_m, geometry.destination.position_m[:, 0], 0):
             reason = "no secrecy can be assured: a wall stands between the UAV and the destination"
         precoder, noise_precoder, link_rate, leak_rate = np.zeros_like(precoder), np.zeros_like(precoder), 0.0, 0.0
     estimate = max(0.0, design.score) if scenario.method == "paper" else None
-    yaw_deg = round(math.degrees(situation.uav.attitude_rad[2]), 9)
+    yaw_deg = round(math.degrees(geometry.uav.attitude_rad[2]), 9)
     outcome = link_rate, leak_rate, reason, estimate, time.perf_counter() - started
-    return Plan(situation.uav.position_m, precoder, noise_precoder, *outcome, yaw_deg)
+    return Plan(geometry.uav.position_m, precoder, noise_precoder, *outcome, yaw_deg)
 
 
 def _streams(beams: np.ndarray) -> np.ndarray:

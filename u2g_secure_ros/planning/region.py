@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from u2g_secure_ros.model.fence import Fence
-from u2g_secure_ros.model.situation import Situation
+from u2g_secure_ros.model.link_geometry import LinkGeometry
 from u2g_secure_ros.model.walls import way_is_clear
 from u2g_secure_ros.planning.roadmap import Roadmap
 from u2g_secure_ros.settings.scenario import Scenario
@@ -17,13 +17,13 @@ _DENSER = 8
 
 
 class Region:
-    """Inside the fence, reachable from the situation's position, and with the destination in sight."""
+    """Inside the fence, reachable from the geometry's position, and with the destination in sight."""
 
-    def __init__(self, scenario: Scenario, fence: Fence, situation: Situation) -> None:
+    def __init__(self, scenario: Scenario, fence: Fence, geometry: LinkGeometry) -> None:
         uav = scenario.uav
-        self.fence, self.origin = fence, situation.pose
+        self.fence, self.origin = fence, geometry.pose
         self.way_to = Roadmap(fence, self.origin[:3]).way_to
-        self._destination_m = situation.destination.position_m[:, 0]
+        self._destination_m = geometry.destination.position_m[:, 0]
         self._yaw_rad, self._yaw_range_rad = math.radians(uav.yaw_deg), math.radians(uav.yaw_range_deg)
         # A turn that maps the array onto itself changes nothing, so the search stays within half of it.
         symmetry = {"circular": uav.array.elements, "linear": 2}.get(uav.array.kind, 1)

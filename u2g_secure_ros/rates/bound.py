@@ -4,19 +4,19 @@ import math
 
 import numpy as np
 
+from u2g_secure_ros.compute.lane_functions import MAX_FADE
 from u2g_secure_ros.model.channel import snr
-from u2g_secure_ros.model.situation import Receivers, Situation
-from u2g_secure_ros.rates.kernels.functions import MAX_FADE
+from u2g_secure_ros.model.link_geometry import LinkGeometry, Receivers
 from u2g_secure_ros.rates.sampled import Beams
 
 
-def leak_bounds(situation: Situation, receivers: Receivers, beams: Beams, sigmas: float) -> np.ndarray:
+def leak_bounds(geometry: LinkGeometry, receivers: Receivers, beams: Beams, sigmas: float) -> np.ndarray:
     """(E,), for all draws whose errors stay within that many sigmas.
 
     Noise only lowers a rate, and with r streams ``log2 |I + H F F' H'| <= r log2(1 + |H F|^2 / r)``. No ray is shorter
     than the horizontal distance, and no entry of H is larger than all rays in phase.
     """
-    radio, site, uav = situation.radio, situation.site, situation.uav
+    radio, site, uav = geometry.radio, geometry.site, geometry.uav
     distance_m = np.hypot(*(receivers.position_m[:2] - uav.position_m[:2, None]))
     distance_m -= sigmas * np.hypot(*(receivers.position_sigma_m[:2] + uav.position_sigma_m[:2, None]))
     distance_m -= np.hypot(*receivers.offsets_m[:2]).max(axis=0)
@@ -29,4 +29,4 @@ def leak_bounds(situation: Situation, receivers: Receivers, beams: Beams, sigmas
     antennas = receivers.present.sum(axis=0)
     strongest = math.pow(np.linalg.norm(beams.matrix[:, : beams.streams], 2), 2)
     streams = np.minimum(antennas, beams.streams)
-    return streams * np.log2(1 + entry * chain * antennas * situation.antennas * strongest / streams)
+    return streams * np.log2(1 + entry * chain * antennas * geometry.antennas * strongest / streams)

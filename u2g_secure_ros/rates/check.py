@@ -8,12 +8,12 @@ import numpy as np
 
 from u2g_secure_ros.model import hiding
 from u2g_secure_ros.model.draws import Seed, Stream
-from u2g_secure_ros.model.situation import Receivers, Situation
+from u2g_secure_ros.model.link_geometry import LinkGeometry, Receivers
+from u2g_secure_ros.rates.batch import batch_of, cases, fades_of, group_of, whole_lanes, work_s
 from u2g_secure_ros.rates.bound import leak_bounds
 from u2g_secure_ros.rates.hidden import best_places
-from u2g_secure_ros.rates.kernels.layout import DESTINATION, Scene
+from u2g_secure_ros.rates.kernels.layout import DESTINATION, SampleBatch
 from u2g_secure_ros.rates.sampled import Beams, Sampler
-from u2g_secure_ros.rates.scene import cases, fades_of, group_of, scene_of, whole_lanes, work_s
 from u2g_secure_ros.rates.tail import EXACT_POSES, greatest_mean, upper_quantile
 
 
@@ -51,7 +51,7 @@ def crowd_factor(eavesdroppers: int) -> float:
 
 
 def check(
-    situation: Situation,
+    geometry: LinkGeometry,
     precoder: np.ndarray,
     noise_precoder: np.ndarray,
     risk: float,
@@ -65,52 +65,56 @@ def check(
     beams = Beams.of(precoder, noise_precoder)
     if not beams.streams:
         return Rates()
-    run = _Check(situation, beams, risk, (seed, Stream.CHECK), precision)
-    link_rate = -max(run.worst(run.scene, situation.destination, DESTINATION, echoes) for echoes in cases(situation))
+    run = _Check(geometry, beams, risk, (seed, Stream.CHECK), precision)
+    link_rate = -max(
+        run.worst(run.batch, geometry.destination, DESTINATION, reflections) for reflections in cases(geometry)
+    )
     return Rates(max(0.0, link_rate), max(0.0, *run.leaks(), 0.0))
 
 
 class _Check:
-    def __init__(self, situation: Situation, beams: Beams, risk: float, seed: Seed, precision: Precision) -> None:
-        self.situation, self.beams, self.risk, self.seed, self.fades = situation, beams, risk, seed, precision.fades
-        eavesdroppers = situation.eavesdroppers
+    def __init__(self, geometry: LinkGeometry, beams: Beams, risk: float, seed: Seed, precision: Precision) -> None:
+        self.geometry, self.beams, self.risk, self.seed, self.fades = geometry, beams, risk, seed, precision.fades
+        eavesdroppers = geometry.eavesdroppers
         pose_s = fade_s = 0.0
-        for receivers in filter(len, (situation.destination, eavesdroppers)):
-            for echoes in cases(situation):
-                group = group_of(situation, receivers, 0, 1, echoes, situation.threat.collusion)
-                geometry_s, sample_s = work_s(situation, group, beams.matrix.shape[1])
-                fades = fades_of(situation, group, round(_MEAN_FADES * precision.fades))
+        for receivers in filter(len, (geometry.destination, eavesdroppers)):
+            for reflections in cases(geometry):
+                group = group_of(geometry, receivers, 0, 1, reflections, geometry.threat.collusion)
+                geometry_s, sample_s = work_s(geometry, group, beams.matrix.shape[1])
+                fades = fades_of(geometry, group, round(_MEAN_FADES * precision.fades))
                 pose_s += group["receivers"] * (_RACE_S + geometry_s + fades * sample_s)
                 fade_s += min(group["receivers"], 4) * sample_s
         allowed_s = precision.work_s * crowd_factor(len(eavesdroppers))
         tail = next((tail for tail in _TAILS if tail / risk * pose_s <= allowed_s), _TAILS[-1])
         self.poses = whole_lanes(max(_MIN_POSES, tail / risk))
         self.exact_fades = max(_MIN_EXACT_FADES, min(precision.exact_fades, round(allowed_s / fade_s)))
-        if situation.is_exact(situation.destination) and situation.is_exact(eavesdroppers) and not situation.has_hidden:
+        if geometry.is_exact(geometry.destination) and geometry.is_exact(eavesdroppers) and not geometry.has_hidden:
             self.poses = EXACT_POSES
-        self.scene = scene_of(situation, [eavesdroppers], self.poses, seed)
+        self.batch = batch_of(geometry, [eavesdroppers], self.poses, seed)
 
     def leaks(self) -> Iterator[float]:
         """The sensed eavesdroppers' and the hidden one's, in each case."""
-        situation = self.situation
-        for echoes in cases(situation):
-            if len(situation.eavesdroppers):
-                yield self.worst(self.scene, situation.eavesdroppers, 1, echoes, situation.threat.collusion)
-            if situation.has_hidden:
-                places = best_places(situation, self.beams, self.risk, self.poses, echoes, (*self.seed, 1))
-                listeners = hiding.listeners(situation, places)
-                scene = scene_of(situation, [listeners], self.poses, self.seed)
+        geometry = self.geometry
+        for reflections in cases(geometry):
+            if len(geometry.eavesdroppers):
+                yield self.worst(self.batch, geometry.eavesdroppers, 1, reflections, geometry.threat.collusion)
+            if geometry.has_hidden:
+                places = best_places(geometry, self.beams, self.risk, self.poses, reflections, (*self.seed, 1))
+                listeners = hiding.listeners(geometry, places)
+                batch = batch_of(geometry, [listeners], self.poses, self.seed)
                 for index in range(len(places)):
-                    yield self.worst(scene, listeners[index : index + 1], 1 + index, echoes)
+                    yield self.worst(batch, listeners[index : index + 1], 1 + index, reflections)
 
-    def worst(self, scene: Scene, receivers: Receivers, first: int, echoes: bool, colluding: bool = False) -> float:
+    def worst(
+        self, batch: SampleBatch, receivers: Receivers, first: int, reflections: bool, colluding: bool = False
+    ) -> float:
         """The upper quantile of the greatest rate, or for the destination of minus its rate."""
-        situation, sign = self.situation, -1 if first == DESTINATION else 1
-        group = group_of(situation, receivers, first, self.poses, echoes, colluding)
-        sampler = Sampler(scene, group, self.beams, self.seed)
+        geometry, sign = self.geometry, -1 if first == DESTINATION else 1
+        group = group_of(geometry, receivers, first, self.poses, reflections, colluding)
+        sampler = Sampler(batch, group, self.beams, self.seed)
         if group["exact"]:
             return greatest_mean(sampler, sign, self.exact_fades)
         bounds = np.full(sampler.receivers, np.inf)
         if sampler.receivers > 4:
-            bounds = leak_bounds(situation, receivers, self.beams, float(scene.normals[0].max()))
-        return upper_quantile(sampler, self.risk, fades_of(situation, group, self.fades), bounds)
+            bounds = leak_bounds(geometry, receivers, self.beams, float(batch.normals[0].max()))
+        return upper_quantile(sampler, self.risk, fades_of(geometry, group, self.fades), bounds)

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from u2g_secure_ros.compute.compiled import Entry
 from u2g_secure_ros.model.draws import Seed
-from u2g_secure_ros.model.situation import Receivers, Situation
-from u2g_secure_ros.rates.compiled import Entry
-from u2g_secure_ros.rates.kernels.layout import DESTINATION, Scene
+from u2g_secure_ros.model.link_geometry import LinkGeometry, Receivers
+from u2g_secure_ros.rates.batch import batch_of, fades_of, group_of, whole_lanes
+from u2g_secure_ros.rates.kernels.layout import DESTINATION, SampleBatch
 from u2g_secure_ros.rates.kernels.race import race
 from u2g_secure_ros.rates.kernels.rows import row_rates
-from u2g_secure_ros.rates.scene import fades_of, group_of, scene_of, whole_lanes
 
 _IN_PLACE = np.zeros(4, np.float32)
 
@@ -29,10 +29,10 @@ class Beams:
 
 
 class Sampler:
-    """One group of a scene. Each call draws new fades."""
+    """One group of a batch. Each call draws new fades."""
 
-    def __init__(self, scene: Scene, group: np.void, beams: Beams, seed: Seed) -> None:
-        self.scene, self.group, self.beams = scene, group, beams
+    def __init__(self, batch: SampleBatch, group: np.void, beams: Beams, seed: Seed) -> None:
+        self.batch, self.group, self.beams = batch, group, beams
         self.poses, self.receivers = int(group["poses"]), int(group["receivers"])
         self._weights = np.ones(len(beams.matrix), np.complex64)
         self._state = hash((*seed, int(group["first"])))
@@ -57,17 +57,17 @@ class Sampler:
     def _run(self, kernel: Entry, result: np.ndarray, rows: np.ndarray, *options: float) -> None:
         beams, self._state = self.beams, hash((self._state, 1))
         sent = _IN_PLACE, self._weights, beams.matrix, beams.streams
-        kernel(result, self.scene, self.group, rows, *sent, *options, self._state)
+        kernel(result, self.batch, self.group, rows, *sent, *options, self._state)
         if not np.isfinite(result).all():
             raise FloatingPointError("a rate is not finite")
 
 
 def drawn_rates(
-    situation: Situation, listeners: Receivers | None, beams: Beams, poses: int, most_fades: int, seed: Seed
+    geometry: LinkGeometry, listeners: Receivers | None, beams: Beams, poses: int, most_fades: int, seed: Seed
 ) -> np.ndarray:
     """The rate (E, poses) of each listener by itself in the full channel. With None, the destination's."""
-    scene = scene_of(situation, [] if listeners is None else [listeners], poses, seed)
-    receivers, first = (situation.destination, DESTINATION) if listeners is None else (listeners, 1)
-    group = group_of(situation, receivers, first, poses)
-    fades = fades_of(situation, group, most_fades)
-    return Sampler(scene, group, beams, seed).table(np.arange(len(receivers)), np.arange(poses), fades)
+    batch = batch_of(geometry, [] if listeners is None else [listeners], poses, seed)
+    receivers, first = (geometry.destination, DESTINATION) if listeners is None else (listeners, 1)
+    group = group_of(geometry, receivers, first, poses)
+    fades = fades_of(geometry, group, most_fades)
+    return Sampler(batch, group, beams, seed).table(np.arange(len(receivers)), np.arange(poses), fades)

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from u2g_secure_ros.control.command import RadioCommand
 from u2g_secure_ros.messages.topics import OUTPUTS
+from u2g_secure_ros.radio.command import RadioCommand
 from u2g_secure_ros.recordings.bag import Bag
 from u2g_secure_ros.recordings.records import Record
 from u2g_secure_ros.recordings.types import UNDECODABLE, output_topic, typestore

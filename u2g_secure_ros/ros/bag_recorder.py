@@ -11,8 +11,8 @@ from u2g_secure_ros.messages.inputs import FLYING_INPUT, INPUTS, OPTIONAL_INPUTS
 from u2g_secure_ros.messages.topics import OUTPUTS
 from u2g_secure_ros.recordings.types import output_topic
 from u2g_secure_ros.recordings.writer import BagWriter
-from u2g_secure_ros.ros.messages import is_installed, message_type
-from u2g_secure_ros.ros.runtime import run_node
+from u2g_secure_ros.ros.nodes.messages import is_installed, message_type
+from u2g_secure_ros.ros.process.runtime import run_node
 
 _QUEUE = 200
 _TF = "tf2_msgs/msg/TFMessage"

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from u2g_secure_ros.ros.runtime import run_node
+from u2g_secure_ros.ros.process.runtime import run_node
 
 
 def main() -> int:
     def make_node() -> Any:
-        from u2g_secure_ros.ros.sim_node import SimNode  # after run_node has checked that ROS is there
+        from u2g_secure_ros.ros.nodes.simulator import SimNode  # after run_node has checked that ROS is there
 
         return SimNode()
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from u2g_secure_ros.ros.runtime import run_node
+from u2g_secure_ros.ros.process.runtime import run_node
 
 
 def main() -> int:
@@ -10,6 +10,6 @@ def main() -> int:
 
 
 def _make_node() -> Any:
-    from u2g_secure_ros.ros.px4_node import Px4BridgeNode
+    from u2g_secure_ros.ros.px4.node import Px4BridgeNode
 
     return Px4BridgeNode()

@@ -4,9 +4,9 @@ import time
 from typing import Any
 
 from u2g_secure_ros.bridges.radio.bridge import RadioBridge
-from u2g_secure_ros.bridges.radio.gate import PERIOD_S, RadioOutput
 from u2g_secure_ros.messages.builders import ERROR, OK, WARN
-from u2g_secure_ros.ros.runtime import run_node
+from u2g_secure_ros.radio.gate import PERIOD_S, RadioOutput
+from u2g_secure_ros.ros.process.runtime import run_node
 from u2g_secure_ros.settings.idealisations import idealisations
 from u2g_secure_ros.settings.scenario import Scenario
 
@@ -25,8 +25,8 @@ def _make_node() -> Any:
     from rclpy.qos import QoSProfile, ReliabilityPolicy
     from std_msgs.msg import Float64MultiArray
 
-    from u2g_secure_ros.ros.messages import MESSAGES
-    from u2g_secure_ros.ros.parameters import SettingsNode
+    from u2g_secure_ros.ros.nodes.messages import MESSAGES
+    from u2g_secure_ros.ros.process.parameters import SettingsNode
 
     class RadioBridgeNode(SettingsNode):
         def __init__(self) -> None:

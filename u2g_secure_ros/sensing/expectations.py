@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from u2g_secure_ros.model.situation import PoseBelief
+from u2g_secure_ros.model.link_geometry import PoseBelief
 from u2g_secure_ros.model.tether import Tether
 from u2g_secure_ros.sensing.observation import Source
 from u2g_secure_ros.settings.scenario import GroundNode, Scenario

@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from u2g_secure_ros.control.command import RadioCommand
+from u2g_secure_ros.compute.lanes import LANES
 from u2g_secure_ros.model import hiding
 from u2g_secure_ros.model.draws import Stream
-from u2g_secure_ros.model.situation import Receivers, Situation
+from u2g_secure_ros.model.link_geometry import LinkGeometry, Receivers
+from u2g_secure_ros.radio.command import RadioCommand
+from u2g_secure_ros.rates.batch import batch_of, fades_of, group_of
 from u2g_secure_ros.rates.check import Rates
-from u2g_secure_ros.rates.kernels.lanes import LANES
 from u2g_secure_ros.rates.kernels.layout import DESTINATION
 from u2g_secure_ros.rates.sampled import Beams, Sampler
-from u2g_secure_ros.rates.scene import fades_of, group_of, scene_of
 
-_DRAWS = 4096  # of calibration errors and echoes; each sample takes the next sixteen
+_DRAWS = 4096  # of calibration errors and reflections; each sample takes the next sixteen
 _FADES = 1024
 _HIDING_PLACES = 96
 _CONTENDERS = 24  # of a crowd, only those that lead after a few fades get them all
@@ -21,7 +21,7 @@ _CONTENDERS = 24  # of a crowd, only those that lead after a few fades get them 
 class Audit:
     """A command is audited until it expires or the radio is muted, even after a newer one has replaced it.
 
-    The poses are the true ones. Calibration errors, echoes and fades are drawn, so a sample counts as the share of
+    The poses are the true ones. Calibration errors, reflections and fades are drawn, so a sample counts as the share of
     its draws that break the command's word. A hidden eavesdropper is tried at many places, and its worst one counts.
     """
 
@@ -54,7 +54,7 @@ class Audit:
         elif command.stamp_s not in self._valid:
             self._valid[command.stamp_s] = command, Beams.of(command.precoder, command.noise_precoder)
 
-    def sample(self, now_s: float, truth: Situation) -> None:
+    def sample(self, now_s: float, truth: LinkGeometry) -> None:
         """Call at even intervals."""
         self._valid = {stamp_s: pair for stamp_s, pair in self._valid.items() if pair[0].valid_at(now_s)}
         self.command, self.true_rates = None, Rates()
@@ -62,12 +62,12 @@ class Audit:
             return
         sensed = truth.eavesdroppers
         hidden = [hiding.listeners(truth, hiding.rings(truth, _HIDING_PLACES))] if truth.has_hidden else []
-        scene = scene_of(truth, [sensed, *hidden], _DRAWS, (self._seed, Stream.AUDIT))
+        batch = batch_of(truth, [sensed, *hidden], _DRAWS, (self._seed, Stream.AUDIT))
 
         def rates(beams: Beams, receivers: Receivers, first: int, colluding: bool = False) -> np.ndarray:
             """(receivers, draws)."""
             group = group_of(truth, receivers, first, _DRAWS, True, colluding)
-            sampler = Sampler(scene, group, beams, (self._seed, Stream.AUDIT, self.samples))
+            sampler = Sampler(batch, group, beams, (self._seed, Stream.AUDIT, self.samples))
             some, draws = np.arange(sampler.receivers), (self.samples * LANES + np.arange(LANES)) % _DRAWS
             if group["exact"]:
                 if len(some) > _CONTENDERS:

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from u2g_secure_ros.model.link_geometry import LinkGeometry, PoseBelief
 from u2g_secure_ros.model.quaternions import from_euler
-from u2g_secure_ros.model.situation import PoseBelief, Situation
 from u2g_secure_ros.sensing.observation import Observation, Source
 from u2g_secure_ros.settings.errors import InputError
 from u2g_secure_ros.settings.scenario import GroundNode, Scenario
@@ -120,14 +120,14 @@ class World:
         poses[:, 5], poses[:, 6] = np.sin(half_rad), np.cos(half_rad)
         return poses
 
-    def truth(self) -> Situation:
+    def truth(self) -> LinkGeometry:
         states = np.zeros((len(self._yaws_rad), 6))
         states[:, :3] = self._positions_m()
         unknown_rad = self._headings_rad + self._turns_rad_s * self._age_s
         states[:, 5] = np.where(np.isnan(self._yaws_rad), unknown_rad, self._yaws_rad)
         uav, destination = (PoseBelief.exact(state[:3], state[3:]) for state in (self.vehicle.state, states[0]))
         groups = [(kind, states[rows], np.zeros((len(rows), 6))) for kind, rows in self._kinds]
-        return Situation.tracked(self.scenario, uav, destination, groups)
+        return LinkGeometry.tracked(self.scenario, uav, destination, groups)
 
     def _positions_m(self) -> np.ndarray:
         return np.where(np.isnan(self._placed_m), self._routes.at(self._age_s), self._placed_m)

@@ -94,7 +94,7 @@ class MavrosNode:
         from mavros_msgs.srv import CommandLong
         from rclpy.qos import qos_profile_sensor_data as qos
 
-        from u2g_secure_ros.ros.messages import message_type
+        from u2g_secure_ros.ros.nodes.messages import message_type
 
         node, self._autopilot, self._plugins = graph.node, (system_id, 1), Plugins()
         self._channel, self._greeted_s = open_channel(connection), 0.0

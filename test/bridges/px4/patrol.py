@@ -7,9 +7,9 @@ import numpy as np
 
 from bridges.px4.rig import BridgeWatch, position_of, stamp_s
 from u2g_secure_ros.bridges.px4.frames import attitude_to_enu
-from u2g_secure_ros.control.command import RadioCommand
+from u2g_secure_ros.model.link_geometry import PoseBelief
 from u2g_secure_ros.model.quaternions import to_euler, wrap_angle
-from u2g_secure_ros.model.situation import PoseBelief
+from u2g_secure_ros.radio.command import RadioCommand
 from u2g_secure_ros.sensing.observation import Source
 from u2g_secure_ros.sim.audit import Audit
 from u2g_secure_ros.sim.world import World
@@ -81,7 +81,7 @@ class Patrol:
         return audit, np.array(rates)
 
     def _sense(self):
-        from u2g_secure_ros.ros.messages import MESSAGES
+        from u2g_secure_ros.ros.nodes.messages import MESSAGES
 
         now_s, world = time.time(), self.world
         while not world.steps or (self.begun_s is not None and world.time_s < now_s - self.begun_s):

@@ -81,7 +81,7 @@ class Guide:
             watch.graph.node.create_timer(0.05, lambda: self.publish(time.time(), 0.05))
 
     def publish(self, now_s, step_s):
-        from u2g_secure_ros.ros.messages import MESSAGES
+        from u2g_secure_ros.ros.nodes.messages import MESSAGES
 
         if not self.watch.odometry or self.goal_m is None:
             return

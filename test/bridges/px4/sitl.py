@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from bridges.px4.station import HOME, GroundStation, place
-from u2g_secure_ros.sim.gazebo_programs import agent_program, px4_program
+from u2g_secure_ros.sim.gazebo.programs import agent_program, px4_program
 
 INSTANCES = {"mavlink": 7, "dds": 8, "mavros": 9}  # ports, system ids and topics that no real vehicle has by default
 SURVEY = dict(zip(("px4.origin_latitude_deg", "px4.origin_longitude_deg", "px4.origin_altitude_m"), HOME, strict=True))

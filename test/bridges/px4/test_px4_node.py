@@ -29,7 +29,7 @@ class Simulation:
         )
 
     def _step(self):
-        from u2g_secure_ros.ros.messages import MESSAGES
+        from u2g_secure_ros.ros.nodes.messages import MESSAGES
 
         odometry = self.watch.odometry
         if not self.paused:

@@ -10,8 +10,8 @@ from bridges.px4.sitl import SURVEY
 from bridges.px4.station import drifts_m
 from bridges.px4.walls import wall_distances_m
 from u2g_secure_ros.bridges.px4.failsafes import failsafe_parameters
-from u2g_secure_ros.control.command import RadioCommand
 from u2g_secure_ros.model.quaternions import wrap_angle
+from u2g_secure_ros.radio.command import RadioCommand
 from u2g_secure_ros.settings.overrides import override
 from u2g_secure_ros.settings.scenario_file import load_scenario
 

@@ -7,7 +7,7 @@ import rclpy
 from rig import COMMAND_TOPIC, command_at
 from std_msgs.msg import Float64MultiArray
 
-from u2g_secure_ros.ros.messages import MESSAGES
+from u2g_secure_ros.ros.nodes.messages import MESSAGES
 
 if __name__ == "__main__":
     rclpy.init(args=[])

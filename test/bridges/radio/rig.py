@@ -9,7 +9,7 @@ from contextlib import ExitStack
 import numpy as np
 import pytest
 
-from u2g_secure_ros.control.command import RadioCommand
+from u2g_secure_ros.radio.command import RadioCommand
 
 COMMAND_TOPIC = "secure_hover/radio_command"
 

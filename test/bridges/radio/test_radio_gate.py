@@ -8,8 +8,8 @@ import pytest
 
 from bridges.radio.rig import command_at, matrix_of
 from u2g_secure_ros.bridges.radio.airtime import Airtime
-from u2g_secure_ros.bridges.radio.gate import PERIOD_S, RadioGate
-from u2g_secure_ros.control.command import RadioCommand
+from u2g_secure_ros.radio.command import RadioCommand
+from u2g_secure_ros.radio.gate import PERIOD_S, RadioGate
 from u2g_secure_ros.settings.overrides import override
 from u2g_secure_ros.settings.scenario import Scenario
 

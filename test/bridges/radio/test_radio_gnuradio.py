@@ -18,10 +18,10 @@ from bridges.radio.flowgraph import PYTHON, SHIPPED, Flowgraph, compile_flowgrap
 from bridges.radio.path_channel import link_and_leak
 from bridges.radio.rig import bridge_parameters, command_at, free_endpoints, matrix_of, wait_for
 from u2g_secure_ros.bridges.radio.bridge import RadioBridge
-from u2g_secure_ros.bridges.radio.gate import PERIOD_S, RadioOutput
 from u2g_secure_ros.bridges.radio.wire import matrix_message, rates_message
-from u2g_secure_ros.control.command import RadioCommand
 from u2g_secure_ros.planning.plan import plan
+from u2g_secure_ros.radio.command import RadioCommand
+from u2g_secure_ros.radio.gate import PERIOD_S, RadioOutput
 from u2g_secure_ros.settings.overrides import override
 from u2g_secure_ros.settings.scenario_file import load_scenario
 

@@ -16,7 +16,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus  # noqa: E402
 from rosgraph_msgs.msg import Clock  # noqa: E402
 from std_msgs.msg import Float64MultiArray  # noqa: E402
 
-from u2g_secure_ros.ros.messages import MESSAGES  # noqa: E402
+from u2g_secure_ros.ros.nodes.messages import MESSAGES  # noqa: E402
 
 BEAM, ZEROS = matrix_of(command_at(0.0)), np.zeros((4, 8))
 

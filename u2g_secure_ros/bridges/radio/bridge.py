@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 
 from u2g_secure_ros.bridges.radio.airtime import Airtime
-from u2g_secure_ros.bridges.radio.gate import RadioGate, RadioOutput
+from u2g_secure_ros.radio.gate import RadioGate, RadioOutput
 from u2g_secure_ros.settings.errors import InputError
 from u2g_secure_ros.settings.scenario import Scenario
 

@@ -5,8 +5,8 @@ import re
 
 import zmq
 
-from u2g_secure_ros.bridges.radio.gate import RadioOutput
 from u2g_secure_ros.bridges.radio.wire import matrix_message, rates_message
+from u2g_secure_ros.radio.gate import RadioOutput
 from u2g_secure_ros.settings.errors import InputError
 from u2g_secure_ros.settings.radio_bridge import RadioBridgeSettings
 

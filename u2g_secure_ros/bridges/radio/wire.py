@@ -4,7 +4,7 @@ import struct
 
 import numpy as np
 
-from u2g_secure_ros.bridges.radio.gate import RadioOutput
+from u2g_secure_ros.radio.gate import RadioOutput
 
 _SYMBOL = b"\x02"
 _DOUBLE = b"\x04"

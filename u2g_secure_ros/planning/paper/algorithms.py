@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from u2g_secure_ros.model.situation import Situation
+from u2g_secure_ros.model.link_geometry import LinkGeometry
 from u2g_secure_ros.model.tether import Tether
 from u2g_secure_ros.planning.paper.estimate import Estimate
 from u2g_secure_ros.planning.paper.subproblems import solve_location, solve_powers
@@ -67,9 +67,9 @@ def best(iterates: Sequence[Iterate]) -> Iterate:
     return max(iterates, key=lambda iterate: iterate.secrecy_bits)
 
 
-def alternate(situation: Situation, tether: Tether, step_m: float, deadline: float = math.inf) -> list[Iterate]:
-    """Algorithm 2 from the situation's position: every iterate, the answer last."""
-    allocations = allocate(Estimate(situation))
+def alternate(geometry: LinkGeometry, tether: Tether, step_m: float, deadline: float = math.inf) -> list[Iterate]:
+    """Algorithm 2 from the geometry's position: every iterate, the answer last."""
+    allocations = allocate(Estimate(geometry))
     path = [best(allocations)]
     while len(path) <= _MAX_LOCATION_ITERATIONS and time.monotonic() < deadline:
         moved = _move(path[-1], tether, step_m)
@@ -80,14 +80,14 @@ def alternate(situation: Situation, tether: Tether, step_m: float, deadline: flo
     return path
 
 
-def exhaustive_search(situation: Situation, tether: Tether, spacing_m: float) -> Iterator[Iterate]:
+def exhaustive_search(geometry: LinkGeometry, tether: Tether, spacing_m: float) -> Iterator[Iterate]:
     """Algorithm 1 at every point of a square grid inside the tether. ``best`` of these is the paper's benchmark."""
     count = int(tether.radius_m / spacing_m)
     for i in range(-count, count + 1):
         for j in range(-count, count + 1):
             position_m = np.add(tether.anchor_m, [i * spacing_m, j * spacing_m, 0])
             if tether.contains(position_m):
-                yield best(allocate(Estimate(situation.at(position_m))))
+                yield best(allocate(Estimate(geometry.at(position_m))))
 
 
 def _move(current: Iterate, tether: Tether, step_m: float) -> Estimate | None:
@@ -102,7 +102,7 @@ def _move(current: Iterate, tether: Tether, step_m: float) -> Estimate | None:
         position_m = solve_location(estimate.position_m, tether, share * step_m, offsets, slopes)
         if position_m is None:
             return None
-        moved = Estimate(estimate.situation.at(position_m))
+        moved = Estimate(estimate.geometry.at(position_m))
         if moved.secrecy_bits(powers) > estimate.secrecy_bits(powers) + TOLERANCE_BITS * min(1.0, step_m):
             return moved
     return None

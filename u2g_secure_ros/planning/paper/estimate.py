@@ -5,18 +5,18 @@ import math
 import numpy as np
 
 from u2g_secure_ros.model.channel import MIN_DISTANCE_M, line_of_sight, snr
-from u2g_secure_ros.model.situation import Receivers, Situation
+from u2g_secure_ros.model.link_geometry import LinkGeometry, Receivers
 from u2g_secure_ros.rates.closed_form import expected_log_dets, lower_bound, upper_bound, upper_bound_coefficients
 
 
 class Estimate:
     """``powers`` (psi) has one entry per stream in use. Rates are in nats unless named otherwise."""
 
-    def __init__(self, situation: Situation) -> None:
-        self.situation = situation
-        self.position_m = situation.uav.position_m
-        destination, eavesdroppers = situation.destination, situation.eavesdroppers
-        _, singular, rows = np.linalg.svd(line_of_sight(situation, destination)[0], full_matrices=False)
+    def __init__(self, geometry: LinkGeometry) -> None:
+        self.geometry = geometry
+        self.position_m = geometry.uav.position_m
+        destination, eavesdroppers = geometry.destination, geometry.eavesdroppers
+        _, singular, rows = np.linalg.svd(line_of_sight(geometry, destination)[0], full_matrices=False)
         self.beams = rows.conj().T  # V: (K, most streams)
         self.eigenvalues = destination.rician_k[0] * singular**2
         self.log_dets = expected_log_dets(self.eigenvalues, len(destination.present))
@@ -24,12 +24,12 @@ class Estimate:
         self.link_snr, self._link_slope = float(link_snr[0]), link_slope[0]
         self._leak_snr, self._leak_slope = self._scatter_snr(eavesdroppers)
 
-        singular = np.linalg.svd(line_of_sight(situation, eavesdroppers), compute_uv=False)
+        singular = np.linalg.svd(line_of_sight(geometry, eavesdroppers), compute_uv=False)
         eigenvalues, counts = eavesdroppers.rician_k[:, None] * singular**2, eavesdroppers.present.sum(axis=0)
-        self._coefficients = np.zeros((len(eavesdroppers), situation.antennas + 1))
+        self._coefficients = np.zeros((len(eavesdroppers), geometry.antennas + 1))
         for count in set(counts.tolist()):
             alike = counts == count
-            self._coefficients[alike] = upper_bound_coefficients(eigenvalues[alike], situation.antennas, count)
+            self._coefficients[alike] = upper_bound_coefficients(eigenvalues[alike], geometry.antennas, count)
 
     def link(self, powers: np.ndarray) -> tuple[float, np.ndarray]:
         """``R_L`` and its gradient in the powers."""
@@ -54,6 +54,6 @@ class Estimate:
         """``snr / (k + 1)`` (E,), and the gradient of its logarithm in the UAV's position (E, 3)."""
         away = self.position_m - receivers.position_m.T
         distance_m = np.maximum(np.linalg.norm(away, axis=1), MIN_DISTANCE_M)
-        radio = self.situation.radio
+        radio = self.geometry.radio
         slope = -radio.path_loss_exponent * away / distance_m[:, None] ** 2
         return snr(radio, distance_m, receivers.gain_db) / (receivers.rician_k + 1), slope

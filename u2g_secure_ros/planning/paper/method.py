@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from u2g_secure_ros.model.channel import steering
-from u2g_secure_ros.model.situation import Situation
+from u2g_secure_ros.model.link_geometry import LinkGeometry
 from u2g_secure_ros.planning.design import Design, SearchResult
 from u2g_secure_ros.planning.paper.algorithms import Iterate, allocate, alternate, best
 from u2g_secure_ros.planning.paper.estimate import Estimate
@@ -18,7 +18,7 @@ from u2g_secure_ros.settings.scenario import Scenario
 
 
 def search(
-    situation: Situation,
+    geometry: LinkGeometry,
     scenario: Scenario,
     region: Region,
     keep: Sequence[Design] = (),
@@ -26,18 +26,18 @@ def search(
     budget_s: float = math.inf,
 ) -> SearchResult:
     """The paper keeps its height and heading. It knows no walls, so its walk ends where it would come near one."""
-    situation = situation.at([*situation.pose[:2], scenario.uav.start_m[2], math.radians(scenario.uav.yaw_deg)])
-    path = alternate(situation, region.fence.tether, scenario.uav.d_delta_m, time.monotonic() + budget_s)
+    geometry = geometry.at([*geometry.pose[:2], scenario.uav.start_m[2], math.radians(scenario.uav.yaw_deg)])
+    path = alternate(geometry, region.fence.tether, scenario.uav.d_delta_m, time.monotonic() + budget_s)
     places_m = [iterate.estimate.position_m for iterate in path]
     reached = next((at for at, way in enumerate(pairwise(places_m)) if not region.fence.way_is_clear(*way)), -1)
-    return SearchResult(design_of(path[reached]), tuple(step(situation.at(old.pose), scenario) for old in keep))
+    return SearchResult(design_of(path[reached]), tuple(step(geometry.at(old.pose), scenario) for old in keep))
 
 
 def step(
-    situation: Situation, scenario: Scenario, warm_starts: Sequence[Any] = (), budget_s: float = math.inf
+    geometry: LinkGeometry, scenario: Scenario, warm_starts: Sequence[Any] = (), budget_s: float = math.inf
 ) -> Design:
     """Algorithm 1 runs to convergence, whatever the budget."""
-    allocations = allocate(Estimate(situation), warm_starts[0] if warm_starts else ())
+    allocations = allocate(Estimate(geometry), warm_starts[0] if warm_starts else ())
     return design_of(best(allocations), [iterate.powers for iterate in allocations])
 
 
@@ -45,8 +45,8 @@ def design_of(iterate: Iterate, warm_start: Any = ()) -> Design:
     """The paper knows no cap on an antenna's power, so all streams are scaled down until it holds."""
     estimate, powers = iterate.estimate, iterate.powers
     beams = estimate.beams[:, : len(powers)]
-    cap = estimate.situation.radio.antenna_power_cap
+    cap = estimate.geometry.radio.antenna_power_cap
     powers = powers * (cap / max(cap, np.max(np.abs(beams) ** 2 @ powers)))
-    situation, score = estimate.situation, estimate.secrecy_bits(powers)
-    steered = steering(situation, situation.pose[None])[0]
-    return Design(situation.pose, beams * np.sqrt(powers), beams[:, :0], steered, score, warm_start)
+    geometry, score = estimate.geometry, estimate.secrecy_bits(powers)
+    steered = steering(geometry, geometry.pose[None])[0]
+    return Design(geometry.pose, beams * np.sqrt(powers), beams[:, :0], steered, score, warm_start)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from u2g_secure_ros.model.situation import Situation
+from u2g_secure_ros.model.link_geometry import LinkGeometry
 from u2g_secure_ros.planning.robust.kernels.power import MIN_SIGNAL_SHARE, beams_of
 
 
@@ -20,11 +20,11 @@ class BeamSpace:
     power_cap: float
 
     @classmethod
-    def of(cls, situation: Situation) -> "BeamSpace":
-        antennas, radio = situation.antennas, situation.radio
-        overheard = len(situation.eavesdroppers) > 0 or situation.has_hidden
+    def of(cls, geometry: LinkGeometry) -> "BeamSpace":
+        antennas, radio = geometry.antennas, geometry.radio
+        overheard = len(geometry.eavesdroppers) > 0 or geometry.has_hidden
         noise_streams = max(1, antennas - 1) if radio.artificial_noise and overheard else 0
-        return cls(antennas, min(antennas, len(situation.destination.present)), noise_streams, radio.antenna_power_cap)
+        return cls(antennas, min(antennas, len(geometry.destination.present)), noise_streams, radio.antenna_power_cap)
 
     @property
     def columns(self) -> int:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from u2g_secure_ros.model.situation import Situation
+from u2g_secure_ros.model.link_geometry import LinkGeometry
 from u2g_secure_ros.planning.design import Design, SearchResult
 from u2g_secure_ros.planning.region import Region
 from u2g_secure_ros.planning.robust.optimiser import Candidates, Optimiser, WarmStart
@@ -29,7 +29,7 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 def search(
-    situation: Situation,
+    geometry: LinkGeometry,
     scenario: Scenario,
     region: Region,
     keep: Sequence[Design] = (),
@@ -37,7 +37,7 @@ def search(
     budget_s: float = math.inf,
 ) -> SearchResult:
     """A trial picks the kind of starting beam. Then each round gives fewer candidates more samples and iterations."""
-    optimiser = Optimiser(situation, scenario, budget_s)
+    optimiser = Optimiser(geometry, scenario, budget_s)
     end, iterations = optimiser.deadline, scenario.planner.search_iterations
     count, phase, few = scenario.planner.search_positions * (1 + region.freedoms), 0.0, _FEW
     if number is not None:
@@ -92,11 +92,11 @@ def search(
 
 
 def step(
-    situation: Situation, scenario: Scenario, warm_starts: Sequence[WarmStart] = (), budget_s: float = math.inf
+    geometry: LinkGeometry, scenario: Scenario, warm_starts: Sequence[WarmStart] = (), budget_s: float = math.inf
 ) -> Design:
-    """Beams for the situation's own pose, from earlier designs' warm starts where they fit."""
-    optimiser = Optimiser(situation, scenario, budget_s)
-    pose, iterations = situation.pose[None], scenario.planner.step_iterations
+    """Beams for the geometry's own pose, from earlier designs' warm starts where they fit."""
+    optimiser = Optimiser(geometry, scenario, budget_s)
+    pose, iterations = geometry.pose[None], scenario.planner.step_iterations
     last = optimiser.resumed(pose[0], warm_starts)
     if not len(last.poses):
         fresh = optimiser.improved(optimiser.fresh(pose), ROUGH, 2 * iterations)

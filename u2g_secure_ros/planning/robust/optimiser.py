@@ -10,7 +10,7 @@ import numpy as np
 
 from u2g_secure_ros.model.channel import steering
 from u2g_secure_ros.model.draws import Stream
-from u2g_secure_ros.model.situation import Situation
+from u2g_secure_ros.model.link_geometry import LinkGeometry
 from u2g_secure_ros.planning.design import Design
 from u2g_secure_ros.planning.region import Region
 from u2g_secure_ros.planning.robust.beams import BeamSpace
@@ -60,11 +60,11 @@ class WarmStart(NamedTuple):
 
 
 class Optimiser:
-    """Improves candidates for one situation. Short of ``deadline``, a seed gives one result."""
+    """Improves candidates for one geometry. Short of ``deadline``, a seed gives one result."""
 
-    def __init__(self, situation: Situation, scenario: Scenario, budget_s: float = math.inf) -> None:
+    def __init__(self, geometry: LinkGeometry, scenario: Scenario, budget_s: float = math.inf) -> None:
         self.deadline = time.monotonic() + budget_s
-        self.problem = Problem(situation, scenario.risk, (scenario.seed, Stream.PLANNER))
+        self.problem = Problem(geometry, scenario.risk, (scenario.seed, Stream.PLANNER))
         self._spent_s = self._expected_s = _SLICE_S / 4  # their ratio is how slow this computer is just now
 
     def fresh(self, poses: np.ndarray, kinds: Sequence[int] = range(KINDS)) -> Candidates:
@@ -87,7 +87,7 @@ class Optimiser:
         """With no iterations it only scores. Those that the deadline leaves untouched come back unscored, in order."""
         problem, space = self.problem, self.problem.space
         groups, shares, drawing_s, evaluating_s = problem.sample(effort)
-        scene, (shifts, weights) = problem.scene(effort.poses, draw), problem.placed(candidates.poses)
+        batch, (shifts, weights) = problem.batch(effort.poses, draw), problem.placed(candidates.poses)
         result = Candidates.unscored(candidates.poses, candidates.points.copy())
         at, state = 0, hash((*problem.seed, draw))
         while at < len(shifts):
@@ -100,7 +100,7 @@ class Optimiser:
             own = slice(at, at := min(len(shifts), at + max(1, int(_SLICE_S / each_s))))
             outputs = result.points[own], result.scores[own], np.empty_like(result.points[own])
             options = space.streams, space.power_cap, count, effort.first_step, effort.keeps_signal, state
-            improve(*outputs, scene, groups, shares, shifts[own], weights[own], *options)
+            improve(*outputs, batch, groups, shares, shifts[own], weights[own], *options)
             self._spent_s += time.monotonic() - started
             self._expected_s += each_s * (own.stop - own.start)
         return result
@@ -113,7 +113,7 @@ class Optimiser:
 
     def design(self, candidates: Candidates, steps: int = 0) -> Design:
         best, space = candidates.best(1), self.problem.space
-        weights = steering(self.problem.situation, best.poses)[0]
+        weights = steering(self.problem.geometry, best.poses)[0]
         beams = space.beams(best.points[0]) * weights[:, None]
         precoder, noise_precoder = beams[:, : space.streams], beams[:, space.streams :]
         warm_start = WarmStart(space, best.points, steps)

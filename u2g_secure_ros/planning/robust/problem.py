@@ -1,18 +1,18 @@
-"""One situation as the optimiser's kernels see it: its scene, its groups, and how much of each is sampled."""
+"""One geometry as the optimiser's kernels see it: its batch, its groups, and how much of each is sampled."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from u2g_secure_ros.compute.lanes import LANES
 from u2g_secure_ros.model import hiding
 from u2g_secure_ros.model.channel import steering
 from u2g_secure_ros.model.draws import Seed
-from u2g_secure_ros.model.situation import Situation
+from u2g_secure_ros.model.link_geometry import LinkGeometry
 from u2g_secure_ros.planning.robust.beams import BeamSpace
 from u2g_secure_ros.planning.robust.kernels.objective import SHARE
-from u2g_secure_ros.rates.kernels.lanes import LANES
-from u2g_secure_ros.rates.kernels.layout import DESTINATION, GROUP, Scene
-from u2g_secure_ros.rates.scene import cases, fades_of, group_of, scene_of, whole_lanes, with_draws, work_s
+from u2g_secure_ros.rates.batch import batch_of, cases, fades_of, group_of, whole_lanes, with_draws, work_s
+from u2g_secure_ros.rates.kernels.layout import DESTINATION, GROUP, SampleBatch
 
 
 @dataclass(frozen=True)
@@ -40,41 +40,41 @@ _HIDING_SHARE = 0.1  # the hidden one's places pool their draws, and about this 
 
 
 class Problem:
-    def __init__(self, situation: Situation, risk: float, seed: Seed) -> None:
-        self.situation, self.risk, self.seed = situation, risk, seed
-        self.space = BeamSpace.of(situation)
-        self._listeners = [situation.eavesdroppers]
-        if situation.has_hidden:
-            count = round(max(_HIDING_PLACES, 4 * hiding.lobes(situation)))
-            self._listeners.append(hiding.listeners(situation, hiding.places(situation, min(count, 512))))
-        self._scene = scene_of(situation, self._listeners, LANES, seed)
+    def __init__(self, geometry: LinkGeometry, risk: float, seed: Seed) -> None:
+        self.geometry, self.risk, self.seed = geometry, risk, seed
+        self.space = BeamSpace.of(geometry)
+        self._listeners = [geometry.eavesdroppers]
+        if geometry.has_hidden:
+            count = round(max(_HIDING_PLACES, 4 * hiding.lobes(geometry)))
+            self._listeners.append(hiding.listeners(geometry, hiding.places(geometry, min(count, 512))))
+        self._batch = batch_of(geometry, self._listeners, LANES, seed)
 
-    def scene(self, poses: int, draw: int = 0) -> Scene:
+    def batch(self, poses: int, draw: int = 0) -> SampleBatch:
         """Each ``draw`` has other pose errors."""
-        return with_draws(self._scene, poses, self.seed, draw)
+        return with_draws(self._batch, poses, self.seed, draw)
 
     def placed(self, poses: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """For the UAV at these poses (B, 4): its shifts from the scene's, and the weights that steer its antennas."""
-        shifts = (poses - self.situation.pose) / (1, 1, 1, 2 * np.pi)
-        return shifts.astype(np.float32, order="C"), steering(self.situation, poses).astype(np.complex64, order="C")
+        """For the UAV at these poses (B, 4): its shifts from the batch's, and the weights that steer its antennas."""
+        shifts = (poses - self.geometry.pose) / (1, 1, 1, 2 * np.pi)
+        return shifts.astype(np.float32, order="C"), steering(self.geometry, poses).astype(np.complex64, order="C")
 
     def groups(self, poses: int, with_direct: bool = True) -> np.ndarray:
-        situation, groups = self.situation, []
+        geometry, groups = self.geometry, []
         eavesdroppers, *hidden = self._listeners
-        for echoes in cases(situation) if with_direct else (True,):
-            groups.append(group_of(situation, situation.destination, DESTINATION, poses, echoes))
+        for reflections in cases(geometry) if with_direct else (True,):
+            groups.append(group_of(geometry, geometry.destination, DESTINATION, poses, reflections))
             if count := len(eavesdroppers):
                 pooled = max(min(poses / 4, _CROWD_POSES), poses * min(1, _POOL / count))
-                each = whole_lanes(poses if situation.threat.collusion else pooled)
-                groups.append(group_of(situation, eavesdroppers, 1, each, echoes, situation.threat.collusion))
-            groups += [group_of(situation, places, 1 + count, whole_lanes(poses / 24), echoes) for places in hidden]
+                each = whole_lanes(poses if geometry.threat.collusion else pooled)
+                groups.append(group_of(geometry, eavesdroppers, 1, each, reflections, geometry.threat.collusion))
+            groups += [group_of(geometry, places, 1 + count, whole_lanes(poses / 24), reflections) for places in hidden]
         table = np.array(groups, GROUP)
         table["poses"][table["exact"] > 0] = LANES
         return table
 
     def sample(self, effort: Effort) -> tuple[np.ndarray, np.ndarray, float, float]:
         """The groups and their shares. Then about the time that it takes to draw them, and to evaluate them once."""
-        situation, groups, shares = self.situation, self.groups(effort.poses), []
+        geometry, groups, shares = self.geometry, self.groups(effort.poses), []
         first_row = first_channel = 0
         drawing_s = evaluating_s = 0.0
         for group in groups:
@@ -84,15 +84,15 @@ class Problem:
                 rows, fades = LANES * kept, max(2, effort.exact_fades // LANES)
                 tail, softness = self.risk, _EXACT_SOFTNESS * effort.softness
             else:
-                share = (_DESTINATION_SHARE if first == DESTINATION else 1) * (1 if group["echoes"] else 0.5)
-                share *= 3 if first == 1 and len(situation.eavesdroppers) > _CROWD else 1
-                fades = fades_of(situation, group, effort.fades)
+                share = (_DESTINATION_SHARE if first == DESTINATION else 1) * (1 if group["reflections"] else 0.5)
+                share *= 3 if first == 1 and len(geometry.eavesdroppers) > _CROWD else 1
+                fades = fades_of(geometry, group, effort.fades)
                 rows = min(receivers * poses, whole_lanes(share * effort.rows * min(3, effort.fades / fades)))
-                pooled = _HIDING_SHARE * receivers if first > len(situation.eavesdroppers) else 1
+                pooled = _HIDING_SHARE * receivers if first > len(geometry.eavesdroppers) else 1
                 tail, softness = self.risk * poses * pooled, effort.softness
             shares.append((rows, fades, first_row, first_channel, tail, softness))
             first_row, first_channel = first_row + rows, first_channel + rows // LANES * fades
-            geometry_s, fade_s = work_s(situation, group, self.space.columns)
+            geometry_s, fade_s = work_s(geometry, group, self.space.columns)
             drawing_s += (receivers * poses + rows) * (geometry_s + min(fades, 2) * fade_s)
             evaluating_s += 3 * rows * fades * fade_s
         return groups, np.array(shares, SHARE), drawing_s, evaluating_s

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from u2g_secure_ros.compute.lanes import LANES
 from u2g_secure_ros.planning.robust.problem import Problem
-from u2g_secure_ros.rates.kernels.lanes import LANES
 from u2g_secure_ros.rates.kernels.layout import DESTINATION
 from u2g_secure_ros.rates.kernels.rows import mean_grams
 
@@ -43,12 +43,12 @@ def starting_points(problem: Problem, poses: np.ndarray) -> np.ndarray:
 
 def _mean_grams(problem: Problem, poses: np.ndarray) -> np.ndarray:
     """``I + E H'H`` of the destination and of the eavesdroppers, in the destination's phase, (2, B, K, K)."""
-    identity, scene = np.eye(problem.space.antennas), problem.scene(LANES)
+    identity, batch = np.eye(problem.space.antennas), problem.batch(LANES)
     grams, placed = np.zeros((2, len(poses), *identity.shape), complex), problem.placed(poses)
     for group in problem.groups(LANES, with_direct=False):
         count = int(group["receivers"] * group["poses"])
         rows = np.linspace(0, count - 1, min(count, _MAX_ROWS)).astype(np.int32)
-        mean_grams(grams[int(group["first"] != DESTINATION)], scene, group, rows, *placed)
+        mean_grams(grams[int(group["first"] != DESTINATION)], batch, group, rows, *placed)
     return grams + identity * (1 + 1e-5 * np.trace(grams, axis1=2, axis2=3).real[..., None, None])
 
 

@@ -1,18 +1,18 @@
-"""What the kernels are given, as plain arrays. rates/scene.py fills them in."""
+"""What the kernels are given, as plain arrays. rates/batch.py fills them in."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numba import from_dtype, types
 
-# The rows of Scene.nodes. The last three are the log2 of its amplitude at 1 m, and that amplitude's two shares.
+# The rows of SampleBatch.nodes. The last three are the log2 of its amplitude at 1 m, and that amplitude's two shares.
 X, Y, Z, SIGMA_X, SIGMA_Y, SIGMA_Z, SIGMA_YAW, UNKNOWN_YAW, CENTRE_X, CENTRE_Y, LOG2_GAIN, SIGHT, SCATTER = range(13)
-# The first rows of Scene.normals, which then has a phase and a gain for each chain.
+# The first rows of SampleBatch.normals, which then has a phase and a gain for each chain.
 UAV_POSITION, UAV_ATTITUDE, NODE_POSITION, NODE_YAW, CHAINS = 0, 3, 6, 9, 10
 DESTINATION = 0  # its index among the nodes
 
 
-class Scene(NamedTuple):
+class SampleBatch(NamedTuple):
     """Lengths are in metres from the UAV's believed position, and angles in turns. E counts nodes, P pose draws."""
 
     uav: np.ndarray  # (3, 3): the position's sigmas, the attitude, and its sigmas
@@ -39,7 +39,7 @@ GROUP = np.dtype(
         ("members", np.int64),  # nodes to a receiver: more than one where they collude
         ("antennas", np.int64),  # of one node
         ("poses", np.int64),
-        ("echoes", np.int64),  # 0 for the direct ray alone, with no reflection and no scatter
+        ("reflections", np.int64),  # 0 for the direct ray alone, with no reflection and no scatter
         ("endless", np.int64),  # whether fades average out, and so may be drawn in mirrored pairs
         ("exact", np.int64),  # whether all draws are the same, and differ in their fades alone
     ]
@@ -51,5 +51,7 @@ def array_type(element: types.Type, axes: int) -> types.Array:
 
 
 _TABLE, _BLOCK = array_type(types.float32, 2), array_type(types.float32, 3)
-SCENE_TYPE = types.NamedTuple([_TABLE] * 3 + [_BLOCK] + [_TABLE] * 3 + [types.float64] * 6 + [types.boolean], Scene)
+BATCH_TYPE = types.NamedTuple(
+    [_TABLE] * 3 + [_BLOCK] + [_TABLE] * 3 + [types.float64] * 6 + [types.boolean], SampleBatch
+)
 GROUP_TYPE = from_dtype(GROUP)

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from u2g_secure_ros.rates.compiled import allocating, inlined, kernel
-from u2g_secure_ros.rates.kernels.functions import complexes, gaussian, log2, power
+from u2g_secure_ros.compute.compiled import allocating, inlined, kernel
+from u2g_secure_ros.compute.lane_functions import complexes, gaussian, log2, power
+from u2g_secure_ros.compute.lanes import Real, as_complex, conj, real, sqrt
 from u2g_secure_ros.rates.kernels.geometry import Link
-from u2g_secure_ros.rates.kernels.lanes import Real, as_complex, conj, real, sqrt
 
 States = tuple[int, int]  # the generator's, before and after the last fade
 

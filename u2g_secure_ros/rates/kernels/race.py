@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from u2g_secure_ros.rates.compiled import entry, kernel
-from u2g_secure_ros.rates.kernels.lanes import LANES, greatest, load
-from u2g_secure_ros.rates.kernels.layout import DESTINATION, GROUP_TYPE, SCENE_TYPE, Scene, array_type
+from u2g_secure_ros.compute.compiled import entry, kernel
+from u2g_secure_ros.compute.lanes import LANES, greatest, load
+from u2g_secure_ros.rates.kernels.layout import BATCH_TYPE, DESTINATION, GROUP_TYPE, SampleBatch, array_type
 from u2g_secure_ros.rates.kernels.rows import BEAMS, FLOATS, ROWS, mean_rates
 
 RULED_OUT = 2.5  # a row this many standard errors below the quantile gets no more fades
@@ -54,12 +54,12 @@ def _level(values: np.ndarray, rank: int, floor: float) -> float:
 
 
 @entry(
-    *(FLOATS, SCENE_TYPE, GROUP_TYPE, ROWS, FLOATS, array_type(types.complex64, 1), BEAMS),
+    *(FLOATS, BATCH_TYPE, GROUP_TYPE, ROWS, FLOATS, array_type(types.complex64, 1), BEAMS),
     *(types.int64, types.int64, types.int64, types.float64, types.int64),
 )
 def race(
     worst: np.ndarray,
-    scene: Scene,
+    batch: SampleBatch,
     group: Any,
     rows: np.ndarray,
     shift: np.ndarray,
@@ -96,7 +96,7 @@ def race(
             break
         grown, padded = min(most, max(FIRST_FADES, count * GROWTH)), -(-size // LANES) * LANES
         state = state * 2862933555777941757 + 3037000493
-        mean_rates(more[:padded], scene, group, chosen[:padded], shift, weights, beams, streams, grown - count, state)
+        mean_rates(more[:padded], batch, group, chosen[:padded], shift, weights, beams, streams, grown - count, state)
         for index in range(size):
             at = places[index]
             rates[at], counts[at] = (count * rates[at] + (grown - count) * sign * more[index]) / grown, grown

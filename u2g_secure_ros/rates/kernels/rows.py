@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from u2g_secure_ros.rates.compiled import allocating, entry
-from u2g_secure_ros.rates.kernels.functions import complexes, power
+from u2g_secure_ros.compute.compiled import allocating, entry
+from u2g_secure_ros.compute.lane_functions import complexes, power
+from u2g_secure_ros.compute.lanes import LANES, as_complex, conj, real, store, total
 from u2g_secure_ros.rates.kernels.geometry import draw_link, empty_link
-from u2g_secure_ros.rates.kernels.lanes import LANES, as_complex, conj, real, store, total
-from u2g_secure_ros.rates.kernels.layout import GROUP_TYPE, SCENE_TYPE, Scene, array_type
+from u2g_secure_ros.rates.kernels.layout import BATCH_TYPE, GROUP_TYPE, SampleBatch, array_type
 from u2g_secure_ros.rates.kernels.mimo import empty_received, next_fade, rate
 
 ROWS, FLOATS = array_type(types.int32, 1), array_type(types.float32, 1)
@@ -19,7 +19,7 @@ SHIFTS, BEAMS = array_type(types.float32, 2), array_type(types.complex64, 2)
 @allocating
 def mean_rates(
     rates: np.ndarray,
-    scene: Scene,
+    batch: SampleBatch,
     group: Any,
     rows: np.ndarray,
     shift: np.ndarray,
@@ -34,7 +34,7 @@ def mean_rates(
     link, room = empty_link(receive, transmit), empty_received(receive, transmit, beams.shape[1])
     channel, drawn = complexes(1, min(receive, transmit), transmit)[0], (state, state)
     for start in range(0, len(rows), LANES):
-        draw_link(link, scene, group, rows[start:], shift, weights)
+        draw_link(link, batch, group, rows[start:], shift, weights)
         summed = real(0.0)
         for fade in range(fades):
             drawn = next_fade(channel, link, group, fade, drawn, room)
@@ -42,10 +42,10 @@ def mean_rates(
         store(rates, start, summed / fades)
 
 
-@entry(FLOATS, SCENE_TYPE, GROUP_TYPE, ROWS, FLOATS, array_type(types.complex64, 1), BEAMS, *[types.int64] * 3)
+@entry(FLOATS, BATCH_TYPE, GROUP_TYPE, ROWS, FLOATS, array_type(types.complex64, 1), BEAMS, *[types.int64] * 3)
 def row_rates(
     rates: np.ndarray,
-    scene: Scene,
+    batch: SampleBatch,
     group: Any,
     rows: np.ndarray,
     shift: np.ndarray,
@@ -55,19 +55,19 @@ def row_rates(
     fades: int,
     state: int,
 ) -> None:
-    mean_rates(rates, scene, group, rows, shift, weights, beams, streams, fades, state)
+    mean_rates(rates, batch, group, rows, shift, weights, beams, streams, fades, state)
 
 
-@entry(array_type(types.complex128, 3), SCENE_TYPE, GROUP_TYPE, ROWS, SHIFTS, BEAMS)
+@entry(array_type(types.complex128, 3), BATCH_TYPE, GROUP_TYPE, ROWS, SHIFTS, BEAMS)
 def mean_grams(
-    grams: np.ndarray, scene: Scene, group: Any, rows: np.ndarray, shifts: np.ndarray, weights: np.ndarray
+    grams: np.ndarray, batch: SampleBatch, group: Any, rows: np.ndarray, shifts: np.ndarray, weights: np.ndarray
 ) -> None:
     """Adds ``E H' H`` over the rows and the fades to ``grams`` (B, K, K), for each of B shifts of the UAV."""
     receive, transmit = group.members * group.antennas, grams.shape[1]
     link = empty_link(receive, transmit)
     for b in range(len(shifts)):
         for start in range(0, len(rows), LANES):
-            draw_link(link, scene, group, rows[start:], shifts[b], weights[b])
+            draw_link(link, batch, group, rows[start:], shifts[b], weights[b])
             for k in range(transmit):
                 for j in range(transmit):
                     entry = as_complex(0.0)

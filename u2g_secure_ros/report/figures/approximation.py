@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from u2g_secure_ros.model.channel import line_of_sight
-from u2g_secure_ros.model.situation import Situation
+from u2g_secure_ros.model.link_geometry import LinkGeometry
 from u2g_secure_ros.planning.paper.estimate import Estimate
 from u2g_secure_ros.report.parallel import in_parallel
 from u2g_secure_ros.report.style import panels, picture, series, shared_legend
@@ -72,13 +72,13 @@ def _summary(errors: np.ndarray) -> dict[str, Any]:
 def _errors(transmit: int, receive: int, layout: int, allocations: int, samples: int) -> np.ndarray:
     """The relative errors in one random layout, (SNRs, comparisons, allocations)."""
     random = np.random.default_rng([transmit, receive, layout])
-    situation = _layout(transmit, receive, random)
-    rician_k = situation.destination.rician_k[0]
+    geometry = _layout(transmit, receive, random)
+    rician_k = geometry.destination.rician_k[0]
     half = np.random.default_rng([transmit, receive]).normal(0, 0.5**0.5, (samples // 2, receive, 2 * transmit))
     scatter = np.concatenate([half, -half]).view(complex)
-    direct = line_of_sight(situation, situation.eavesdroppers)
+    direct = line_of_sight(geometry, geometry.eavesdroppers)
     destination, eavesdropper = (math.sqrt(rician_k) * direct[:, None] + scatter) / math.sqrt(rician_k + 1)
-    beams = Estimate(situation).beams
+    beams = Estimate(geometry).beams
     random_beams = _orthonormal(random.standard_normal((samples, transmit, _STREAMS, 2)) @ [1, 1j])
     at_destination = _principal_minors(destination @ beams)
     at_eavesdropper = [_principal_minors(eavesdropper @ sent) for sent in (random_beams, beams)]
@@ -86,7 +86,7 @@ def _errors(transmit: int, receive: int, layout: int, allocations: int, samples:
     powers = random.dirichlet(np.ones(_STREAMS), allocations)
     errors = []
     for snr_db in _SNRS_DB:
-        estimate = Estimate(_with_snr(situation, snr_db))
+        estimate = Estimate(_with_snr(geometry, snr_db))
         lower = [estimate.link(shares)[0] for shares in powers]
         upper = np.array([estimate.leaks(shares)[0] for shares in powers]).T
         link, *leaks = (_rates(minors, 10 ** (snr_db / 10) * powers) for minors in (at_destination, *at_eavesdropper))
@@ -94,7 +94,7 @@ def _errors(transmit: int, receive: int, layout: int, allocations: int, samples:
     return np.array(errors) - 1
 
 
-def _layout(transmit: int, receive: int, random: np.random.Generator) -> Situation:
+def _layout(transmit: int, receive: int, random: np.random.Generator) -> LinkGeometry:
     """Two like receivers at one range, on random bearings and headings. The destination is also eavesdropper 0."""
     scenario = override(
         load_scenario("eve4_k4_exact"), {"uav.array.elements": transmit, "destination.array.elements": receive}
@@ -104,13 +104,13 @@ def _layout(transmit: int, receive: int, random: np.random.Generator) -> Situati
         replace(scenario.destination, position_m=(range_m * math.cos(a), range_m * math.sin(a), 0.0), yaw_deg=yaw_deg)
         for a, yaw_deg in random.uniform(0, [math.tau, 360], (2, 2))
     )
-    return Situation.of(replace(scenario, destination=nodes[0], eavesdroppers=nodes))
+    return LinkGeometry.of(replace(scenario, destination=nodes[0], eavesdroppers=nodes))
 
 
-def _with_snr(situation: Situation, snr_db: float) -> Situation:
-    distance_m = math.dist(situation.uav.position_m, situation.destination.position_m[:, 0])
-    loss_db = 10 * situation.radio.path_loss_exponent * math.log10(distance_m)
-    return replace(situation, radio=replace(situation.radio, reference_snr_db=snr_db + loss_db))
+def _with_snr(geometry: LinkGeometry, snr_db: float) -> LinkGeometry:
+    distance_m = math.dist(geometry.uav.position_m, geometry.destination.position_m[:, 0])
+    loss_db = 10 * geometry.radio.path_loss_exponent * math.log10(distance_m)
+    return replace(geometry, radio=replace(geometry.radio, reference_snr_db=snr_db + loss_db))
 
 
 def _orthonormal(columns: np.ndarray) -> np.ndarray:

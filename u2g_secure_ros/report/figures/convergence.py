@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from u2g_secure_ros.model.situation import Situation
+from u2g_secure_ros.model.link_geometry import LinkGeometry
 from u2g_secure_ros.planning.paper.algorithms import Iterate, power_iterates, water_filling
 from u2g_secure_ros.planning.paper.estimate import Estimate
 from u2g_secure_ros.report.figures.walks import scenario_of, true_rate
@@ -41,7 +41,7 @@ def draw(numbers: dict[str, Any], path: Path) -> None:
 
 def _case(antennas: int, north_m: float) -> dict[str, Any]:
     position_m = [0.0, north_m, 10.0]
-    estimate = Estimate(Situation.of(scenario_of("eve10", antennas)).at(np.array(position_m)))
+    estimate = Estimate(LinkGeometry.of(scenario_of("eve10", antennas)).at(np.array(position_m)))
     runs = [_run(estimate, streams) for streams in range(1, len(estimate.eigenvalues) + 1)]
     return {"antennas": antennas, "position_m": position_m, "runs": runs}
 

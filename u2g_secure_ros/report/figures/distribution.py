@@ -38,9 +38,9 @@ def draw(numbers: dict[str, Any], path: Path) -> None:
 
 def _distribution(iterate: Iterate) -> dict[str, Any]:
     """Each receiver fades on its own. The difference is not clipped at zero."""
-    situation, design = iterate.estimate.situation, design_of(iterate)
+    geometry, design = iterate.estimate.geometry, design_of(iterate)
     beams = Beams.of(design.precoder, design.noise_precoder)
-    link, leaks = (drawn_rates(situation, each, beams, _SAMPLES, 1, (0,)) for each in (None, situation.eavesdroppers))
+    link, leaks = (drawn_rates(geometry, each, beams, _SAMPLES, 1, (0,)) for each in (None, geometry.eavesdroppers))
     secrecy = np.subtract(link[0], leaks.max(axis=0), dtype=float)
     return {
         "mean": float(secrecy.mean()),

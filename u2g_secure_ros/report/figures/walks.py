@@ -3,7 +3,7 @@
 from functools import cache
 from typing import Any
 
-from u2g_secure_ros.model.situation import Situation
+from u2g_secure_ros.model.link_geometry import LinkGeometry
 from u2g_secure_ros.model.tether import Tether
 from u2g_secure_ros.planning.paper.algorithms import Iterate, alternate, best, exhaustive_search
 from u2g_secure_ros.planning.paper.method import design_of
@@ -25,7 +25,7 @@ def scenario_of(layout: str, antennas: int) -> Scenario:
 def true_rate(iterate: Iterate) -> float:
     """The check's secrecy rate for the beams that this iterate sends."""
     design = design_of(iterate)
-    return check(iterate.estimate.situation, design.precoder, design.noise_precoder, Scenario().risk).secrecy_rate
+    return check(iterate.estimate.geometry, design.precoder, design.noise_precoder, Scenario().risk).secrecy_rate
 
 
 def described(iterate: Iterate) -> dict[str, Any]:
@@ -39,7 +39,7 @@ def described(iterate: Iterate) -> dict[str, Any]:
 
 def walk(layout: str, antennas: int) -> list[Iterate]:
     scenario = scenario_of(layout, antennas)
-    return alternate(Situation.of(scenario), Tether.full(scenario), scenario.uav.d_delta_m)
+    return alternate(LinkGeometry.of(scenario), Tether.full(scenario), scenario.uav.d_delta_m)
 
 
 @cache
@@ -61,5 +61,5 @@ def draw_paths(axes: Any, layout: str, cases: list[dict[str, Any]]) -> None:
 
 def _walk_and_search(antennas: int, spacing_m: float) -> tuple[list[Iterate], Iterate]:
     scenario = scenario_of("grid", antennas)
-    searched = best(list(exhaustive_search(Situation.of(scenario), Tether.full(scenario), spacing_m)))
+    searched = best(list(exhaustive_search(LinkGeometry.of(scenario), Tether.full(scenario), spacing_m)))
     return walk("grid", antennas), searched

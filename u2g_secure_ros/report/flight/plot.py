@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from u2g_secure_ros.model.situation import Situation
+from u2g_secure_ros.model.link_geometry import LinkGeometry
 from u2g_secure_ros.planning.plan import Plan, checked, method_of
 from u2g_secure_ros.rates.check import IN_FLIGHT
 from u2g_secure_ros.report.flight.audit import Flight
@@ -52,14 +52,14 @@ def draw_flight(flight: Flight, paper: Flight, path: Path) -> None:
         shared_legend(strip, 6)
 
 
-def _situation(scenario: Scenario, pose: np.ndarray) -> Situation:
-    return Situation.of(scenario).at([*pose[:3], math.radians(pose[3])])
+def _geometry(scenario: Scenario, pose: np.ndarray) -> LinkGeometry:
+    return LinkGeometry.of(scenario).at([*pose[:3], math.radians(pose[3])])
 
 
 def _beams_at(scenario: Scenario, pose: np.ndarray) -> Plan:
     """The audit holds no beams, so they are made again for that pose."""
-    situation = _situation(scenario, pose)
-    return checked(method_of(scenario).step(situation, scenario), situation, scenario, IN_FLIGHT)
+    geometry = _geometry(scenario, pose)
+    return checked(method_of(scenario).step(geometry, scenario), geometry, scenario, IN_FLIGHT)
 
 
 def _evenly_along(poses: np.ndarray) -> np.ndarray:
@@ -100,6 +100,6 @@ def _paper_estimates(flight: Flight) -> np.ndarray:
     points, poses = [], flight.poses
     for index in np.linspace(0, len(poses) - 1, _ESTIMATES).astype(int):
         scenario = flight.scenario_at(index)
-        estimate = method_of(scenario).step(_situation(scenario, poses[index]), scenario).score
+        estimate = method_of(scenario).step(_geometry(scenario, poses[index]), scenario).score
         points.append((flight.rows[index].time_s, max(0.0, estimate)))
     return np.array(points)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from u2g_secure_ros.model.draws import Stream
-from u2g_secure_ros.model.situation import PoseBelief, Receivers, Situation
+from u2g_secure_ros.model.link_geometry import LinkGeometry, PoseBelief, Receivers
 from u2g_secure_ros.planning.plan import Plan
 from u2g_secure_ros.rates.sampled import Beams, drawn_rates
 from u2g_secure_ros.report.parallel import progress
@@ -23,7 +23,7 @@ def leak_rates(scenario: Scenario, plan: Plan, points_m: np.ndarray) -> np.ndarr
     nodes = scenario.eavesdroppers or (scenario.unlisted_eavesdropper,)
     places_m = np.array([node.position_m[:2] for node in nodes])
     nearest = np.linalg.norm(points_m[:, None] - places_m, axis=2).argmin(axis=1)
-    situation = Situation.of(scenario).at([*plan.position_m, math.radians(plan.yaw_deg)])
+    geometry = LinkGeometry.of(scenario).at([*plan.position_m, math.radians(plan.yaw_deg)])
     beams, rates = Beams.of(plan.precoder, plan.noise_precoder), np.zeros(len(points_m))
     with progress("leak map", len(points_m)) as bar:
         for index in np.unique(nearest) if beams.streams else ():
@@ -32,8 +32,8 @@ def leak_rates(scenario: Scenario, plan: Plan, points_m: np.ndarray) -> np.ndarr
                 states, sigmas = (row.repeat(len(some), axis=0) for row in PoseBelief.of_ground_node(nodes[index]).row)
                 states[:, :2] = points_m[some]
                 moved = Receivers.of([(nodes[index], states, sigmas)], scenario.radio.wavelength_m)
-                drawn = drawn_rates(situation, moved, beams, _POSES, _FADES, (scenario.seed, Stream.AUDIT))
-                exact = situation.is_exact(moved)
+                drawn = drawn_rates(geometry, moved, beams, _POSES, _FADES, (scenario.seed, Stream.AUDIT))
+                exact = geometry.is_exact(moved)
                 rates[some] = drawn.mean(axis=1) if exact else np.quantile(drawn, 1 - scenario.risk, axis=1)
                 bar.update(len(some))
     return rates

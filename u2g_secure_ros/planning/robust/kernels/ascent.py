@@ -5,10 +5,10 @@ import math
 import numpy as np
 from numba import from_dtype, types
 
+from u2g_secure_ros.compute.compiled import entry, kernel
 from u2g_secure_ros.planning.robust.kernels.objective import SHARE, Sample, draw_sample, empty_sample, evaluate
 from u2g_secure_ros.planning.robust.kernels.power import fill_beams, normalise
-from u2g_secure_ros.rates.compiled import entry, kernel
-from u2g_secure_ros.rates.kernels.layout import GROUP_TYPE, SCENE_TYPE, Scene, array_type
+from u2g_secure_ros.rates.kernels.layout import BATCH_TYPE, GROUP_TYPE, SampleBatch, array_type
 from u2g_secure_ros.rates.kernels.rows import BEAMS, SHIFTS
 
 _MEMORY = 8
@@ -91,14 +91,14 @@ def _ascend(
 
 @entry(
     *(_POINTS, array_type(types.float64, 1), _POINTS),
-    *(SCENE_TYPE, array_type(GROUP_TYPE, 1), array_type(from_dtype(SHARE), 1), SHIFTS, BEAMS),
+    *(BATCH_TYPE, array_type(GROUP_TYPE, 1), array_type(from_dtype(SHARE), 1), SHIFTS, BEAMS),
     *(types.int64, types.float64, types.int64, types.float64, types.boolean, types.int64),
 )
 def improve(
     points: np.ndarray,
     scores: np.ndarray,
     gradients: np.ndarray,
-    scene: Scene,
+    batch: SampleBatch,
     groups: np.ndarray,
     shares: np.ndarray,
     shifts: np.ndarray,
@@ -121,5 +121,5 @@ def improve(
     for b in range(len(points)):
         normalise(points[b], transmit, columns, streams)
         fill_beams(sample.beams, points[b], streams, cap, sample.limits)
-        draw_sample(sample, scene, shifts[b], weights[b], state)
+        draw_sample(sample, batch, shifts[b], weights[b], state)
         scores[b] = _ascend(sample, points[b], gradients[b], iterations, first_step, keeps_signal, past, notes)

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from u2g_secure_ros.compute.compiled import allocating, kernel
+from u2g_secure_ros.compute.lane_functions import complexes
+from u2g_secure_ros.compute.lanes import LANES, as_complex, greatest, load, real, store, total
 from u2g_secure_ros.planning.robust.kernels.power import fill_beams, pull_back, through_cap
 from u2g_secure_ros.planning.robust.kernels.quantile import soft_quantile, thin
-from u2g_secure_ros.rates.compiled import allocating, kernel
-from u2g_secure_ros.rates.kernels.functions import complexes
 from u2g_secure_ros.rates.kernels.geometry import draw_link, empty_link
-from u2g_secure_ros.rates.kernels.lanes import LANES, as_complex, greatest, load, real, store, total
-from u2g_secure_ros.rates.kernels.layout import DESTINATION, Scene
+from u2g_secure_ros.rates.kernels.layout import DESTINATION, SampleBatch
 from u2g_secure_ros.rates.kernels.mimo import Received, add_gradient, empty_received, next_fade, rate
 from u2g_secure_ros.rates.kernels.rows import mean_rates
 
@@ -81,7 +81,7 @@ def _slot(share: Any, at: int, fade: int) -> int:
 
 
 @allocating
-def draw_sample(sample: Sample, scene: Scene, shift: np.ndarray, weights: np.ndarray, state: int) -> None:
+def draw_sample(sample: Sample, batch: SampleBatch, shift: np.ndarray, weights: np.ndarray, state: int) -> None:
     """Of each group it keeps the rows that are worst for ``sample.beams``, so that far eavesdroppers cost little."""
     for index in range(len(sample.groups)):
         group, share = sample.groups[index], sample.shares[index]
@@ -93,14 +93,14 @@ def draw_sample(sample: Sample, scene: Scene, shift: np.ndarray, weights: np.nda
             rows[row], rates[row] = row, 0
         if share.rows < len(rows):
             fades = min(share.fades, _SCREENING_FADES)
-            mean_rates(rates, scene, group, rows, shift, weights, sample.beams, sample.streams, fades, ~state)
+            mean_rates(rates, batch, group, rows, shift, weights, sample.beams, sample.streams, fades, ~state)
         for at in range(0, len(rates), LANES):
             store(rates, at, _sign(group) * _settled(load(rates, at), group))
         counts = sample.rows[0][share.first_row : share.first_row + share.rows]
         thin(rows[: share.rows], counts, rates, not group.exact)
         link, drawn = empty_link(group.members * group.antennas, len(weights)), (state, state)
         for at in range(0, share.rows, LANES):
-            draw_link(link, scene, group, rows[at:], shift, weights)
+            draw_link(link, batch, group, rows[at:], shift, weights)
             if group.exact:
                 store(counts, at, real(1 / LANES))
             for fade in range(share.fades):

@@ -8,7 +8,7 @@ import math
 import numpy as np
 from numba import types
 
-from u2g_secure_ros.rates.compiled import entry, kernel
+from u2g_secure_ros.compute.compiled import entry, kernel
 from u2g_secure_ros.rates.kernels.layout import array_type
 from u2g_secure_ros.rates.kernels.rows import BEAMS
 

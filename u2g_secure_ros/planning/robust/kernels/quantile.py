@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from u2g_secure_ros.rates.compiled import allocating, kernel
-from u2g_secure_ros.rates.kernels.functions import exp2
-from u2g_secure_ros.rates.kernels.lanes import LANES, greatest, load, maximum, real, store, total
+from u2g_secure_ros.compute.compiled import allocating, kernel
+from u2g_secure_ros.compute.lane_functions import exp2
+from u2g_secure_ros.compute.lanes import LANES, greatest, load, maximum, real, store, total
 
 _BUCKETS = 256
 _THINNING = 4

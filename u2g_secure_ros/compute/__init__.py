@@ -1,0 +1,1 @@
+"""How the numerical kernels are compiled and cached, and the vector type that they compute with."""

@@ -1,0 +1,1 @@
+"""The planner's, the simulator's and the live view's nodes, and their subscriptions."""

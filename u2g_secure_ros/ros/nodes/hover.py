@@ -1,0 +1,118 @@
+"""The secure_hover node: messages in, controller, messages out."""
+
+import time
+from functools import partial
+from typing import Any
+
+import numpy as np
+from rclpy.clock import Clock, ClockType
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from std_srvs.srv import SetBool
+
+from u2g_secure_ros.control.controller import TICK_S, Controller
+from u2g_secure_ros.control.output import State
+from u2g_secure_ros.control.workers import real_time_workers
+from u2g_secure_ros.messages.inputs import FLYING_INPUT, INPUTS, OPTIONAL_INPUTS, observation_of
+from u2g_secure_ros.messages.journal import Journal
+from u2g_secure_ros.messages.topics import OUTPUTS, Topics
+from u2g_secure_ros.ros.nodes.detector_inbox import DetectorInbox
+from u2g_secure_ros.ros.nodes.frames import FrameConverter
+from u2g_secure_ros.ros.nodes.messages import MESSAGES, is_installed, message_type
+from u2g_secure_ros.ros.process.parameters import SettingsNode
+from u2g_secure_ros.sensing.clock import ClockWatch
+from u2g_secure_ros.sensing.observation import Observation, Source
+from u2g_secure_ros.settings.idealisations import idealisations
+from u2g_secure_ros.settings.scenario import Scenario
+
+# Best effort hears both kinds of publisher. A short queue means that a flood never builds a backlog.
+_INPUT_QOS = QoSProfile(depth=3, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+class HoverNode(SettingsNode):
+    def __init__(self) -> None:
+        super().__init__("secure_hover")
+        self._controller = Controller(self.settings, *real_time_workers())
+        outputs = dict(OUTPUTS)
+        if not (markers := is_installed(OUTPUTS["~/markers"])):
+            self.get_logger().info("~/markers is not published, since it needs visualization_msgs and sensor_msgs.")
+            del outputs["~/markers"]
+        self._topics = Topics(MESSAGES, self.get_fully_qualified_name(), markers)
+        self._frames, self._journal, self._clock_watch = FrameConverter(self), Journal(), ClockWatch()
+        self._outlets = {topic: self.create_publisher(message_type(kind), topic, 10) for topic, kind in outputs.items()}
+        for topic, source, kind in (*INPUTS, *OPTIONAL_INPUTS):
+            self._subscribe(topic, source, kind)
+        self.create_subscription(message_type(FLYING_INPUT[1]), FLYING_INPUT[0], self._observe_flying, _INPUT_QOS)
+        self.create_service(SetBool, "~/enable", self._enable)
+        self._controller.on_move = self._publish_setpoint
+        self._ticked_at, self._idealisations = 0.0, ""
+        self._note_idealisations(self.settings)
+        self.closing.callback(self._close)
+        self.create_timer(TICK_S, self._tick)
+        self.create_timer(TICK_S / 2, self._tick_if_overdue, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    def on_settings(self, settings: Scenario) -> None:
+        self._controller.configure(settings)
+        self._note_idealisations(settings)
+
+    def _note_idealisations(self, settings: Scenario) -> None:
+        text = idealisations(settings) if self.real_vehicle else ""
+        if text and text != self._idealisations:
+            self.get_logger().warning(text)
+        self._idealisations = text
+
+    def _subscribe(self, topic: str, source: Source, kind: str) -> None:
+        if not is_installed(kind):
+            self.get_logger().info(f"{topic} is not read, since {kind.partition('/')[0]} is not installed.")
+        elif source is Source.EAVESDROPPERS:
+            DetectorInbox(self, message_type(kind), topic, partial(self._observe, source))
+        else:
+            self.create_subscription(message_type(kind), topic, partial(self._observe, source, topic), _INPUT_QOS)
+
+    def _close(self) -> None:
+        """The last word to the radio is silence."""
+        self._controller.enabled, self._controller.disabled_reason = False, "the node is shutting down"
+        self._journal.closing()
+        self._tick()
+        self._controller.close()
+
+    def _observe(self, source: Source, sensor: str, message: Any) -> None:
+        now_s = self.now_s()
+        if message is None:
+            observation = Observation.undecodable(now_s, self.settings.frame_id, sensor)
+        else:
+            observation = observation_of(message, self.settings, sensor)
+        if source is Source.UAV:
+            observation = self._frames.of_body(self.settings.px4.body_frame_id, observation, now_s)
+        self._controller.observe(source, self._frames.into(self.settings.frame_id, observation, now_s), now_s)
+
+    def _observe_flying(self, message: Any) -> None:
+        self._controller.observe_flying(message.data, self.now_s())
+
+    def _enable(self, request: Any, response: Any) -> Any:
+        self._controller.enabled = request.data
+        if request.data:
+            self._controller.forget_lost_sensors()
+        response.success, response.message = True, "enabled" if request.data else "holding position, muted"
+        return response
+
+    def _publish_setpoint(self, time_s: float, position_m: np.ndarray, yaw_rad: float) -> None:
+        self._outlets["~/setpoint"].publish(self._topics.setpoint(time_s, position_m, yaw_rad, self.settings))
+
+    def _tick_if_overdue(self) -> None:
+        """A slow or paused simulator slows the ROS timer. Setpoints must still flow, and a pause must mute."""
+        stopped = self._clock_watch.is_stopped(self.now_s(), time.monotonic())
+        if time.monotonic() - self._ticked_at > TICK_S * (0.9 if stopped else 1.4):
+            self._tick()
+
+    def _tick(self) -> None:
+        now_s, self._ticked_at = self.now_s(), time.monotonic()
+        output = self._controller.tick(now_s, self._clock_watch.is_stopped(now_s, self._ticked_at))
+        if self._idealisations:
+            output.details["idealisations"] = self._idealisations
+        for topic, message in self._topics.of(output, self.settings, with_setpoint=False):
+            self._outlets[topic].publish(message)
+        for line in self._journal.lines(output, self._ticked_at):
+            if output.state is State.HOLDING:
+                self.get_logger().warning(line)
+            else:
+                self.get_logger().info(line)
