@@ -87,7 +87,9 @@ def test_no_place_outside_the_watched_circle_hears_more_than_is_stated(name):
     points = hiding.outside(geometry, random.normal(0, 40, (400, 2)).view(complex)[:, 0])
     rates = drawn_rates(geometry, hiding.listeners(geometry, points), Beams.of(*beams), 256, 1, (0,))
     best = points[np.quantile(rates, 0.95, axis=1).argmax()]
-    there = GroundNode((best.real, best.imag, hidden.height_m), None, hidden.rician_k, hidden.gain_db, hidden.array)
+    there = GroundNode(
+        (best.real, best.imag, hidden.height_m), None, hidden.rician_k, hidden.gain_db, array=hidden.array
+    )
     _, leaks = oracle.rates_by_pose(replace(setup, eavesdroppers=(there,)), setup.uav.start_m, *beams, 4000, 1)
     for stated in (check(geometry, *beams, 0.05), check(geometry, *beams, 0.05, 0, IN_FLIGHT)):
         assert np.mean(leaks > stated.leak_rate) < 0.06 and stated.leak_rate < np.quantile(leaks, 0.95) + 0.5

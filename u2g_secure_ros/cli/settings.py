@@ -50,7 +50,7 @@ def in_force(args: argparse.Namespace) -> str:
     from u2g_secure_ros.settings.ensemble import Ensemble
     from u2g_secure_ros.settings.idealisations import idealisations
     from u2g_secure_ros.settings.names import named_settings
-    from u2g_secure_ros.settings.nodes import PX4_BRIDGE, READS, Address, full_namespace
+    from u2g_secure_ros.settings.nodes import PX4_BRIDGE, Address, full_namespace, reads
     from u2g_secure_ros.settings.precedence import resolve
     from u2g_secure_ros.settings.safety import SAFETY, described
 
@@ -69,7 +69,7 @@ def in_force(args: argparse.Namespace) -> str:
         check_site(settings.scenario)
         warnings += filter(None, (*settings.warnings, real and idealisations(settings.scenario)))
         others = [name for name, *_ in named_settings(settings.scenario) if args.all and name not in SAFETY]
-        names = [name for name in (*SAFETY, *others) if node == planner or name.startswith(READS[node.executable])]
+        names = [name for name in (*SAFETY, *others) if node == planner or reads(node.executable, name)]
         if own := [line for line in described(settings, names) if line not in planners]:
             lines += [f"{node}{', where it differs' * bool(planners)}:", *(f"  {line}" for line in own)]
         planners = planners or own

@@ -8,7 +8,7 @@ from typing import Any
 from u2g_secure_ros.settings.errors import InputError, suggest
 from u2g_secure_ros.settings.layer import SCENARIO, Layer, parsed
 from u2g_secure_ros.settings.names import flatten, specs
-from u2g_secure_ros.settings.nodes import READS, Address, reader_of
+from u2g_secure_ros.settings.nodes import READS, Address, reader_of, reads
 from u2g_secure_ros.settings.parameter_file import KEY, ParameterFile, Section
 
 _COMMON_NAMES = ("frame_id", "method", "seed")  # other packages have them too
@@ -120,9 +120,9 @@ def _missed(section: Section, node: Address) -> str:
 
 
 def _check_readers(file: ParameterFile, section: Section, node: Address) -> None:
-    read = tuple(prefix for each in node.family() if section.fits(each) for prefix in READS[each.executable])
+    reached = [each.executable for each in node.family() if section.fits(each)]
     for name, raw in section.layer.settings().items():
-        if not name.startswith(read):
+        if not any(reads(executable, name) for executable in reached):
             reader = node.sibling(reader_of(name))
             given = [layer.values[name] for layer in layers_for(file, reader) if name in layer.values]
             if not (given and _same(name, raw, given[-1])):

@@ -3,25 +3,26 @@
 import math
 from collections.abc import Iterator
 
+from u2g_secure_ros.settings.data_sheet import check_pattern, convert_data_sheet
 from u2g_secure_ros.settings.draft import Draft, value_of
-from u2g_secure_ros.settings.errors import InputError
-from u2g_secure_ros.settings.names import EAVESDROPPERS, WALLS
+from u2g_secure_ros.settings.names import EAVESDROPPERS, HIDDEN, WALLS
 from u2g_secure_ros.settings.scenario import AntennaArray, Scenario
+from u2g_secure_ros.settings.watched_area import finish_watched_area, watched_area_remarks
 
-_HIDDEN = "threat.hidden"
-_RADIUS = f"{_HIDDEN}.watched_radius_m"
 _SIZES = {"circular": "radius_wavelengths", "linear": "spacing_wavelengths"}
 _LEAST_WALL_M = 0.01
 _MOST_OFFSET_M = 100.0
 
 
 def finished(draft: Draft) -> Scenario:
-    """The draft's scenario, with each custom array counted. Raises InputError."""
+    """The draft's scenario, with the values that follow from others filled in. Raises InputError."""
     for name in _arrays(draft.scenario):
         _finish_array(draft, name)
     _check_heights(draft)
     _check_walls(draft)
-    _check_hidden(draft)
+    finish_watched_area(draft)
+    convert_data_sheet(draft)
+    check_pattern(draft)
     return draft.scenario
 
 
@@ -38,15 +39,7 @@ def remarks(draft: Draft) -> Iterator[str]:
             yield f"{draft.place(sigma)}: {sigma} has no effect, because {owner}.yaw_deg is left out."
     if draft.changed("radio.polarisation") and scenario.site.ground_permittivity is None:
         yield f"{draft.place('radio.polarisation')}: radio.polarisation has no effect without site.ground_permittivity."
-    for name in _unwatched(draft, draft.layer(_RADIUS))[:1]:
-        yield f"{draft.place(name)}: {name} has no effect, because {_RADIUS} is left out."
-    hidden = scenario.threat.hidden
-    away_m = math.dist(hidden.watched_centre_m[:2], scenario.destination.position_m[:2])
-    if away_m >= (hidden.watched_radius_m or math.inf):
-        yield (
-            f"destination.position_m is {away_m:.3g} m from {_HIDDEN}.watched_centre_m, outside {_RADIUS} of "
-            f"{hidden.watched_radius_m:g}, so an eavesdropper may hide right beside it."
-        )
+    yield from watched_area_remarks(draft)
     if 0 < scenario.uav.d_max_m <= (margin_m := scenario.flight.tether_margin_m):
         yield (
             f"flight.tether_margin_m of {margin_m:g} takes up all of uav.d_max_m of {scenario.uav.d_max_m:g}, "
@@ -56,14 +49,7 @@ def remarks(draft: Draft) -> Iterator[str]:
 
 def _arrays(scenario: Scenario) -> list[str]:
     listed = [f"{EAVESDROPPERS}.{index}" for index in range(len(scenario.eavesdroppers))]
-    return [f"{owner}.array" for owner in ("uav", "destination", _HIDDEN, *(listed or [EAVESDROPPERS]))]
-
-
-def _refusal(draft: Draft, text: str, *names: str) -> InputError:
-    places = {name: place for name in names if (place := draft.place(name))}
-    if len(set(places.values())) > 1:
-        return InputError(f"{text} ({'; '.join(f'{name}: {place}' for name, place in places.items())})")
-    return InputError(": ".join([*set(places.values()), text]))
+    return [f"{owner}.array" for owner in ("uav", "destination", HIDDEN, *(listed or [EAVESDROPPERS]))]
 
 
 def _finish_array(draft: Draft, name: str) -> None:
@@ -73,22 +59,22 @@ def _finish_array(draft: Draft, name: str) -> None:
     if array.kind != "custom":
         if array.offsets_m and draft.layer(offsets) >= draft.layer(kind):
             text = f"{offsets} has no effect, because {kind} is {array.kind}. Set that to custom."
-            raise _refusal(draft, text, offsets, kind)
+            raise draft.refusal(text, offsets, kind)
         if array.offsets_m:
             draft.put(offsets, ())
         return
     count = len(array.offsets_m)
     if not count:
-        raise _refusal(draft, f"{kind} is custom, but {offsets} lists no antenna.", kind, offsets)
+        raise draft.refusal(f"{kind} is custom, but {offsets} lists no antenna.", kind, offsets)
     if (reach_m := max(math.hypot(*offset) for offset in array.offsets_m)) > _MOST_OFFSET_M:
-        raise _refusal(draft, f"{offsets} reaches {reach_m:g} m from the body. Give it in metres.", offsets)
+        raise draft.refusal(f"{offsets} reaches {reach_m:g} m from the body. Give it in metres.", offsets)
     made = max(draft.layer(kind), draft.layer(offsets), 1)
     if array.elements != count and draft.layer(elements) >= made:
         text = f"{elements} is {array.elements}, but {offsets} lists {count} antennas."
-        raise _refusal(draft, text, elements, offsets)
+        raise draft.refusal(text, elements, offsets)
     for size in (f"{name}.{key}" for key in _SIZES.values()):
         if draft.layer(size) >= made and draft.changed(size):
-            raise _refusal(draft, f"{size} has no effect, because {kind} is custom. Change {offsets}.", size, kind)
+            raise draft.refusal(f"{size} has no effect, because {kind} is custom. Change {offsets}.", size, kind)
     draft.put(elements, count)
 
 
@@ -96,16 +82,16 @@ def _check_heights(draft: Draft) -> None:
     uav = draft.scenario.uav
     floor, ceiling, start = "uav.min_altitude_m", "uav.max_altitude_m", "uav.start_m"
     if uav.min_altitude_m is not None and uav.max_altitude_m is not None and uav.floor_m > uav.ceiling_m:
-        raise _refusal(draft, f"{floor} is {uav.floor_m:g}, above {ceiling} of {uav.ceiling_m:g}.", floor, ceiling)
+        raise draft.refusal(f"{floor} is {uav.floor_m:g}, above {ceiling} of {uav.ceiling_m:g}.", floor, ceiling)
     height = f"The height of {start} is {uav.start_m[2]:g}"
     if uav.start_m[2] < uav.floor_m:
-        raise _refusal(draft, f"{height}, below {floor} of {uav.floor_m:g}.", start, floor)
+        raise draft.refusal(f"{height}, below {floor} of {uav.floor_m:g}.", start, floor)
     if uav.start_m[2] > uav.ceiling_m:
-        raise _refusal(draft, f"{height}, above {ceiling} of {uav.ceiling_m:g}.", start, ceiling)
+        raise draft.refusal(f"{height}, above {ceiling} of {uav.ceiling_m:g}.", start, ceiling)
     if draft.scenario.site.ground_permittivity is not None and uav.floor_m <= 0:
         lowest = start if uav.min_altitude_m is None else floor
         text = f"{lowest} lets the UAV hover at z = {uav.floor_m:g}, but site.ground_permittivity puts the ground at 0."
-        raise _refusal(draft, text, lowest, "site.ground_permittivity")
+        raise draft.refusal(text, lowest, "site.ground_permittivity")
 
 
 def _check_walls(draft: Draft) -> None:
@@ -115,20 +101,6 @@ def _check_walls(draft: Draft) -> None:
         if missing:
             text = f"{missing[0]} is missing. A new wall needs from_m, to_m and height_m."
             given = [name for name in (*names, f"{WALLS}.{index}.reflection") if draft.layer(name)]
-            raise _refusal(draft, text, *(given or [WALLS]))
+            raise draft.refusal(text, *(given or [WALLS]))
         if math.dist(wall.from_m, wall.to_m) < _LEAST_WALL_M:
-            raise _refusal(draft, f"{names[0]} and {names[1]} are the same place: the wall has no length.", *names[:2])
-
-
-def _check_hidden(draft: Draft) -> None:
-    """Who writes that there is no radius means that nobody hides."""
-    if described := _unwatched(draft, draft.layer(_RADIUS) + 1):
-        raise _refusal(draft, f"{described[0]} has no effect, because {_RADIUS} is missing.", described[0])
-
-
-def _unwatched(draft: Draft, weakest: int) -> list[str]:
-    """What the layers from ``weakest`` on say of a hidden eavesdropper, where there is none."""
-    if draft.scenario.threat.hidden.watched_radius_m is not None:
-        return []
-    names = [name for name in draft.written() if name.startswith(_HIDDEN) and name != _RADIUS]
-    return [name for name in names if draft.layer(name) >= weakest and draft.changed(name)]
+            raise draft.refusal(f"{names[0]} and {names[1]} are the same place: the wall has no length.", *names[:2])

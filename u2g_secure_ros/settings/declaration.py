@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Sized
+from collections.abc import Callable, Iterator, Sized
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from typing import Any
 
@@ -12,6 +12,8 @@ MAX_COORDINATE_M = 1e7
 MAX_WAYPOINTS = 1000
 Point = tuple[float, float, float]
 
+# ROS has no nested lists, so the entries of these kinds may also follow each other in one list of numbers.
+_NUMBERS_PER_ENTRY = {"points": 3, "plane points": 2, "pairs": 2}
 _KINDS = {bool: "bool", int: "int", float: "float", str: "str"}
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _LEFT_OUT = ("none", "nan", ".nan")
@@ -23,7 +25,8 @@ class Spec:
     """Type, unit, default, range and description of one setting.
 
     ``kind`` is bool, int, float, str, ``optional float``, ``optional int``, ``point`` ([x, y, z]), ``points``,
-    ``ground point`` ([x, y] too), ``ground points``, ``plane point`` ([x, y], with a z of 0) or ``sections``.
+    ``ground point`` ([x, y] too), ``ground points``, ``plane point`` ([x, y], with a z of 0), ``plane points``,
+    ``pairs`` (of any two numbers) or ``sections``.
     """
 
     kind: str
@@ -34,9 +37,24 @@ class Spec:
     maximum: float | None = None
     choices: tuple[str, ...] = ()  # of a text; of an optional number, further words for leaving it out
     fixed: bool = False  # cannot change while a node runs
+    hint: str = ""  # follows any error, for a setting that is often typed in the wrong unit
 
     def parse(self, name: str, value: Any) -> Any:
         """The typed value of what a file or a parameter holds. Raises InputError."""
+        try:
+            return self._typed(name, _without_numpy(value))
+        except InputError as error:
+            raise InputError(f"{error} {self.hint}".rstrip()) from None
+
+    def as_parameter(self, value: Any) -> Any:
+        """The value as a ROS parameter can hold it."""
+        if self.kind in _NUMBERS_PER_ENTRY:
+            return [number for entry in value for number in entry[: _NUMBERS_PER_ENTRY[self.kind]]]
+        if isinstance(value, tuple):
+            return list(value)
+        return math.nan if value is None else value
+
+    def _typed(self, name: str, value: Any) -> Any:
         if self.kind.startswith("optional") and str(value).lower() in _LEFT_OUT + self.choices:
             return None
         if value is None:
@@ -51,33 +69,33 @@ class Spec:
             if not isinstance(value, list | tuple) or len(value) > MAX_WAYPOINTS:
                 raise InputError(f"{name} must be a list of at most {MAX_WAYPOINTS} points.")
             return tuple(_point(f"{name}.{index}", item, on_ground=True) for index, item in enumerate(value))
-        if self.kind == "points":
-            return self._points(name, value)
+        if self.kind in _NUMBERS_PER_ENTRY:
+            return self._entries(name, value)
         if self.kind == "sections":
             return self._sections(name, value)
+        if self.kind == "plane point":
+            return _plane_point(name, value)
         if self.kind.endswith("point"):
-            point = _point(name, value, on_ground=self.kind != "point")
-            if self.kind == "plane point" and point[2]:
-                raise InputError(f"{name} has a z of {point[2]:g}, but must be [x, y]. Its height is height_m.")
-            return point
+            return _point(name, value, on_ground=self.kind == "ground point")
         return self._bounded(name, value)
 
     def limits(self) -> str:
         """The allowed values, in words."""
-        if self.kind in ("points", "sections"):
+        if self.kind in (*_NUMBERS_PER_ENTRY, "sections"):
             return f"at most {self.maximum:g}"
         ends = (("from", self.minimum), ("to", self.maximum))
         span = " ".join(f"{word} {end:.10g}" for word, end in ends if end is not None)
         return ", ".join(filter(None, (span, *self.choices)))
 
-    def _points(self, name: str, value: Any) -> tuple[Point, ...]:
-        """ROS has no nested lists, so the points may also follow each other in one list."""
+    def _entries(self, name: str, value: Any) -> tuple[tuple[float, ...], ...]:
+        shape, read = _ENTRY_READERS[self.kind]
         if not isinstance(value, list | tuple):
-            raise InputError(f"{name} is {_quoted(value)}, but must be a list of points, each [x, y, z].")
+            raise InputError(f"{name} is {_quoted(value)}, but must be a list of {shape}.")
         if not any(isinstance(item, list | tuple) for item in value):
-            value = [value[start : start + 3] for start in range(0, len(value), 3)]
+            size = _NUMBERS_PER_ENTRY[self.kind]
+            value = [value[start : start + size] for start in range(0, len(value), size)]
         self._count(name, value)
-        return tuple(_point(f"{name}.{index}", item, on_ground=False) for index, item in enumerate(value))
+        return tuple(read(f"{name}.{index}", item) for index, item in enumerate(value))
 
     def _sections(self, name: str, value: Any) -> list[dict[str, Any]]:
         if not isinstance(value, list | tuple) or not all(isinstance(item, dict) for item in value):
@@ -121,9 +139,10 @@ def setting(
     choices: tuple[str, ...] = (),
     kind: str = "",
     fixed: bool = False,
+    hint: str = "",
 ) -> Any:
     """Declare a dataclass field as a setting. Its kind follows from the default unless given."""
-    spec = Spec(kind or _KINDS[type(default)], default, unit, description, minimum, maximum, choices, fixed)
+    spec = Spec(kind or _KINDS[type(default)], default, unit, description, minimum, maximum, choices, fixed, hint)
     return field(default=default, metadata={"spec": spec})
 
 
@@ -148,6 +167,13 @@ def shown(value: Any) -> str:
     return value if isinstance(value, str) else str(value).lower()
 
 
+def _without_numpy(value: Any) -> Any:
+    """NumPy's arrays and numbers as Python's own, also inside a list."""
+    if isinstance(value, list | tuple):
+        return [item.tolist() if hasattr(item, "tolist") else item for item in value]
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
 def _quoted(value: Any) -> str:
     if isinstance(value, dict | list | tuple):
         return "a section" if isinstance(value, dict) else f"a list of {len(value)}"
@@ -162,10 +188,30 @@ def _number(name: str, value: Any) -> float:
     return float(text)
 
 
-def _point(name: str, value: Any, on_ground: bool) -> Point:
+def _point(name: str, value: Any, on_ground: bool = False) -> Point:
     if not isinstance(value, list | tuple) or len(value) not in ((2, 3) if on_ground else (3,)):
         raise InputError(f"{name} is {_quoted(value)}, but must be {'[x, y] or ' if on_ground else ''}[x, y, z].")
     x, y, z = [*(_number(name, item) for item in value), 0.0][:3]
     if max(abs(x), abs(y), abs(z)) > MAX_COORDINATE_M:
         raise InputError(f"{name} is {[x, y, z]}, but each coordinate must be within {MAX_COORDINATE_M:g} m.")
     return x, y, z
+
+
+def _plane_point(name: str, value: Any) -> Point:
+    point = _point(name, value, on_ground=True)
+    if point[2]:
+        raise InputError(f"{name} has a z of {point[2]:g}, but must be [x, y]. Its height is height_m.")
+    return point
+
+
+def _pair(name: str, value: Any) -> tuple[float, float]:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise InputError(f"{name} is {_quoted(value)}, but must be a pair of numbers.")
+    return _number(name, value[0]), _number(name, value[1])
+
+
+_ENTRY_READERS: dict[str, tuple[str, Callable[[str, Any], tuple[float, ...]]]] = {
+    "points": ("points, each [x, y, z]", _point),
+    "plane points": ("points, each [x, y]", _plane_point),
+    "pairs": ("pairs of numbers", _pair),
+}

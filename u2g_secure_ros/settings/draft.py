@@ -44,6 +44,13 @@ class Draft:
         layer = self.layer(name)
         return bool(layer) and value_of(self._beneath[layer - 1], name) != value_of(self.scenario, name)
 
+    def refusal(self, text: str, *names: str) -> InputError:
+        """An error that also says where these settings were written."""
+        places = {name: place for name in names if (place := self.place(name))}
+        if len(set(places.values())) > 1:
+            return InputError(f"{text} ({'; '.join(f'{name}: {place}' for name, place in places.items())})")
+        return InputError(": ".join([*set(places.values()), text]))
+
     def written(self) -> list[str]:
         return list(self._layers)
 

@@ -1,6 +1,6 @@
 """The dotted names of the settings, as parameters, sweeps and files spell them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from typing import Any
 
@@ -9,12 +9,22 @@ from u2g_secure_ros.settings.errors import InputError, suggest
 from u2g_secure_ros.settings.scenario import Scenario, Wall
 
 EAVESDROPPERS, WALLS = "eavesdroppers", "site.walls"
+HIDDEN = "threat.hidden"
+WATCHED_RADIUS, WATCHED_OUTLINE = f"{HIDDEN}.watched_radius_m", f"{HIDDEN}.watched_outline_m"
+# A setting in a data sheet's units, and the setting of the model that is derived from it.
+DATA_SHEET_FORMS = {"radio.frequency_hz": "radio.wavelength_m", "radio.power_dbm": "radio.reference_snr_db"}
 
 
 def named_settings(scenario: Scenario) -> Iterator[tuple[str, Spec, Any]]:
-    """Every setting with its value. Walls, and eavesdroppers where they differ, have a name each, so none is lost."""
-    for name, spec, value in declared(scenario):
-        if name != WALLS:
+    """Every setting with its value. Walls, and eavesdroppers where they differ, have a name each, so none is lost.
+
+    A setting that was derived from a data sheet's is left out, so that the result can be loaded again.
+    """
+    entries_of_tree = list(declared(scenario))
+    given = {name for name, _, value in entries_of_tree if value is not None}
+    derived = [model_name for data_sheet_name, model_name in DATA_SHEET_FORMS.items() if data_sheet_name in given]
+    for name, spec, value in entries_of_tree:
+        if name not in (WALLS, *derived):
             yield name, spec, value
     for index, wall in enumerate(scenario.site.walls):
         yield from declared(wall, f"{WALLS}.{index}.")
@@ -59,8 +69,8 @@ def flatten(tree: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
         general = without_index(name)[0]
         if isinstance(value, dict) and general in _sections():
             inner = flatten(value, f"{name}.")
-        elif name == "threat.hidden" and str(value).lower() == "none":
-            inner = {f"{name}.watched_radius_m": None}
+        elif name == HIDDEN and str(value).lower() == "none":
+            inner = {WATCHED_RADIUS: None, WATCHED_OUTLINE: []}
         else:
             if isinstance(value, dict) and general not in specs():
                 raise InputError(f"{name[:80]} is no section. {suggest(general, _sections())}")
@@ -70,6 +80,11 @@ def flatten(tree: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
             raise InputError(f"{min(twice)} is given twice. Keep one.")
         flat.update(inner)
     return flat
+
+
+def is_within(name: str, sections: Iterable[str]) -> bool:
+    """Whether the setting is one of these, or lies inside one. ``uav.array.kind`` is within ``uav``."""
+    return any(name == section or name.startswith(f"{section}.") for section in sections)
 
 
 def without_index(name: str) -> tuple[str, int | None]:

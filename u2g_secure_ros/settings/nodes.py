@@ -4,16 +4,19 @@ import re
 from dataclasses import dataclass
 
 from u2g_secure_ros.settings.errors import InputError
+from u2g_secure_ros.settings.names import is_within
 
 PLANNER, SIMULATOR, PX4_BRIDGE = "secure_hover", "hover_sim", "px4_bridge"
-_WORLD = ("frame_id", "risk", "seed", "radio.", "site.", "uav.", "destination.", "eavesdroppers.", "threat.")
-# What the names of its settings start with. The first node that reads a setting is the one that it is meant for.
+ORIGIN = ("px4.origin_latitude_deg", "px4.origin_longitude_deg", "px4.origin_altitude_m")
+_WORLD = ("frame_id", "risk", "seed", "radio", "site", "uav", "destination", "eavesdroppers", "threat")
+_COMMAND_TIMING = ("flight.command_validity_s", "flight.future_tolerance_s")
+# The sections and single settings that each node reads. A setting is meant for the first node that reads it.
 READS = {
-    PLANNER: (*_WORLD, "method", "planner.", "flight.", "px4.origin_", "px4.body_frame_id"),
-    PX4_BRIDGE: ("px4.", "frame_id", "uav.", "flight.", "site.", "radio."),
-    SIMULATOR: (*_WORLD, "sim.", "px4.origin_"),
-    "radio_bridge": ("radio_bridge.", "uav.array.", "flight.command_v", "flight.future_t", "site.", "radio."),
-    "hover_view": (*_WORLD, "view.", "method", "planner.", "flight."),
+    PLANNER: (*_WORLD, "method", "planner", "flight", *ORIGIN, "px4.body_frame_id"),
+    PX4_BRIDGE: ("px4", "frame_id", "uav", "flight", "site", "radio"),
+    SIMULATOR: (*_WORLD, "sim", *ORIGIN),
+    "radio_bridge": ("radio_bridge", "uav.array", *_COMMAND_TIMING, "site", "radio"),
+    "hover_view": (*_WORLD, "view", "method", "planner", "flight"),
 }
 
 
@@ -40,8 +43,12 @@ class Address:
         return [self.sibling(executable) for executable in READS]
 
 
+def reads(executable: str, name: str) -> bool:
+    return is_within(name, READS[executable])
+
+
 def reader_of(name: str) -> str:
-    return next((executable for executable, prefixes in READS.items() if name.startswith(prefixes)), PLANNER)
+    return next((executable for executable in READS if reads(executable, name)), PLANNER)
 
 
 def full_namespace(text: str) -> str:

@@ -7,7 +7,7 @@ from u2g_secure_ros.settings.consistency import finished, remarks
 from u2g_secure_ros.settings.declaration import shown
 from u2g_secure_ros.settings.draft import Draft
 from u2g_secure_ros.settings.errors import InputError
-from u2g_secure_ros.settings.names import flatten, named_settings
+from u2g_secure_ros.settings.names import DATA_SHEET_FORMS, flatten, named_settings
 from u2g_secure_ros.settings.scenario import Scenario
 
 
@@ -26,8 +26,21 @@ def changed(scenario: Scenario, values: Mapping[str, Any]) -> tuple[Scenario, li
     draft = Draft(scenario)
     draft.lay(values, "the change")
     before = {name: value for name, _, value in named_settings(scenario)}
-    for name, spec, value in named_settings(finished(draft)):
+    after = list(named_settings(finished(draft)))
+    _keep_forms(before, {name: value for name, _, value in after})
+    for name, spec, value in after:
         if value != before.get(name, value) and (spec.fixed or not draft.layer(name)):
             text = f"{name} cannot change from {shown(before[name])} to {shown(value)} while the node runs."
             raise InputError(text)
     return draft.scenario, list(remarks(draft))
+
+
+def _keep_forms(before: Mapping[str, Any], after: Mapping[str, Any]) -> None:
+    """A node declares only the form of a quantity that it was started with, so it cannot take up the other."""
+    for data_sheet_name, model_name in DATA_SHEET_FORMS.items():
+        if (model_name in before) != (model_name in after):
+            in_use = model_name if model_name in before else data_sheet_name
+            raise InputError(
+                f"{data_sheet_name} and {model_name} are two forms of one quantity. This node was started with "
+                f"{in_use}, so change that."
+            )

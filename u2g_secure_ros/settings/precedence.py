@@ -14,7 +14,8 @@ from u2g_secure_ros.settings.consistency import finished, remarks
 from u2g_secure_ros.settings.draft import Draft, value_of
 from u2g_secure_ros.settings.errors import InputError
 from u2g_secure_ros.settings.layer import CHOOSERS, REAL_VEHICLE, SCENARIO, Layer, parsed
-from u2g_secure_ros.settings.nodes import PLANNER, PX4_BRIDGE, READS, SIMULATOR, Address
+from u2g_secure_ros.settings.names import is_within
+from u2g_secure_ros.settings.nodes import ORIGIN, PLANNER, PX4_BRIDGE, SIMULATOR, Address, reads
 from u2g_secure_ros.settings.parameter_file import ParameterFile
 from u2g_secure_ros.settings.scenario import Scenario
 from u2g_secure_ros.settings.scenario_file import DEFAULT_SCENARIO, ScenarioFile, read_scenario
@@ -23,8 +24,9 @@ from u2g_secure_ros.settings.vehicles import REAL_SCENARIO, SAFE_DEFAULTS
 DEFAULT, SAFE_DEFAULT = "the default", "a real vehicle's safe default"
 _HEIGHTS = ("uav.min_altitude_m", "uav.max_altitude_m")
 _FREEDOMS = {"uav.start_m": _HEIGHTS, "uav.yaw_deg": ("uav.yaw_range_deg",)}
-_FENCE = ("uav.start_m", "uav.d_max_m", *_HEIGHTS, "uav.yaw_", "site.wall", "flight.tether_margin_m")
-_SHARED = ("frame_id", "uav.array.", *_FENCE)
+_FENCE = ("uav.start_m", "uav.d_max_m", *_HEIGHTS, "site.walls", "site.wall_clearance_m", "flight.tether_margin_m")
+# The planner and a bridge that reads one of these must agree on it.
+_SHARED = ("frame_id", "uav.array", "uav.yaw_deg", "uav.yaw_range_deg", *_FENCE)
 
 
 @dataclass(frozen=True)
@@ -116,7 +118,7 @@ def _sign_of_px4(sources: Sources, node: Address, scenario_file: ScenarioFile | 
         return f"running {PX4_BRIDGE}"
     written = [(layer.place, layer.values) for layer in sources.layers(node.sibling(PX4_BRIDGE))]
     written += [(scenario_file.place, scenario_file.values)] if scenario_file else []
-    return next((f"{name} in {place}" for place, values in written for name in values if name.startswith("px4.")), "")
+    return next((f"{name} in {place}" for place, values in written for name in values if is_within(name, ["px4"])), "")
 
 
 def _loosened(draft: Draft, real: bool) -> Iterator[str]:
@@ -132,8 +134,8 @@ def _disagreements(sources: Sources, node: Address) -> Iterator[str]:
         theirs = {name: (raw, layer.place) for layer in sources.layers(other) for name, raw in layer.values.items()}
         missed: dict[str, list[str]] = {}
         for name, (raw, place) in theirs.items():
-            shared = name.startswith(_SHARED) and name.startswith(READS[node.executable])
-            shared |= name.startswith("px4.origin_") and node.executable == PX4_BRIDGE
+            shared = is_within(name, _SHARED) and reads(node.executable, name)
+            shared |= name in ORIGIN and node.executable == PX4_BRIDGE
             chosen_apart = name == SCENARIO and (name in own or node.executable == PLANNER)
             if (shared or chosen_apart) and (name not in own or parsed(name, own[name]) != parsed(name, raw)):
                 missed.setdefault(place, []).append(name)

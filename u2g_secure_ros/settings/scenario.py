@@ -10,6 +10,8 @@ from u2g_secure_ros.settings.view import ViewSettings
 MAX_ANTENNAS = 16
 MAX_EAVESDROPPERS = 256
 MAX_WALLS = 32
+MAX_OUTLINE_CORNERS = 256
+MAX_PATTERN_ENTRIES = 181  # one for each degree
 
 
 @dataclass(frozen=True)
@@ -30,9 +32,43 @@ class AntennaArray:
 
 
 @dataclass(frozen=True)
+class AntennaPattern:
+    axis: Point = setting(
+        (0.0, 0.0, -1.0), "", "The direction of 0 degrees in the pattern, in the body frame.", kind="point"
+    )
+    gain_dbi: tuple[tuple[float, float], ...] = setting(
+        (), "deg, dBi", "Each antenna's gain, as [degrees from the axis, dBi] from 0 to 180. Empty means isotropic.",
+        maximum=MAX_PATTERN_ENTRIES, kind="pairs",
+    )  # fmt: skip
+
+
+@dataclass(frozen=True)
+class UavArray(AntennaArray):
+    pattern: AntennaPattern = AntennaPattern()
+
+
+@dataclass(frozen=True)
 class Radio:
+    """Where the frequency or the power is given, loading derives ``wavelength_m`` or ``reference_snr_db`` from it."""
+
+    frequency_hz: float | None = setting(
+        None, "Hz", "Carrier frequency, in place of wavelength_m.", minimum=3e7, maximum=3e11, kind="optional float",
+        hint="Give it in Hz: 5.8 GHz is 5.8e9.",
+    )  # fmt: skip
     wavelength_m: float = setting(0.06, "m", "Carrier wavelength.", minimum=1e-4, maximum=100)
+    bandwidth_hz: float = setting(
+        1e6, "Hz", "The complex sample rate, which is also the bandwidth of the noise.", minimum=1e4, maximum=2e9,
+        hint="Give it in Hz: 10 MHz is 10e6.",
+    )  # fmt: skip
+    power_dbm: float | None = setting(
+        None, "dBm", "The most power that all antennas send together, in place of reference_snr_db.",
+        minimum=-100, maximum=60, kind="optional float", hint="Give it in dBm: 100 mW is 20.",
+    )  # fmt: skip
     reference_snr_db: float = setting(40.0, "dB", "SNR at 1 m at full power.", minimum=-50, maximum=130)
+    evm_db: float | None = setting(
+        None, "dB", "Error vector magnitude: each transmit chain's own noise. Left out, the chains add none.",
+        minimum=-100, maximum=-3, kind="optional float", hint="Give it in dB: an EVM of 2.5% is -32.",
+    )  # fmt: skip
     path_loss_exponent: float = setting(2.5, "", "SNR falls with distance to this power.", minimum=1, maximum=8)
     artificial_noise: bool = setting(True, "", "Whether the robust planner may spend power on noise.")
     antenna_power_cap: float = setting(
@@ -98,7 +134,7 @@ class Uav:
     )
     d_max_m: float = setting(8.0, "m", "The tether: most horizontal distance from the anchor.", minimum=0, maximum=1000)
     d_delta_m: float = setting(0.5, "m", "Most that the target moves in one planning step.", minimum=0.01, maximum=1000)
-    array: AntennaArray = field(default=AntennaArray("circular", 4), metadata={"fixed": "elements"})
+    array: UavArray = field(default=UavArray("circular", 4), metadata={"fixed": "elements"})
     position_sigma_m: float = setting(0.0, "m", "Position error on each of three axes.", minimum=0, maximum=100)
     attitude_sigma_deg: float = setting(0.0, "deg", "Error of each of roll, pitch and yaw.", minimum=0, maximum=180)
 
@@ -126,9 +162,10 @@ class GroundNode:
     )
     rician_k: float = setting(10.0, "", "Line-of-sight power over scattered power.", minimum=0, maximum=1e6)
     gain_db: float = setting(
-        0.0, "dB", "Its SNR above the common law. Negative on the destination, it is the modem's gap to capacity.",
+        0.0, "dB", "Its antenna gain towards the UAV. On the destination, subtract your modem's gap to capacity.",
         minimum=-100, maximum=100,
     )  # fmt: skip
+    noise_figure_db: float = setting(0.0, "dB", "Its receiver's noise figure.", minimum=0, maximum=50)
     array: AntennaArray = AntennaArray()
     position_sigma_m: float = setting(0.0, "m", "Position error on each of x and y.", minimum=0, maximum=100)
     yaw_sigma_deg: float = setting(0.0, "deg", "Error of a known heading.", minimum=0, maximum=180)
@@ -136,6 +173,11 @@ class GroundNode:
         (), "m", "Simulation and replay: it walks through these, back to position_m, and again.", kind="ground points"
     )
     speed_mps: float = setting(0.5, "m/s", "Simulation and replay: its walking speed.", minimum=0, maximum=50)
+
+    @property
+    def net_gain_db(self) -> float:
+        """How much higher its SNR is than that of an isotropic antenna on a noiseless receiver."""
+        return self.gain_db - self.noise_figure_db
 
     def as_model(self) -> "GroundNode":
         """The receiver without its place, so that equal equipment compares equal."""
@@ -145,17 +187,31 @@ class GroundNode:
 
 @dataclass(frozen=True)
 class HiddenEavesdropper:
-    """One that nobody sensed, anywhere outside the watched circle."""
+    """One that nobody sensed, anywhere outside the watched area, which is a circle or an outline."""
 
     watched_centre_m: Point = setting((0.0, 0.0, 0.0), "m", "Centre of the watched circle.", kind="plane point")
     watched_radius_m: float | None = setting(
         None, "m", "Everyone within this radius is sensed. Left out, nobody is taken to hide outside it.",
         minimum=0.1, maximum=1e5, kind="optional float",
     )  # fmt: skip
+    watched_outline_m: tuple[Point, ...] = setting(
+        (), "m", "The corners of the watched area, each [x, y], in place of the circle.",
+        maximum=MAX_OUTLINE_CORNERS, kind="plane points",
+    )  # fmt: skip
     height_m: float = setting(1.5, "m", "Height of its antennas.", minimum=0, maximum=1000)
     rician_k: float = setting(10.0, "", "Line-of-sight power over scattered power.", minimum=0, maximum=1e6)
-    gain_db: float = setting(0.0, "dB", "Its SNR above the common law.", minimum=-100, maximum=100)
+    gain_db: float = setting(0.0, "dB", "Its antenna gain towards the UAV.", minimum=-100, maximum=100)
+    noise_figure_db: float = setting(0.0, "dB", "Its receiver's noise figure.", minimum=0, maximum=50)
     array: AntennaArray = AntennaArray()
+
+    @property
+    def is_declared(self) -> bool:
+        return self.watched_radius_m is not None or bool(self.watched_outline_m)
+
+    @property
+    def net_gain_db(self) -> float:
+        """How much higher its SNR is than that of an isotropic antenna on a noiseless receiver."""
+        return self.gain_db - self.noise_figure_db
 
 
 @dataclass(frozen=True)

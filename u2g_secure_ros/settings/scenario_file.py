@@ -9,7 +9,7 @@ from typing import Any
 from u2g_secure_ros.settings.consistency import finished
 from u2g_secure_ros.settings.draft import Draft
 from u2g_secure_ros.settings.errors import InputError, suggest
-from u2g_secure_ros.settings.names import flatten
+from u2g_secure_ros.settings.names import HIDDEN, WATCHED_OUTLINE, WATCHED_RADIUS, flatten, is_within
 from u2g_secure_ros.settings.scenario import MAX_EAVESDROPPERS, GroundNode, Scenario, Site
 from u2g_secure_ros.settings.yaml_text import read_yaml
 
@@ -103,10 +103,14 @@ def _contents(tree: Any) -> tuple[Scenario, dict[str, Any]]:
     for owner in ("destination", *(f"eavesdroppers.{index}" for index in range(len(nodes)))):
         if f"{owner}.position_m" not in values:
             raise InputError(f"{owner}.position_m is missing.")
-    radius = "threat.hidden.watched_radius_m"
-    described = any(name.startswith("threat.hidden.") and name != radius for name in values)
-    section = isinstance(threat := tree.get("threat"), dict) and isinstance(threat.get("hidden"), dict)
-    if (described or section) and values.get(radius) is None:
-        raise InputError(f"{radius} is missing.")
+    _require_watched_area(tree, values)
     site = Site(given=any(key.partition(".")[0] == "site" for key in tree))
     return Scenario(site=site, eavesdroppers=(GroundNode(),) * len(nodes)), values
+
+
+def _require_watched_area(tree: dict[str, Any], values: dict[str, Any]) -> None:
+    """A file that speaks of a hidden eavesdropper must say where it cannot be."""
+    described = any(is_within(name, [HIDDEN]) and name not in (WATCHED_RADIUS, WATCHED_OUTLINE) for name in values)
+    has_section = isinstance(threat := tree.get("threat"), dict) and isinstance(threat.get("hidden"), dict)
+    if (described or has_section) and values.get(WATCHED_RADIUS) is None and not len(values.get(WATCHED_OUTLINE) or ()):
+        raise InputError(f"{WATCHED_RADIUS} is missing. Give it, or {WATCHED_OUTLINE}.")

@@ -12,6 +12,7 @@ from u2g_secure_ros.model.validation import check_site
 from u2g_secure_ros.ros.launch.arguments import further_arguments
 from u2g_secure_ros.settings.ensemble import Ensemble
 from u2g_secure_ros.settings.layer import SCENARIO, Layer
+from u2g_secure_ros.settings.names import is_within
 from u2g_secure_ros.settings.nodes import PLANNER, PX4_BRIDGE, READS, SIMULATOR, full_namespace, reader_of
 from u2g_secure_ros.settings.parameter_file import ParameterFile
 from u2g_secure_ros.settings.precedence import Sources
@@ -106,11 +107,11 @@ class Launch(Ensemble):
         return actions
 
     def _unread(self, executables: Sequence[str]) -> list[str]:
-        read = tuple(prefix for executable in executables for prefix in READS[executable])
+        read = [section for executable in executables for section in READS[executable]]
         typed = [name for name in self._given if "." in name] + ["px4.auto_arm"] * (self._given["auto_arm"] == "true")
         names = [name for layer in self.sources.command_line for name in layer.settings() if name in typed]
         return [
-            f"{name} has no effect: {reader_of(name)} is not started." for name in names if not name.startswith(read)
+            f"{name} has no effect: {reader_of(name)} is not started." for name in names if not is_within(name, read)
         ]
 
 

@@ -29,7 +29,7 @@ class ViewNode(SettingsNode):
     """It publishes nothing, unless ``allow_dragging`` is called."""
 
     def __init__(self) -> None:
-        super().__init__("hover_view", ("view.",))
+        super().__init__("hover_view", ("view",))
         self._watched = self.resolve_topic_name(_MARKERS).rpartition("/")[0]  # its name in /diagnostics
         self._markers = self._command = self._people = None
         self._status: dict[str, str] = {}

@@ -1,6 +1,5 @@
 """A node whose ROS parameters are the declared settings."""
 
-import math
 from array import array
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
@@ -15,7 +14,7 @@ from u2g_secure_ros.ros.process.runtime import GIVEN
 from u2g_secure_ros.settings.declaration import Spec, shown
 from u2g_secure_ros.settings.errors import InputError
 from u2g_secure_ros.settings.layer import CHOOSERS, COMMAND_LINE, REAL_VEHICLE, ROS_SWITCHES, SCENARIO, Layer
-from u2g_secure_ros.settings.names import named_settings
+from u2g_secure_ros.settings.names import is_within, named_settings
 from u2g_secure_ros.settings.nodes import READS, Address, full_namespace
 from u2g_secure_ros.settings.overrides import changed
 from u2g_secure_ros.settings.precedence import InForce, Sources, resolve
@@ -28,14 +27,14 @@ _FROM_VEHICLE = ("sim.vehicle", "px4.transport")  # every launch hands these to 
 class SettingsNode(Node):
     """``settings`` are those in force, as settings/precedence.py decides, and ``real_vehicle`` is its verdict on that.
 
-    Every given parameter is checked, so one file can serve all the nodes. Only those that start with one of
-    ``prefixes`` are declared on this node. Callbacks on ``closing`` run at shutdown, while the node can still publish.
+    Every given parameter is checked, so one file can serve all the nodes. Only those that lie within one of
+    ``sections`` are declared on this node. Callbacks on ``closing`` run at shutdown, while the node can still publish.
     """
 
-    def __init__(self, name: str, prefixes: Sequence[str] = (), **options: Any) -> None:
+    def __init__(self, name: str, sections: Sequence[str] = (), **options: Any) -> None:
         self.closing = ExitStack()  # first, since rclpy also destroys a node whose constructor raised
         super().__init__(name, **options)
-        prefixes = tuple(prefixes or READS[name])
+        sections = tuple(sections or READS[name])
         alias = "" if self.get_name() == name else self.get_name()
         # rclpy has parameters only where a program made the node itself, without run_node.
         sources = GIVEN.get(Sources()).then(Layer.of(_values(self._parameter_overrides.values()), COMMAND_LINE))
@@ -43,13 +42,13 @@ class SettingsNode(Node):
         check_site(in_force.scenario)
         self.settings: Scenario = in_force.scenario
         self.real_vehicle: bool = in_force.value(REAL_VEHICLE)
-        self._declare(in_force, prefixes)
+        self._declare(in_force, sections)
         self.add_on_set_parameters_callback(self._on_parameters)
         self.get_logger().info("\n  ".join(["Safety settings in force:", *described(in_force)]))
         for warning in in_force.warnings:
             self.get_logger().warning(warning)
         given = dict.fromkeys(key for layer in sources.command_line for key in layer.settings())
-        if unread := [key for key in given if not key.startswith(prefixes + READS[name] + _FROM_VEHICLE)]:
+        if unread := [key for key in given if not is_within(key, sections + READS[name] + _FROM_VEHICLE)]:
             self.get_logger().info(f"Of the command line, only other nodes read {', '.join(unread)}.")
 
     def on_settings(self, settings: Scenario) -> None:
@@ -62,15 +61,13 @@ class SettingsNode(Node):
     def now_s(self) -> float:
         return self.get_clock().now().nanoseconds / 1e9
 
-    def _declare(self, in_force: InForce, prefixes: tuple[str, ...]) -> None:
+    def _declare(self, in_force: InForce, sections: tuple[str, ...]) -> None:
         for name in (SCENARIO, REAL_VEHICLE):
             about = ParameterDescriptor(description=CHOOSERS[name].description, read_only=True)
             self.declare_parameter(name, in_force.value(name), about, ignore_override=True)
         for name, spec, value in named_settings(self.settings):
-            if name.startswith(prefixes) and spec.kind != "ground points" and value != ():
-                value = [x for point in value for x in point] if spec.kind == "points" else value  # no nested lists
-                value = math.nan if value is None else list(value) if isinstance(value, tuple) else value
-                self.declare_parameter(name, value, _descriptor(spec), ignore_override=True)
+            if is_within(name, sections) and spec.kind != "ground points" and value != ():
+                self.declare_parameter(name, spec.as_parameter(value), _descriptor(spec), ignore_override=True)
 
     def _on_parameters(self, parameters: list[Parameter]) -> SetParametersResult:
         given = _values(parameters)
