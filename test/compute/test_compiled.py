@@ -12,7 +12,7 @@ import pytest
 
 from examples import ROOT
 from u2g_secure_ros.compute import compiled
-from u2g_secure_ros.rates.kernels import geometry, mimo, rows
+from u2g_secure_ros.rates.kernels import geometry, mimo, sample_rates
 
 
 def python(code, **variables):
@@ -22,7 +22,9 @@ def python(code, **variables):
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="reads x86 assembly")
 def test_the_hot_loops_use_vector_instructions():
-    numba.njit(rows.row_rates.types)(rows.row_rates.function)  # cached code cannot be read, so compile it here
+    numba.njit(sample_rates.sample_rates.types)(
+        sample_rates.sample_rates.function
+    )  # cached code cannot be read, so compile it here
     for kernel in (geometry._add_ray, mimo.next_fade, mimo.rate):
         assembly = next(iter(kernel.inspect_asm().values()))
         widths = re.findall(r"\bv?(?:mul|add|sub|div|sqrt|fn?m(?:add|sub)\d+)([ps])s\b", assembly)

@@ -5,12 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from u2g_secure_ros.compute.lanes import LANES
 from u2g_secure_ros.model.channel import turns_per_m
-from u2g_secure_ros.model.draws import Seed, hypercube, redrawn
 from u2g_secure_ros.model.link_geometry import LinkGeometry, Receivers
+from u2g_secure_ros.model.sampling import Seed, hypercube, redrawn
 from u2g_secure_ros.rates.kernels import layout
-from u2g_secure_ros.rates.kernels.layout import GROUP, SampleBatch
+from u2g_secure_ros.rates.kernels.layout import BLOCK_SIZE, GROUP, SampleBatch
 
 _LOG2_PER_DB = math.log2(10) / 20  # of an amplitude
 
@@ -61,7 +60,7 @@ def batch_of(geometry: LinkGeometry, listeners: Sequence[Receivers], poses: int,
     )
 
 
-def with_draws(batch: SampleBatch, poses: int, seed: Seed, draw: int) -> SampleBatch:
+def with_samples(batch: SampleBatch, poses: int, seed: Seed, draw: int) -> SampleBatch:
     normals, uniforms = redrawn(seed, len(batch.normals), len(batch.uniforms), poses, draw)
     return batch._replace(normals=normals, uniforms=uniforms)
 
@@ -90,8 +89,8 @@ def fades_of(geometry: LinkGeometry, group: np.void, most: int) -> int:
     return min(most, geometry.radio.fades_per_codeword or most) if group["reflections"] else 1
 
 
-def whole_lanes(count: float) -> int:
-    return LANES * max(1, math.ceil(count / LANES))
+def whole_blocks(count: float) -> int:
+    return BLOCK_SIZE * max(1, math.ceil(count / BLOCK_SIZE))
 
 
 def work_s(geometry: LinkGeometry, group: np.void, columns: int) -> tuple[float, float]:

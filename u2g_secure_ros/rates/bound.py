@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from u2g_secure_ros.compute.lane_functions import MAX_FADE
 from u2g_secure_ros.model.channel import snr
 from u2g_secure_ros.model.link_geometry import LinkGeometry, Receivers
+from u2g_secure_ros.rates.kernels.layout import MAX_FADE
 from u2g_secure_ros.rates.sampled import Beams
 
 

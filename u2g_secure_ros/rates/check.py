@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from u2g_secure_ros.model import hiding
-from u2g_secure_ros.model.draws import Seed, Stream
 from u2g_secure_ros.model.link_geometry import LinkGeometry, Receivers
-from u2g_secure_ros.rates.batch import batch_of, cases, fades_of, group_of, whole_lanes, work_s
+from u2g_secure_ros.model.sampling import Seed, Stream
+from u2g_secure_ros.rates.batch import batch_of, cases, fades_of, group_of, whole_blocks, work_s
 from u2g_secure_ros.rates.bound import leak_bounds
 from u2g_secure_ros.rates.hidden import best_places
 from u2g_secure_ros.rates.kernels.layout import DESTINATION, SampleBatch
@@ -86,7 +86,7 @@ class _Check:
                 fade_s += min(group["receivers"], 4) * sample_s
         allowed_s = precision.work_s * crowd_factor(len(eavesdroppers))
         tail = next((tail for tail in _TAILS if tail / risk * pose_s <= allowed_s), _TAILS[-1])
-        self.poses = whole_lanes(max(_MIN_POSES, tail / risk))
+        self.poses = whole_blocks(max(_MIN_POSES, tail / risk))
         self.exact_fades = max(_MIN_EXACT_FADES, min(precision.exact_fades, round(allowed_s / fade_s)))
         if geometry.is_exact(geometry.destination) and geometry.is_exact(eavesdroppers) and not geometry.has_hidden:
             self.poses = EXACT_POSES

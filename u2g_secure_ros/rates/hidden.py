@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from u2g_secure_ros.model import hiding
-from u2g_secure_ros.model.draws import Seed
 from u2g_secure_ros.model.link_geometry import LinkGeometry
+from u2g_secure_ros.model.sampling import Seed
 from u2g_secure_ros.rates.batch import batch_of, fades_of, group_of
 from u2g_secure_ros.rates.sampled import Beams, Sampler
 

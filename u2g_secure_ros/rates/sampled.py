@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from u2g_secure_ros.compute.compiled import Entry
-from u2g_secure_ros.model.draws import Seed
 from u2g_secure_ros.model.link_geometry import LinkGeometry, Receivers
-from u2g_secure_ros.rates.batch import batch_of, fades_of, group_of, whole_lanes
+from u2g_secure_ros.model.sampling import Seed
+from u2g_secure_ros.rates.batch import batch_of, fades_of, group_of, whole_blocks
+from u2g_secure_ros.rates.kernels.elimination import successive_elimination
 from u2g_secure_ros.rates.kernels.layout import DESTINATION, SampleBatch
-from u2g_secure_ros.rates.kernels.race import race
-from u2g_secure_ros.rates.kernels.rows import row_rates
+from u2g_secure_ros.rates.kernels.sample_rates import sample_rates
 
 _IN_PLACE = np.zeros(4, np.float32)
 
@@ -33,26 +33,28 @@ class Sampler:
 
     def __init__(self, batch: SampleBatch, group: np.void, beams: Beams, seed: Seed) -> None:
         self.batch, self.group, self.beams = batch, group, beams
-        self.poses, self.receivers = int(group["poses"]), int(group["receivers"])
+        self.sample_count, self.receivers = int(group["sample_count"]), int(group["receivers"])
         self._weights = np.ones(len(beams.matrix), np.complex64)
         self._state = hash((*seed, int(group["first"])))
 
     def rates(self, rows: np.ndarray, fades: int) -> np.ndarray:
         """Each row's mean rate over that many fades."""
-        padded = np.zeros(whole_lanes(len(rows)), np.int32)
+        padded = np.zeros(whole_blocks(len(rows)), np.int32)
         padded[: len(rows)] = rows
         rates = np.empty(len(padded), np.float32)
-        self._run(row_rates, rates, padded, fades)
+        self._run(sample_rates, rates, padded, fades)
         return rates[: len(rows)]
 
-    def race(self, worst: np.ndarray, receivers: np.ndarray, most_fades: int, rank: int, spread: float) -> None:
-        """Raises ``worst`` (poses,) by these receivers, as kernels/race.py describes."""
-        rows = (receivers[:, None] * self.poses + np.arange(self.poses)).astype(np.int32)
-        self._run(race, worst, rows.ravel(), most_fades, rank, spread)
+    def eliminate(self, worst: np.ndarray, receivers: np.ndarray, most_fades: int, rank: int, spread: float) -> None:
+        """Raises ``worst`` (poses,) by these receivers, as kernels/elimination.py describes."""
+        rows = (receivers[:, None] * self.sample_count + np.arange(self.sample_count)).astype(np.int32)
+        self._run(successive_elimination, worst, rows.ravel(), most_fades, rank, spread)
 
     def table(self, receivers: np.ndarray, poses: np.ndarray, fades: int) -> np.ndarray:
         """(receivers, poses)."""
-        return self.rates((receivers[:, None] * self.poses + poses).ravel(), fades).reshape(len(receivers), len(poses))
+        return self.rates((receivers[:, None] * self.sample_count + poses).ravel(), fades).reshape(
+            len(receivers), len(poses)
+        )
 
     def _run(self, kernel: Entry, result: np.ndarray, rows: np.ndarray, *options: float) -> None:
         beams, self._state = self.beams, hash((self._state, 1))

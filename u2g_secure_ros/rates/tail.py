@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from u2g_secure_ros.rates.kernels.race import FIRST_FADES, GROWTH, RULED_OUT
+from u2g_secure_ros.rates.kernels.elimination import FIRST_FADES, GROWTH, RULED_OUT
 from u2g_secure_ros.rates.sampled import Sampler
 
 _CONFIDENCE = 1.645  # in standard errors
@@ -18,12 +18,12 @@ EXACT_POSES = 64
 
 def upper_quantile(sampler: Sampler, risk: float, fades: int, bounds: np.ndarray) -> float:
     """Moved outwards by its sampling error. The destination's rates count as negative. None exceeds its bound."""
-    poses = sampler.poses
+    poses = sampler.sample_count
     worst, level = np.full(poses, -np.inf, np.float32), -math.inf
     rank = max(0, int(risk * poses) - 1)
     for batch in np.split(np.argsort(-bounds), _NEAREST) if len(bounds) > _NEAREST[0] else [np.arange(len(bounds))]:
         if len(batch := batch[bounds[batch] > level]):
-            sampler.race(worst, batch, fades, rank, _spread(sampler, batch) if fades > FIRST_FADES else 0.0)
+            sampler.eliminate(worst, batch, fades, rank, _spread(sampler, batch) if fades > FIRST_FADES else 0.0)
             level = _ranked(worst, rank)
     return _ranked(worst, max(0, int(rank - _CONFIDENCE * math.sqrt(poses * risk * (1 - risk)))))
 
@@ -45,7 +45,7 @@ def _spread(sampler: Sampler, receivers: np.ndarray) -> float:
     """The standard deviation of one fade's rate, from the strongest receiver at each of a few poses."""
     poses = np.arange(_PILOT_ROWS)
     leading = sampler.table(receivers, poses, FIRST_FADES).argmax(axis=0) if len(receivers) > 1 else 0
-    pilot = receivers[leading] * sampler.poses + poses
+    pilot = receivers[leading] * sampler.sample_count + poses
     twice = sampler.rates(np.concatenate([pilot, pilot]), FIRST_FADES).reshape(2, -1)
     return math.sqrt(FIRST_FADES * np.mean((twice[0] - twice[1]) ** 2) / 2)
 

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from u2g_secure_ros.compute.lanes import LANES
 from u2g_secure_ros.model import hiding
-from u2g_secure_ros.model.draws import Stream
 from u2g_secure_ros.model.link_geometry import LinkGeometry, Receivers
+from u2g_secure_ros.model.sampling import Stream
 from u2g_secure_ros.radio.command import RadioCommand
 from u2g_secure_ros.rates.batch import batch_of, fades_of, group_of
 from u2g_secure_ros.rates.check import Rates
-from u2g_secure_ros.rates.kernels.layout import DESTINATION
+from u2g_secure_ros.rates.kernels.layout import BLOCK_SIZE, DESTINATION
 from u2g_secure_ros.rates.sampled import Beams, Sampler
 
 _DRAWS = 4096  # of calibration errors and reflections; each sample takes the next sixteen
@@ -68,11 +67,11 @@ class Audit:
             """(receivers, draws)."""
             group = group_of(truth, receivers, first, _DRAWS, True, colluding)
             sampler = Sampler(batch, group, beams, (self._seed, Stream.AUDIT, self.samples))
-            some, draws = np.arange(sampler.receivers), (self.samples * LANES + np.arange(LANES)) % _DRAWS
+            some, draws = np.arange(sampler.receivers), (self.samples * BLOCK_SIZE + np.arange(BLOCK_SIZE)) % _DRAWS
             if group["exact"]:
                 if len(some) > _CONTENDERS:
                     some = np.argsort(-sampler.table(some, draws, 2).mean(axis=1))[:_CONTENDERS]
-                return sampler.table(some, draws, _FADES // LANES).mean(axis=1, keepdims=True)
+                return sampler.table(some, draws, _FADES // BLOCK_SIZE).mean(axis=1, keepdims=True)
             return sampler.table(some, draws, fades_of(truth, group, _FADES // 8))
 
         for command, beams in self._valid.values():

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from u2g_secure_ros.model.channel import steering
-from u2g_secure_ros.model.draws import Stream
 from u2g_secure_ros.model.link_geometry import LinkGeometry
+from u2g_secure_ros.model.sampling import Stream
 from u2g_secure_ros.planning.design import Design
 from u2g_secure_ros.planning.region import Region
 from u2g_secure_ros.planning.robust.beams import BeamSpace

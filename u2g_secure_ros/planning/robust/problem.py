@@ -4,15 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from u2g_secure_ros.compute.lanes import LANES
 from u2g_secure_ros.model import hiding
 from u2g_secure_ros.model.channel import steering
-from u2g_secure_ros.model.draws import Seed
 from u2g_secure_ros.model.link_geometry import LinkGeometry
+from u2g_secure_ros.model.sampling import Seed
 from u2g_secure_ros.planning.robust.beams import BeamSpace
 from u2g_secure_ros.planning.robust.kernels.objective import SHARE
-from u2g_secure_ros.rates.batch import batch_of, cases, fades_of, group_of, whole_lanes, with_draws, work_s
-from u2g_secure_ros.rates.kernels.layout import DESTINATION, GROUP, SampleBatch
+from u2g_secure_ros.rates.batch import batch_of, cases, fades_of, group_of, whole_blocks, with_samples, work_s
+from u2g_secure_ros.rates.kernels.layout import BLOCK_SIZE, DESTINATION, GROUP, SampleBatch
 
 
 @dataclass(frozen=True)
@@ -47,11 +46,11 @@ class Problem:
         if geometry.has_hidden:
             count = round(max(_HIDING_PLACES, 4 * hiding.lobes(geometry)))
             self._listeners.append(hiding.listeners(geometry, hiding.places(geometry, min(count, 512))))
-        self._batch = batch_of(geometry, self._listeners, LANES, seed)
+        self._batch = batch_of(geometry, self._listeners, BLOCK_SIZE, seed)
 
     def batch(self, poses: int, draw: int = 0) -> SampleBatch:
         """Each ``draw`` has other pose errors."""
-        return with_draws(self._batch, poses, self.seed, draw)
+        return with_samples(self._batch, poses, self.seed, draw)
 
     def placed(self, poses: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For the UAV at these poses (B, 4): its shifts from the batch's, and the weights that steer its antennas."""
@@ -65,11 +64,13 @@ class Problem:
             groups.append(group_of(geometry, geometry.destination, DESTINATION, poses, reflections))
             if count := len(eavesdroppers):
                 pooled = max(min(poses / 4, _CROWD_POSES), poses * min(1, _POOL / count))
-                each = whole_lanes(poses if geometry.threat.collusion else pooled)
+                each = whole_blocks(poses if geometry.threat.collusion else pooled)
                 groups.append(group_of(geometry, eavesdroppers, 1, each, reflections, geometry.threat.collusion))
-            groups += [group_of(geometry, places, 1 + count, whole_lanes(poses / 24), reflections) for places in hidden]
+            groups += [
+                group_of(geometry, places, 1 + count, whole_blocks(poses / 24), reflections) for places in hidden
+            ]
         table = np.array(groups, GROUP)
-        table["poses"][table["exact"] > 0] = LANES
+        table["sample_count"][table["exact"] > 0] = BLOCK_SIZE
         return table
 
     def sample(self, effort: Effort) -> tuple[np.ndarray, np.ndarray, float, float]:
@@ -78,20 +79,20 @@ class Problem:
         first_row = first_channel = 0
         drawing_s = evaluating_s = 0.0
         for group in groups:
-            first, receivers, poses = int(group["first"]), int(group["receivers"]), int(group["poses"])
+            first, receivers, poses = int(group["first"]), int(group["receivers"]), int(group["sample_count"])
             if group["exact"]:
                 kept = min(receivers, max(_EXACT_RECEIVERS, effort.rows // 32))
-                rows, fades = LANES * kept, max(2, effort.exact_fades // LANES)
+                rows, fades = BLOCK_SIZE * kept, max(2, effort.exact_fades // BLOCK_SIZE)
                 tail, softness = self.risk, _EXACT_SOFTNESS * effort.softness
             else:
                 share = (_DESTINATION_SHARE if first == DESTINATION else 1) * (1 if group["reflections"] else 0.5)
                 share *= 3 if first == 1 and len(geometry.eavesdroppers) > _CROWD else 1
                 fades = fades_of(geometry, group, effort.fades)
-                rows = min(receivers * poses, whole_lanes(share * effort.rows * min(3, effort.fades / fades)))
+                rows = min(receivers * poses, whole_blocks(share * effort.rows * min(3, effort.fades / fades)))
                 pooled = _HIDING_SHARE * receivers if first > len(geometry.eavesdroppers) else 1
                 tail, softness = self.risk * poses * pooled, effort.softness
             shares.append((rows, fades, first_row, first_channel, tail, softness))
-            first_row, first_channel = first_row + rows, first_channel + rows // LANES * fades
+            first_row, first_channel = first_row + rows, first_channel + rows // BLOCK_SIZE * fades
             geometry_s, fade_s = work_s(geometry, group, self.space.columns)
             drawing_s += (receivers * poses + rows) * (geometry_s + min(fades, 2) * fade_s)
             evaluating_s += 3 * rows * fades * fade_s

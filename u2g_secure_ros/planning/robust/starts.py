@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from u2g_secure_ros.compute.lanes import LANES
 from u2g_secure_ros.planning.robust.problem import Problem
-from u2g_secure_ros.rates.kernels.layout import DESTINATION
-from u2g_secure_ros.rates.kernels.rows import mean_grams
+from u2g_secure_ros.rates.kernels.layout import BLOCK_SIZE, DESTINATION
+from u2g_secure_ros.rates.kernels.sample_rates import mean_grams
 
 KINDS = 4
-_MAX_ROWS = 4 * LANES
+_MAX_ROWS = 4 * BLOCK_SIZE
 _TRICKLE = 0.15  # an unused column has no gradient, so each starts with a little
 
 
@@ -43,10 +42,10 @@ def starting_points(problem: Problem, poses: np.ndarray) -> np.ndarray:
 
 def _mean_grams(problem: Problem, poses: np.ndarray) -> np.ndarray:
     """``I + E H'H`` of the destination and of the eavesdroppers, in the destination's phase, (2, B, K, K)."""
-    identity, batch = np.eye(problem.space.antennas), problem.batch(LANES)
+    identity, batch = np.eye(problem.space.antennas), problem.batch(BLOCK_SIZE)
     grams, placed = np.zeros((2, len(poses), *identity.shape), complex), problem.placed(poses)
-    for group in problem.groups(LANES, with_direct=False):
-        count = int(group["receivers"] * group["poses"])
+    for group in problem.groups(BLOCK_SIZE, with_direct=False):
+        count = int(group["receivers"] * group["sample_count"])
         rows = np.linspace(0, count - 1, min(count, _MAX_ROWS)).astype(np.int32)
         mean_grams(grams[int(group["first"] != DESTINATION)], batch, group, rows, *placed)
     return grams + identity * (1 + 1e-5 * np.trace(grams, axis1=2, axis2=3).real[..., None, None])

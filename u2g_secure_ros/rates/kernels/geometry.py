@@ -59,7 +59,7 @@ def draw_link(
 ) -> None:
     """The group's ``rows``, with the UAV moved by ``shift`` (x, y, z, yaw) and its antennas scaled by ``weights``."""
     pose, node, draw = link.indices[0], link.indices[1], link.indices[2]
-    divide(node, pose, rows, group.poses)
+    divide(node, pose, rows, group.sample_count)
     source = _draw_uav(link, batch, pose, shift, weights)
     for member in range(group.members):
         for lane in range(LANES):

@@ -5,6 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numba import from_dtype, types
 
+from u2g_secure_ros.compute import lane_functions, lanes
+
+BLOCK_SIZE = lanes.LANES  # the kernels compute this many samples at once, so sample counts are multiples of it
+MAX_FADE = lane_functions.MAX_FADE  # no entry of the scatter G is larger
+
 # The rows of SampleBatch.nodes. The last three are the log2 of its amplitude at 1 m, and that amplitude's two shares.
 X, Y, Z, SIGMA_X, SIGMA_Y, SIGMA_Z, SIGMA_YAW, UNKNOWN_YAW, CENTRE_X, CENTRE_Y, LOG2_GAIN, SIGHT, SCATTER = range(13)
 # The first rows of SampleBatch.normals, which then has a phase and a gain for each chain.
@@ -38,7 +43,7 @@ GROUP = np.dtype(
         ("receivers", np.int64),
         ("members", np.int64),  # nodes to a receiver: more than one where they collude
         ("antennas", np.int64),  # of one node
-        ("poses", np.int64),
+        ("sample_count", np.int64),
         ("reflections", np.int64),  # 0 for the direct ray alone, with no reflection and no scatter
         ("endless", np.int64),  # whether fades average out, and so may be drawn in mirrored pairs
         ("exact", np.int64),  # whether all draws are the same, and differ in their fades alone

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from u2g_secure_ros.model.draws import Stream
 from u2g_secure_ros.model.link_geometry import LinkGeometry, PoseBelief, Receivers
+from u2g_secure_ros.model.sampling import Stream
 from u2g_secure_ros.planning.plan import Plan
 from u2g_secure_ros.rates.sampled import Beams, drawn_rates
 from u2g_secure_ros.report.parallel import progress

@@ -9,7 +9,7 @@ from u2g_secure_ros.compute.compiled import entry, kernel
 from u2g_secure_ros.planning.robust.kernels.objective import SHARE, Sample, draw_sample, empty_sample, evaluate
 from u2g_secure_ros.planning.robust.kernels.power import fill_beams, normalise
 from u2g_secure_ros.rates.kernels.layout import BATCH_TYPE, GROUP_TYPE, SampleBatch, array_type
-from u2g_secure_ros.rates.kernels.rows import BEAMS, SHIFTS
+from u2g_secure_ros.rates.kernels.sample_rates import BEAMS, SHIFTS
 
 _MEMORY = 8
 _MAX_STEP = 0.5

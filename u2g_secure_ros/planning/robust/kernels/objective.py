@@ -13,7 +13,7 @@ from u2g_secure_ros.planning.robust.kernels.quantile import soft_quantile, thin
 from u2g_secure_ros.rates.kernels.geometry import draw_link, empty_link
 from u2g_secure_ros.rates.kernels.layout import DESTINATION, SampleBatch
 from u2g_secure_ros.rates.kernels.mimo import Received, add_gradient, empty_received, next_fade, rate
-from u2g_secure_ros.rates.kernels.rows import mean_rates
+from u2g_secure_ros.rates.kernels.sample_rates import mean_rates
 
 # The part of the sample that belongs to one group.
 SHARE = np.dtype(
@@ -86,8 +86,8 @@ def draw_sample(sample: Sample, batch: SampleBatch, shift: np.ndarray, weights: 
     for index in range(len(sample.groups)):
         group, share = sample.groups[index], sample.shares[index]
         rows, rates = (
-            np.empty(group.receivers * group.poses, np.int32),
-            np.empty(group.receivers * group.poses, np.float32),
+            np.empty(group.receivers * group.sample_count, np.int32),
+            np.empty(group.receivers * group.sample_count, np.float32),
         )
         for row in range(len(rows)):
             rows[row], rates[row] = row, 0

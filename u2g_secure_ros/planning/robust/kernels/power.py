@@ -10,7 +10,7 @@ from numba import types
 
 from u2g_secure_ros.compute.compiled import entry, kernel
 from u2g_secure_ros.rates.kernels.layout import array_type
-from u2g_secure_ros.rates.kernels.rows import BEAMS
+from u2g_secure_ros.rates.kernels.sample_rates import BEAMS
 
 # Silence scores zero everywhere. Keeping some signal power leaves a slope that points to the most promising place.
 MIN_SIGNAL_SHARE = 0.02

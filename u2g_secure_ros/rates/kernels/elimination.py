@@ -9,7 +9,7 @@ from numba import types
 from u2g_secure_ros.compute.compiled import entry, kernel
 from u2g_secure_ros.compute.lanes import LANES, greatest, load
 from u2g_secure_ros.rates.kernels.layout import BATCH_TYPE, DESTINATION, GROUP_TYPE, SampleBatch, array_type
-from u2g_secure_ros.rates.kernels.rows import BEAMS, FLOATS, ROWS, mean_rates
+from u2g_secure_ros.rates.kernels.sample_rates import BEAMS, FLOATS, ROWS, mean_rates
 
 RULED_OUT = 2.5  # a row this many standard errors below the quantile gets no more fades
 FIRST_FADES, GROWTH = 2, 4
@@ -57,7 +57,7 @@ def _level(values: np.ndarray, rank: int, floor: float) -> float:
     *(FLOATS, BATCH_TYPE, GROUP_TYPE, ROWS, FLOATS, array_type(types.complex64, 1), BEAMS),
     *(types.int64, types.int64, types.int64, types.float64, types.int64),
 )
-def race(
+def successive_elimination(
     worst: np.ndarray,
     batch: SampleBatch,
     group: Any,

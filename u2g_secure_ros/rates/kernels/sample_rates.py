@@ -43,7 +43,7 @@ def mean_rates(
 
 
 @entry(FLOATS, BATCH_TYPE, GROUP_TYPE, ROWS, FLOATS, array_type(types.complex64, 1), BEAMS, *[types.int64] * 3)
-def row_rates(
+def sample_rates(
     rates: np.ndarray,
     batch: SampleBatch,
     group: Any,
