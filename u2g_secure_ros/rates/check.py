@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from u2g_secure_ros.rates.batch import batch_of, cases, fades_of, group_of, whol
 from u2g_secure_ros.rates.bound import leak_bounds
 from u2g_secure_ros.rates.hidden import best_places
 from u2g_secure_ros.rates.kernels.layout import DESTINATION, SampleBatch
+from u2g_secure_ros.rates.listener import Listener, ListenerKind, loudest
 from u2g_secure_ros.rates.sampled import Beams, Sampler
 from u2g_secure_ros.rates.tail import EXACT_POSES, greatest_mean, upper_quantile
 
@@ -39,6 +40,7 @@ _RACE_S = 25e-9  # what it takes to keep track of a row
 class Rates:
     link_rate: float = 0.0
     leak_rate: float = 0.0
+    limited_by: Listener | None = field(default=None, compare=False)  # who sets the leak; None if nobody listens
 
     @property
     def secrecy_rate(self) -> float:
@@ -69,7 +71,8 @@ def check(
     link_rate = -max(
         run.worst(run.batch, geometry.destination, DESTINATION, reflections) for reflections in cases(geometry)
     )
-    return Rates(max(0.0, link_rate), max(0.0, *run.leaks(), 0.0))
+    leak_rate, listener = max(run.leaks(), key=lambda leak: leak[0], default=(0.0, None))
+    return Rates(max(0.0, link_rate), max(0.0, leak_rate), listener)
 
 
 class _Check:
@@ -92,18 +95,26 @@ class _Check:
             self.poses = EXACT_POSES
         self.batch = batch_of(geometry, [eavesdroppers], self.poses, seed)
 
-    def leaks(self) -> Iterator[float]:
+    def leaks(self) -> Iterator[tuple[float, Listener]]:
         """The sensed eavesdroppers' and the hidden one's, in each case."""
         geometry = self.geometry
+        sensed, colluding = geometry.eavesdroppers, geometry.threat.collusion
+        if len(sensed):
+            rate, reflections = max(
+                (self.worst(self.batch, sensed, 1, case, colluding), case) for case in cases(geometry)
+            )
+            alone = Sampler(self.batch, group_of(geometry, sensed, 1, self.poses, reflections), self.beams, self.seed)
+            kind = ListenerKind.COLLUDING if colluding and len(sensed) > 1 else ListenerKind.SENSED
+            index = loudest(alone)
+            yield rate, Listener.at(kind, sensed.position_m[:, index], index)
         for reflections in cases(geometry):
-            if len(geometry.eavesdroppers):
-                yield self.worst(self.batch, geometry.eavesdroppers, 1, reflections, geometry.threat.collusion)
             if geometry.has_hidden:
                 places = best_places(geometry, self.beams, self.risk, self.poses, reflections, (*self.seed, 1))
                 listeners = hiding.listeners(geometry, places)
                 batch = batch_of(geometry, [listeners], self.poses, self.seed)
                 for index in range(len(places)):
-                    yield self.worst(batch, listeners[index : index + 1], 1 + index, reflections)
+                    rate = self.worst(batch, listeners[index : index + 1], 1 + index, reflections)
+                    yield rate, Listener.at(ListenerKind.HIDDEN, listeners.position_m[:, index])
 
     def worst(
         self, batch: SampleBatch, receivers: Receivers, first: int, reflections: bool, colluding: bool = False
