@@ -8,6 +8,7 @@ from benchmark.detectors import Detector, Person, figures, fly_among, random_sit
 from benchmark.outcome import COLUMNS, Outcome, honest
 from benchmark.scenarios import airborne
 from benchmark.table import Targets, heading, row
+from u2g_secure_ros.sensing.diagnostics import snapshot
 from u2g_secure_ros.sensing.observation import Source
 from u2g_secure_ros.sensing.world_estimate import WorldEstimate
 
@@ -51,5 +52,5 @@ def _cpu_ms(walkers: int, detectors: int) -> float:
     for now_s, arrived in arrivals:
         for observation in arrived:
             world.observe(Source.EAVESDROPPERS, observation, now_s, scenario)
-        world.snapshot(now_s, scenario)
+        snapshot(world, now_s, scenario)
     return 1e3 * (time.process_time() - started_s) / _DURATION_S

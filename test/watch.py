@@ -6,6 +6,8 @@ from benchmark.detectors import listed, ticks
 from cockpit import observation
 from examples import scenario
 from u2g_secure_ros.model.quaternions import from_euler
+from u2g_secure_ros.reasons.reason import describe
+from u2g_secure_ros.sensing import diagnostics, faults
 from u2g_secure_ros.sensing.observation import Source
 from u2g_secure_ros.sensing.world_estimate import WorldEstimate
 
@@ -29,7 +31,7 @@ class Watch:
             ),
         ]
         self.newcomers += sum(self.world.observe(source, one, now_s, self.scenario) for source, one in heard)
-        return self.world.fault(now_s, self.scenario)
+        return describe(faults.reasons_to_hold(self.world, now_s, self.scenario))
 
     def follow(self, people, detectors, duration_s, seed=0):
         """Each tick's fault."""
@@ -41,7 +43,7 @@ class Watch:
 
     def tracks(self):
         """The places, as x + iy, and their sigmas, for a command made now."""
-        ((_, states, sigmas),) = self.world._eavesdroppers.groups(self.now_s, self.now_s + 0.25, self.world._expected)
+        ((_, states, sigmas),) = self.world.eavesdroppers.groups(self.now_s, self.now_s + 0.25, self.world.expected)
         return states[:, 0] + 1j * states[:, 1], sigmas[:, 0]
 
     def sigmas_from(self, place_m):
@@ -51,4 +53,4 @@ class Watch:
 
     @property
     def details(self):
-        return self.world.details(self.now_s)
+        return diagnostics.details(self.world)

@@ -42,7 +42,9 @@ def test_the_position_is_found_wherever_the_detector_put_it(fields):
 
 
 def test_a_box_in_pixels_without_depth_is_no_position():
-    assert "entry 1 has a box in pixels" in observed(detection(), detection((32, 20, 0), (8, 19, 0), (0, 0, 0))).defect
+    assert "entry 1 has a box in pixels" in str(
+        observed(detection(), detection((32, 20, 0), (8, 19, 0), (0, 0, 0))).defect
+    )
 
 
 def test_ids_and_covariances_are_kept_for_each_detection():
@@ -54,7 +56,7 @@ def test_ids_and_covariances_are_kept_for_each_detection():
 def test_a_detections_own_header_fills_in_and_two_frames_are_refused():
     one, other = (detection((4, 1, 0), header=bags.MESSAGES.header(7, frame)) for frame in ("mast", "door"))
     seen = observed(one, header=bags.MESSAGES.header(0, ""))
-    assert (seen.stamp_s, seen.frame_id) == (7, "mast") and "'door' and 'mast'" in observed(one, other).defect
+    assert (seen.stamp_s, seen.frame_id) == (7, "mast") and "'door' and 'mast'" in str(observed(one, other).defect)
 
 
 def test_an_empty_array_is_nobody():
@@ -96,4 +98,4 @@ def test_a_fixs_covariance_counts_unless_its_type_is_unknown(kind, variance):
 def test_a_fix_without_a_place_is_no_fix(degrees):
     fix = bags.fix(5, (20, 0, 0))
     fix.latitude = fix.longitude = degrees
-    assert "no GNSS fix" in observation_of(fix, PLACED).defect
+    assert "no GNSS fix" in str(observation_of(fix, PLACED).defect)

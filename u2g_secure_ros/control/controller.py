@@ -15,6 +15,8 @@ from u2g_secure_ros.control.shaper import Shaper
 from u2g_secure_ros.control.workers import InlineWorker, Worker
 from u2g_secure_ros.radio.airtime import Airtime
 from u2g_secure_ros.radio.command import RadioCommand
+from u2g_secure_ros.reasons.reason import describe
+from u2g_secure_ros.sensing import diagnostics, faults
 from u2g_secure_ros.sensing.observation import Observation, Source
 from u2g_secure_ros.sensing.world_estimate import WorldEstimate
 from u2g_secure_ros.settings.scenario import Scenario
@@ -87,13 +89,17 @@ class Controller:
         if self._shaper is None:
             if pending := self._preparation.pending(scenario):
                 return self._output(now_s, State.WAITING, pending)
-            if (uav := self._world.uav_state(now_s, scenario)) is not None:
+            if (uav := faults.trusted_uav_state(self._world, now_s, scenario)) is not None:
                 self._take_over(uav)
         self._rate_checker.collect(now_s)
         self._beamformer.collect(now_s)
         if (hint := self._navigator.collect(now_s, scenario)) is not None:
             self._beamformer.hint = hint
-        fault = "the clock is not running" if clock_stopped else self._world.fault(now_s, scenario)
+        fault = (
+            "the clock is not running"
+            if clock_stopped
+            else describe(faults.reasons_to_hold(self._world, now_s, scenario))
+        )
 
         if self._shaper is None:
             return self._output(now_s, State.WAITING, fault)
@@ -146,7 +152,8 @@ class Controller:
         navigator.search(now_s, scenario, self._world)
         if failure := self._failure():
             return self._output(now_s, State.HOLDING, failure)
-        command = self._world.silence(now_s, scenario) or rate_checker.command(now_s, self._world)
+        silence = faults.reason_to_mute(self._world, now_s, scenario)
+        command = str(silence) if silence else rate_checker.command(now_s, self._world)
         if isinstance(command, str):
             return self._output(now_s, State.MUTED, command)
         return self._output(now_s, State.SECURE, "transmitting", command)
@@ -157,7 +164,7 @@ class Controller:
 
     def _unless_leading(self, shaper: Shaper, target_m: np.ndarray | None, now_s: float) -> np.ndarray | None:
         """A setpoint that ran on ahead of a vehicle that is not following would later be a leap."""
-        if (uav := self._world.uav_state(now_s, self.scenario)) is None:
+        if (uav := faults.trusted_uav_state(self._world, now_s, self.scenario)) is None:
             return None
         lead = shaper.position_m - uav[:3]
         too_far = 0 < self.scenario.flight.max_lead_m < np.linalg.norm(lead)
@@ -174,8 +181,8 @@ class Controller:
 
     def _follow_clock(self, now_s: float) -> None:
         """After a jump back, as when a bag loops, all that was sensed lies in the future. The setpoint stays."""
+        self._world.follow_clock(now_s)
         if now_s < self._latest_s:
-            self._world = self._world.rewound()
             self._rate_checker.withdraw()
             for slot in self._slots:
                 slot.rewind(now_s)
@@ -193,13 +200,13 @@ class Controller:
             "link_rate": f"{command.link_rate:.3f}",
             "leak_rate": f"{command.leak_rate:.3f}",
             "secrecy_rate": f"{command.secrecy_rate:.3f}",
-            **world.details(now_s),
+            **diagnostics.details(world),
             **self._airtime.details(),
             "command_validity_s": f"{command.validity_s:.3f}",
             "optimiser": self._beamformer.slot.failure or "ok",
             "search": self._navigator.slot.failure or "ok",
         }
         setpoint_m, yaw_rad = (shaper.position_m, shaper.yaw_rad) if shaper else (None, 0.0)
-        flight, seen = (setpoint_m, yaw_rad, self._navigator.target_m), world.snapshot(now_s, scenario)
+        flight, seen = (setpoint_m, yaw_rad, self._navigator.target_m), diagnostics.snapshot(world, now_s, scenario)
         goal_m = None if self._navigator.goal is None else self._navigator.goal.position_m
         return Output(now_s, state, reason, command, *flight, details=details, goal_m=goal_m, **seen._asdict())

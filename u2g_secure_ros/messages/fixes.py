@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from u2g_secure_ros.reasons.inputs import MessageFault
 from u2g_secure_ros.sensing.observation import Observation
 from u2g_secure_ros.settings.scenario import Scenario
 
@@ -21,12 +22,12 @@ def observation_of_fix(message: Any, stamp_s: float, scenario: Scenario) -> Obse
     nowhere = Observation(stamp_s, scenario.frame_id, np.full((1, 7), math.nan))
     px4, destination = scenario.px4, scenario.destination
     if px4.origin_latitude_deg is None or px4.origin_longitude_deg is None:
-        return replace(nowhere, defect="a GNSS fix needs px4.origin_latitude_deg and px4.origin_longitude_deg")
+        return replace(nowhere, defect=MessageFault.NO_ORIGIN.reason())
     if message.status.status < 0:
-        return replace(nowhere, defect=f"no GNSS fix (its status is {message.status.status})")
+        return replace(nowhere, defect=MessageFault.NO_FIX.reason(status=message.status.status))
     latitude, longitude = message.latitude, message.longitude
     if not (abs(latitude) <= 90 and abs(longitude) <= 360) or latitude == longitude == 0:
-        return replace(nowhere, defect="no GNSS fix (its latitude and longitude are unset or out of range)")
+        return replace(nowhere, defect=MessageFault.FIX_UNSET.reason())
 
     assumed = []
     origin_m, height_m = px4.origin_altitude_m or 0.0, destination.position_m[2]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from u2g_secure_ros.messages.fixes import observation_of_fix
+from u2g_secure_ros.reasons.inputs import MessageFault
 from u2g_secure_ros.sensing.observation import Observation, Source
 from u2g_secure_ros.settings.scenario import Scenario
 
@@ -60,9 +61,9 @@ def _of_detections(detections: Any, stamp_s: float, frame_id: str, sensor: str) 
     numbers = _numbers(poses)
     numbers[in_pixels, :3] = math.nan
     frames = sorted({detection.header.frame_id or frame_id for detection in detections}) or [frame_id]
-    defect = f"entry {in_pixels[0]} has a box in pixels, and no position in its results" if in_pixels else ""
+    defect = MessageFault.BOX_IN_PIXELS.reason(index=in_pixels[0]) if in_pixels else None
     if len(frames) > 1:
-        defect = f"one array holds detections in the frames {frames[0][:80]!r} and {frames[1][:80]!r}"
+        defect = MessageFault.MIXED_FRAMES.reason(first=frames[0][:80], second=frames[1][:80])
     stamp_s = stamp_s or min((_seconds(detection.header.stamp) for detection in detections), default=0.0)
     ids = tuple(getattr(detection, "id", "") for detection in detections)
     covariance = covariances if covariances.any() else None

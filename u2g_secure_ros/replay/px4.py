@@ -9,6 +9,7 @@ import numpy as np
 from u2g_secure_ros.bridges.px4 import frames
 from u2g_secure_ros.bridges.px4.sigmas import stated_variances
 from u2g_secure_ros.model import quaternions
+from u2g_secure_ros.reasons.inputs import MessageFault
 from u2g_secure_ros.recordings.px4_messages import ODOMETRY, check_version, fields_of
 from u2g_secure_ros.recordings.records import Topic
 from u2g_secure_ros.replay.px4_placement import Placement
@@ -68,7 +69,8 @@ class Px4Decoder:
             yield "PX4's errors are taken as it states them, often too small. --vehicle px4_mavlink adds the floors."
         yield from self._placement.warnings(name)
 
-    def _nowhere(self, stamp_s: float, defect: str) -> Observation:
+    def _nowhere(self, stamp_s: float, why: str) -> Observation:
+        defect = MessageFault.NO_POSITION.reason(why=why)
         return Observation(stamp_s, self._scenario.frame_id, np.full((1, 7), math.nan), defect=defect)
 
     def _local_position(self, fields: Mapping[str, Any]) -> _Estimate | None:

@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from u2g_secure_ros.model.quaternions import IDENTITY, is_rotation
+from u2g_secure_ros.reasons.inputs import MessageFault, TimingFault
+from u2g_secure_ros.reasons.reason import Reason
 from u2g_secure_ros.sensing.expectations import Expectations
 from u2g_secure_ros.sensing.observation import Observation, Source, are_rotations
 from u2g_secure_ros.sensing.plausibility import ground_doubt
@@ -28,27 +30,24 @@ def completed(source: Source, observation: Observation, expected: Expectations) 
     return replace(observation, frame_id=frame_id, poses=poses, assumed=text)
 
 
-def defect(source: Source, observation: Observation, now_s: float, expected: Expectations) -> str:
+def defect(source: Source, observation: Observation, now_s: float, expected: Expectations) -> Reason | None:
     scenario, poses = expected.scenario, observation.poses
     tolerance_s = scenario.flight.future_tolerance_s
     if observation.defect:
         return observation.defect
     if observation.frame_id.lstrip("/") != scenario.frame_id.lstrip("/"):
-        return f"in frame {observation.frame_id[:80]!r}, with no transform to {scenario.frame_id!r}"
+        return MessageFault.NO_TRANSFORM.reason(frame=observation.frame_id[:80], world=scenario.frame_id)
     if source is Source.UAV and not is_body(observation.child_frame_id, body := scenario.px4.body_frame_id):
-        return (
-            f"the pose is that of {observation.child_frame_id[:80]!r}, with no transform to {body!r} "
-            "(if that is the body, name it in px4.body_frame_id)"
-        )
+        return MessageFault.NOT_THE_BODY.reason(child=observation.child_frame_id[:80], body=body)
     if not observation.stamp_s <= now_s + tolerance_s:
-        return f"stamped over {tolerance_s:g} s in the future (are the clocks and use_sim_time the same?)"
+        return TimingFault.FUTURE_STAMP.reason(tolerance_s=tolerance_s)
     if len(poses) > MAX_EAVESDROPPERS:
-        return f"{len(poses)} poses, but the limit is {MAX_EAVESDROPPERS}"
+        return MessageFault.TOO_MANY_POSES.reason(count=len(poses), limit=MAX_EAVESDROPPERS)
     if problem := _bad_number(poses):
         return problem
     if observation.covariance is not None and np.isinf(observation.covariance).any():
-        return "an infinite covariance"
-    return "" if source is Source.UAV else ground_doubt(source, poses[:, :3], expected)
+        return MessageFault.INFINITE_COVARIANCE.reason()
+    return None if source is Source.UAV else ground_doubt(source, poses[:, :3], expected)
 
 
 def is_body(child_frame_id: str, body_frame_id: str) -> bool:
@@ -57,13 +56,13 @@ def is_body(child_frame_id: str, body_frame_id: str) -> bool:
     return child in ("", body) or child.endswith(f"/{body}")
 
 
-def _bad_number(poses: np.ndarray) -> str:
+def _bad_number(poses: np.ndarray) -> Reason | None:
     if len(poses) > 1 and np.abs(poses).max() <= MAX_COORDINATE_M and are_rotations(poses[:, 3:]).all():
-        return ""
+        return None
     for index, pose in enumerate(poses.tolist()):
         entry = f"entry {index} has " if len(poses) > 1 else ""
         if not all(abs(value) <= MAX_COORDINATE_M for value in pose):
-            return f"{entry}a value that is NaN, infinite or beyond {MAX_COORDINATE_M:g}"
+            return MessageFault.BAD_NUMBER.reason(entry=entry, limit=MAX_COORDINATE_M)
         if not is_rotation(pose[3:]):
-            return f"{entry}a quaternion that is zero or not of unit length"
-    return ""
+            return MessageFault.BAD_QUATERNION.reason(entry=entry)
+    return None

@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+from u2g_secure_ros.reasons.inputs import CoverageFault, TimingFault
+from u2g_secure_ros.reasons.reason import Reason
 from u2g_secure_ros.sensing.feed import Feed, stale
 from u2g_secure_ros.sensing.observation import Observation
 from u2g_secure_ros.settings.scenario import Scenario
@@ -27,13 +29,14 @@ class _Detector(Feed):
         super().__init__()
         self.first_s = self.heard_s = now_s
         self.shared = False  # its stamps have shown more than one sender
-        self.refused_s, self.lasting = -math.inf, ""
+        self.refused_s = -math.inf
+        self.lasting: Reason | None = None
 
-    def hear(self, observation: Observation, defect: str, now_s: float, timeout_s: float) -> None:
+    def hear(self, observation: Observation, defect: Reason | None, now_s: float, timeout_s: float) -> None:
         self.heard_s = now_s
         if defect:
             recurs = now_s - self.refused_s <= timeout_s and (bool(self.lasting) or not self.defect)
-            self.refused_s, self.lasting = now_s, defect if self.shared or recurs else ""
+            self.refused_s, self.lasting = now_s, defect if self.shared or recurs else None
         else:
             self.shared |= observation.stamp_s <= self.stamp_s
         self.admit(observation, defect)
@@ -41,10 +44,10 @@ class _Detector(Feed):
     def is_lost(self, now_s: float, timeout_s: float) -> bool:
         return now_s - (self.heard_s if self.defect else self.stamp_s) > timeout_s
 
-    def fault(self, now_s: float, timeout_s: float) -> str:
+    def fault(self, now_s: float, timeout_s: float) -> Reason | None:
         if self.defect and now_s - self.heard_s > timeout_s and self.stamp_s > -math.inf:
             return stale(self.stamp_s, timeout_s)
-        return super().fault(now_s, timeout_s) or (self.lasting if now_s - self.refused_s <= timeout_s else "")
+        return super().fault(now_s, timeout_s) or (self.lasting if now_s - self.refused_s <= timeout_s else None)
 
 
 class Detectors:
@@ -62,7 +65,7 @@ class Detectors:
     def assumed(self) -> str:
         return " and ".join(dict.fromkeys(filter(None, (detector.assumed for detector in self._all.values()))))
 
-    def hear(self, observation: Observation, defect: str, now_s: float, scenario: Scenario) -> None:
+    def hear(self, observation: Observation, defect: Reason | None, now_s: float, scenario: Scenario) -> None:
         topic, _, publisher = observation.sensor.partition("#")
         name = _Name(topic, publisher, (observation.sensed_in or observation.frame_id).lstrip("/"))
         if name not in self._all:
@@ -75,17 +78,18 @@ class Detectors:
         if len(self._all) > 1:
             self._drop_replaced(now_s, scenario.flight.ground_timeout_s)
 
-    def fault(self, now_s: float, timeout_s: float) -> str:
+    def fault(self, now_s: float, timeout_s: float) -> Reason | None:
         """A detector that has fallen silent is a fault for good, since nobody watches its ground."""
         faults = {name: fault for name, detector in self._all.items() if (fault := detector.fault(now_s, timeout_s))}
         if not faults:
-            return "" if self._all else "no message yet"
+            return None if self._all else TimingFault.NO_MESSAGE.reason()
         name, fault = next(iter(faults.items()))
-        if len(faults) == len(self._all) and len(set(faults.values())) == 1:
+        if len(faults) == len(self._all) and len(set(map(str, faults.values()))) == 1:
             return fault
         lost = self._all[name].is_lost(now_s, timeout_s)
-        advice = " (if it is gone for good, call ~/enable with true)" if lost else ""
-        return f"{fault}, from the detector {name}{advice}"
+        return (CoverageFault.DETECTOR_LOST if lost else CoverageFault.DETECTOR_FAULT).reason(
+            fault=fault, detector=name
+        )
 
     def forget_lost(self, now_s: float, timeout_s: float) -> None:
         heard = {name: detector for name, detector in self._all.items() if not detector.is_lost(now_s, timeout_s)}

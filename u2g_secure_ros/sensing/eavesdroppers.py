@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from u2g_secure_ros.reasons.reason import Reason
 from u2g_secure_ros.sensing import motion
 from u2g_secure_ros.sensing.detections import detections_of
 from u2g_secure_ros.sensing.detectors import Detectors
@@ -11,7 +12,7 @@ from u2g_secure_ros.sensing.drift import grown
 from u2g_secure_ros.sensing.expectations import Expectations
 from u2g_secure_ros.sensing.feed import stale
 from u2g_secure_ros.sensing.observation import Observation
-from u2g_secure_ros.sensing.tracker import MAX_TRACKS, Tracker
+from u2g_secure_ros.sensing.tracker import Tracker
 from u2g_secure_ros.settings.scenario import MAX_EAVESDROPPERS, Flight, GroundNode
 
 _FARTHEST_AHEAD_S = 6.0  # few people hold their course for longer
@@ -21,10 +22,10 @@ class Eavesdroppers:
     def __init__(self) -> None:
         self.detectors = Detectors()
         self.tracker = Tracker()
-        self.late = 0
+        self.lists_out_of_order = 0
         self._reported: dict[int, float] = {}  # the lengths of refused lists, and when each last came
 
-    def observe(self, observation: Observation, defect: str, now_s: float, expected: Expectations) -> bool:
+    def observe(self, observation: Observation, defect: Reason | None, now_s: float, expected: Expectations) -> bool:
         """Returns whether somebody has newly appeared."""
         flight, count, stamp_s = expected.scenario.flight, len(observation.poses), observation.stamp_s
         oldest_s = max(flight.eavesdropper_memory_s, flight.ground_timeout_s)
@@ -34,22 +35,19 @@ class Eavesdroppers:
         if defect:
             self._reported[min(count, MAX_EAVESDROPPERS + 1)] = now_s
             return False
-        self.late += stamp_s < self.tracker.newest_s
+        self.lists_out_of_order += stamp_s < self.tracker.newest_s
         # One detector's list must not outdate the people of another that is merely slower.
         memory_s = oldest_s if self.detectors.several else flight.eavesdropper_memory_s
         return self.tracker.observe(detections_of(observation, expected.models), stamp_s, flight, memory_s)
 
-    def unplaced(self, now_s: float, flight: Flight) -> str:
-        """If a refused list was longer than the tracks, the difference has dropped out, from nobody knows where."""
-        memory_s = flight.eavesdropper_memory_s
-        count = max((count for count, when_s in self._reported.items() if now_s - when_s < memory_s), default=0)
-        if count > MAX_EAVESDROPPERS:
-            return f"more than the limit of {MAX_EAVESDROPPERS} within the last {memory_s:g} s"
-        if now_s - self.tracker.overflowed_s < max(memory_s, flight.ground_timeout_s):
-            return f"more than the limit of {MAX_TRACKS} tracks, remembered ones included"
-        if count > len(self.tracker):
-            return f"{count} were reported within the last {memory_s:g} s, but not all could be placed"
-        return ""
+    def most_reported(self, now_s: float, memory_s: float) -> int:
+        """The length of the longest list that was refused within the memory time."""
+        return max((count for count, when_s in self._reported.items() if now_s - when_s < memory_s), default=0)
+
+    def at(self, time_s: float, flight: Flight) -> tuple[np.ndarray, np.ndarray]:
+        """The positions (E, 3) and horizontal sigmas (E,) at one moment."""
+        places, sigmas_m = motion.foresee(self.tracker.tracks, time_s, time_s, flight.eavesdropper_speed_mps)
+        return self.positions_m(places), sigmas_m
 
     def positions_m(self, places: np.ndarray) -> np.ndarray:
         """(E, 3), each at its track's height."""

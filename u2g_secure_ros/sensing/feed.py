@@ -2,33 +2,34 @@
 
 import math
 
+from u2g_secure_ros.reasons.inputs import TimingFault
+from u2g_secure_ros.reasons.reason import Reason
 from u2g_secure_ros.sensing.observation import Observation
 
 
 class Feed:
     def __init__(self) -> None:
         self.stamp_s = -math.inf  # of the newest admitted observation
-        self.defect = ""
+        self.defect: Reason | None = None
         self.assumed = ""
 
-    def admit(self, observation: Observation, defect: str) -> bool:
+    def admit(self, observation: Observation, defect: Reason | None) -> bool:
         """Returns whether it is good and the newest. A defect puts the feed in doubt until such a one comes."""
         if defect:
             self.defect = defect
         elif observation.stamp_s >= self.stamp_s:
-            self.defect, self.stamp_s, self.assumed = "", observation.stamp_s, observation.assumed
+            self.defect, self.stamp_s, self.assumed = None, observation.stamp_s, observation.assumed
             return True
         return False
 
-    def fault(self, now_s: float, timeout_s: float) -> str:
+    def fault(self, now_s: float, timeout_s: float) -> Reason | None:
         """Why it cannot be used now, or nothing."""
         if self.defect:
             return self.defect
         if self.stamp_s == -math.inf:
-            return "no message yet"
-        return stale(self.stamp_s, timeout_s) if now_s - self.stamp_s > timeout_s else ""
+            return TimingFault.NO_MESSAGE.reason()
+        return stale(self.stamp_s, timeout_s) if now_s - self.stamp_s > timeout_s else None
 
 
-def stale(stamp_s: float, timeout_s: float) -> str:
-    unset = " (it is zero: does the sender set it?)" if stamp_s == 0 else ""
-    return f"stale, the newest stamp is over {timeout_s:g} s old{unset}"
+def stale(stamp_s: float, timeout_s: float) -> Reason:
+    return (TimingFault.STAMP_UNSET if stamp_s == 0 else TimingFault.STALE).reason(timeout_s=timeout_s)

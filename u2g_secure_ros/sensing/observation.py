@@ -6,6 +6,8 @@ from enum import Enum
 import numpy as np
 
 from u2g_secure_ros.model import quaternions
+from u2g_secure_ros.reasons.inputs import MessageFault
+from u2g_secure_ros.reasons.reason import Reason
 
 
 class Source(Enum):
@@ -23,7 +25,7 @@ class Observation:
     poses: np.ndarray  # (n, 7): x, y, z and the quaternion x, y, z, w
     covariance: np.ndarray | None = None  # (6, 6) or (n, 6, 6): x, y, z, and rotation about the frame's x, y, z
     sensor: str = ""  # who sent it, as far as that is known: the topic, and the publisher
-    defect: str = ""  # why it holds no usable pose, where the message shows that
+    defect: Reason | None = None  # why it holds no usable pose, where the message shows that
     assumed: str = ""  # what the message left open
     ids: tuple[str, ...] = ()  # the detector's own name for each pose, where it gives any
     child_frame_id: str = ""  # whose pose it is, where the message says
@@ -33,7 +35,7 @@ class Observation:
 
     @classmethod
     def undecodable(cls, now_s: float, frame_id: str, sensor: str) -> "Observation":
-        return cls(now_s, frame_id, np.full((1, 7), np.nan), sensor=sensor, defect="a message does not decode")
+        return cls(now_s, frame_id, np.full((1, 7), np.nan), sensor=sensor, defect=MessageFault.UNDECODABLE.reason())
 
     def transformed(self, frame_id: str, translation_m: np.ndarray, rotation: quaternions.Quaternion) -> "Observation":
         """In another frame. Numbers that were bad stay bad, what was unknown stays unknown, and the rest is kept."""

@@ -1,0 +1,74 @@
+"""The fault policy: which states of the inputs make the UAV hold its position, and which only mute the radio."""
+
+import numpy as np
+
+from u2g_secure_ros.reasons.inputs import CoverageFault, VehicleFault
+from u2g_secure_ros.reasons.reason import Reason
+from u2g_secure_ros.sensing import plausibility
+from u2g_secure_ros.sensing.eavesdroppers import Eavesdroppers
+from u2g_secure_ros.sensing.observation import Source
+from u2g_secure_ros.sensing.tracker import MAX_TRACKS
+from u2g_secure_ros.sensing.world_estimate import WorldEstimate
+from u2g_secure_ros.settings.scenario import MAX_EAVESDROPPERS, Flight, Scenario
+
+_LEAST_FLYING_TIMEOUT_S = 1.0  # uav/flying may come less often than the UAV's pose
+
+
+def reasons_to_hold(world: WorldEstimate, now_s: float, scenario: Scenario) -> list[Reason]:
+    """Why the UAV must hold its position and mute now: at most one reason for each input."""
+    flight, eavesdroppers = scenario.flight, world.eavesdroppers
+    faults = {
+        Source.UAV: world.uav_feed.fault(now_s, flight.uav_timeout_s) or _uav_fault(world, scenario),
+        Source.DESTINATION: world.destination_feed.fault(now_s, flight.ground_timeout_s),
+        Source.EAVESDROPPERS: (
+            eavesdroppers.detectors.fault(now_s, flight.ground_timeout_s) or _untracked(eavesdroppers, now_s, flight)
+        ),
+    }
+    return [fault.about(source.value) for source, fault in faults.items() if fault]
+
+
+def reason_to_mute(world: WorldEstimate, now_s: float, scenario: Scenario) -> Reason | None:
+    """Why the radio must be mute while the flight goes on."""
+    if world.flying is not None:
+        timeout_s = max(scenario.flight.uav_timeout_s, _LEAST_FLYING_TIMEOUT_S)
+        if now_s - world.flying_heard_s > timeout_s:
+            return VehicleFault.FLYING_SILENT.reason(timeout_s=timeout_s)
+        if not world.flying:
+            return VehicleFault.LANDED.reason()
+    if y_up := plausibility.suspected_y_up(world.uav.latest, world.expectations(scenario)):
+        return y_up.about(Source.UAV.value)
+    return None
+
+
+def trusted_uav_state(world: WorldEstimate, now_s: float, scenario: Scenario) -> np.ndarray | None:
+    """The UAV's x, y, z, roll, pitch and yaw as last measured, or None when they are not to be steered by.
+
+    A pose in the wrong frame must not become the first setpoint. One outside the tether may.
+    """
+    if world.uav_feed.fault(now_s, scenario.flight.uav_timeout_s):
+        return None
+    if plausibility.uav_frame_fault(world.uav.latest, world.uav_sigmas(scenario), None, world.expectations(scenario)):
+        return None
+    return world.uav.latest.copy()
+
+
+def _uav_fault(world: WorldEstimate, scenario: Scenario) -> Reason | None:
+    state, sigmas, expected = world.uav.latest, world.uav_sigmas(scenario), world.expectations(scenario)
+    if fault := plausibility.uav_frame_fault(state, sigmas, world.setpoint_z_m, expected):
+        return fault
+    if plausibility.is_outside_tether(state, sigmas, expected):
+        return VehicleFault.OUTSIDE_TETHER.reason(tether_m=scenario.uav.d_max_m)
+    return VehicleFault.NO_HEADING.reason() if world.uav.lacks_heading else None
+
+
+def _untracked(eavesdroppers: Eavesdroppers, now_s: float, flight: Flight) -> Reason | None:
+    """Whether more people were lately reported than have a track. The rest could be anywhere."""
+    memory_s = flight.eavesdropper_memory_s
+    count = eavesdroppers.most_reported(now_s, memory_s)
+    if count > MAX_EAVESDROPPERS:
+        return CoverageFault.TOO_MANY_PEOPLE.reason(limit=MAX_EAVESDROPPERS, memory_s=memory_s)
+    if now_s - eavesdroppers.tracker.overflowed_s < max(memory_s, flight.ground_timeout_s):
+        return CoverageFault.TOO_MANY_TRACKS.reason(limit=MAX_TRACKS)
+    if count > len(eavesdroppers.tracker):
+        return CoverageFault.NOT_ALL_PLACED.reason(count=count, memory_s=memory_s)
+    return None
