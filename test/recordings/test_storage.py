@@ -53,6 +53,35 @@ def test_a_split_bag_is_read_in_order_with_or_without_metadata(tmp_path, storage
     assert "metadata.yaml is missing" in warnings[0]
 
 
+@pytest.mark.parametrize("storage", ["MCAP", "SQLITE3"])
+@pytest.mark.parametrize("listed", [[0], [3, 11], [*range(11)]])
+def test_parts_that_the_metadata_omits_are_read_in_their_place_and_named(tmp_path, storage, listed):
+    folder, suffix = split(tmp_path, storage), {"MCAP": "mcap", "SQLITE3": "db3"}[storage]
+    names = [f"split_{index}.{suffix}" for index in range(12)]
+    metadata = {"relative_file_paths": [names[index] for index in listed]}
+    (folder / "metadata.yaml").write_text(yaml.dump({"rosbag2_bagfile_information": metadata}))
+    rows, (warning,) = rows_of(folder)
+    assert rows == ROWS[:60]
+    assert [name for name in names if name not in warning] == metadata["relative_file_paths"]
+
+
+def test_a_file_that_is_no_part_is_named_and_a_compressed_twin_is_not_read_twice(tmp_path):
+    folder = split(tmp_path, "MCAP")
+    for name in ("other_0.mcap", "split_2.db3", "split_3.mcap.zstd"):
+        shutil.copy(folder / "split_3.mcap", folder / name)
+    rows, (warning,) = rows_of(folder)
+    assert rows == ROWS[:60] and "folder: other_0.mcap, split_2.db3." in warning
+
+
+def test_one_part_alone_names_the_others_and_a_gap_in_the_numbers_is_named(tmp_path):
+    folder = split(tmp_path, "MCAP")
+    rows, (warning,) = rows_of(folder / "split_0.mcap")
+    assert rows == ROWS[:5] and "split_1.mcap" in warning and "split_11.mcap" in warning
+    for name in ("metadata.yaml", "split_4.mcap"):
+        (folder / name).unlink()
+    assert "between its parts 3 and 5" in rows_of(folder)[1][-1]
+
+
 def test_a_missing_or_empty_part_is_named_and_the_rest_is_read(tmp_path):
     folder = split(tmp_path, "MCAP")
     (folder / "split_1.mcap").unlink()

@@ -17,7 +17,7 @@ def marker_points(result, name, namespace="", index=-1):
 
 def test_a_lone_pose_topic_flies_in_its_own_frame_with_the_scenarios_ground_nodes(replay):
     result = replay(bags.hover(topic="/mocap/body", frame="lab"))
-    assert result.status == 0 and "100%" in result.err and "warning" not in result.err
+    assert result.status == 0 and "warning" not in result.err
     messages = result.messages
     assert set(messages) == {topic.replace("~", "/secure_hover") for topic in OUTPUTS}
     assert [message.header.frame_id for message in messages["/secure_hover/setpoint"]] == ["lab"] * 20

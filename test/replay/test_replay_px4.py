@@ -112,7 +112,6 @@ def test_the_bridges_least_attitude_and_heading_sigmas_apply(layout, least_headi
         ("1.16", {"xy_valid": False}),
         ("1.14", {"z_valid": False}),
         ("1.16", {"heading": math.nan}),
-        ("odometry", {"frame": 2}),
         ("odometry", {"q": [math.nan, 0, 0, 0]}),
         ("odometry", {"position": math.nan}),
     ],
@@ -120,6 +119,25 @@ def test_the_bridges_least_attitude_and_heading_sigmas_apply(layout, least_headi
 def test_an_invalid_sample_is_no_pose(layout, change):
     reader = decoder(layout)
     assert np.isnan(reader.decode(cdr(layout, **change)).poses).all() and reader.invalid == 1
+
+
+@pytest.mark.parametrize(("frame", "name"), [(2, "FRD"), (0, "POSE_FRAME_UNKNOWN"), (7, "number 7")])
+def test_odometry_in_another_frame_names_the_frame_and_blames_no_fix(replay, frame, name):
+    rows = [("/fmu/out/vehicle_odometry", ODOMETRY, bags.START_S * 10**9, cdr("odometry", frame=frame))]
+    result = replay(rows)
+    assert f"1 of 1 samples are in the frame {name}" in result.err and name in result.diagnostics[-1]
+    assert "GNSS" not in result.err and not result.rates.any()
+
+
+def test_a_ros_2_bag_is_read_by_its_own_definition_and_by_size_if_that_does_not_fit():
+    fields = ["uint64 timestamp", "uint64 timestamp_sample", "float32[3] position", "float32[4] q"]
+    fields += ["float32[3] position_variance", "float32[3] orientation_variance", "uint8 pose_frame"]
+    topic = Topic("/x", ODOMETRY, "cdr", "\n".join([*fields, "uint8 reset_counter"]))
+    floats = [value for name in ("position", "q", "position_var", "attitude_var") for value in VALUES[name]]
+    expected = decoder("odometry").decode(cdr("odometry"))
+    for data in (b"\0\1\0\0" + struct.pack("<2Q13f2B", 0, 7_500_000, *floats, 1, 0), cdr("odometry")):
+        observation = Px4Decoder(topic, SCENARIO).decode(data)
+        assert observation.poses == pytest.approx(expected.poses) and observation.stamp_s == expected.stamp_s
 
 
 def test_a_newer_version_is_refused_rather_than_misread():

@@ -17,7 +17,7 @@ class McapFile:
 
     def __init__(self, path: Path, warn: Warn) -> None:
         self._path, self._warn = path, warn
-        self._kinds: dict[int, str] = {}
+        self._schemas: dict[int, Schema] = {}
         self._channels: dict[int, Topic] = {}
         self._damaged = False
 
@@ -34,10 +34,15 @@ class McapFile:
                     elif names is None or topic.name in names:
                         yield Record(topic, part.log_time, part.data)
                 elif isinstance(part, Schema):
-                    self._kinds[part.id] = part.name
+                    self._schemas[part.id] = part
                 elif isinstance(part, Channel):
-                    kind = self._kinds.get(part.schema_id, "unknown")
-                    self._channels[part.id] = Topic(part.topic, kind, part.message_encoding)
+                    self._channels[part.id] = self._topic_of(part)
+
+    def _topic_of(self, channel: Channel) -> Topic:
+        schema = self._schemas.get(channel.schema_id)
+        if schema is None:
+            return Topic(channel.topic, "unknown", channel.message_encoding)
+        return Topic(channel.topic, schema.name, channel.message_encoding, schema.data.decode(errors="replace"))
 
     def _whole_records(self, file: BinaryIO) -> Iterator[McapRecord]:
         """In a chunk with no checksum the library can lose its place unawares, so the messages are counted."""
@@ -53,5 +58,5 @@ class McapFile:
         except UNREADABLE:
             stated = None
         if stated != count:
-            self._damaged, self._kinds, self._channels = True, {}, {}
+            self._damaged, self._schemas, self._channels = True, {}, {}
             raise StartOverError

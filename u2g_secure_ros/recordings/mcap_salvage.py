@@ -17,6 +17,7 @@ MAGIC = b"\x89MCAP0\r\n"
 UNREADABLE = Exception  # the library passes on whatever struct, a decompressor or the allocator raises
 _RECORD_HEAD = struct.Struct("<BQ")  # opcode, length
 _CHUNK_HEAD = struct.Struct("<16xQI")  # size and CRC when decompressed
+_ID_BYTES = 2  # of a schema's or a channel's id
 _NEEDED = (Opcode.SCHEMA, Opcode.CHANNEL, Opcode.MESSAGE, Opcode.CHUNK)
 
 
@@ -54,18 +55,28 @@ def _chunk(body: bytes, whole: bool) -> Iterator[McapRecord]:
 
 
 def _parsed(opcode: int, body: bytes) -> Iterator[McapRecord]:
-    """Of a schema or a channel only the names are read, so damage to the rest of it costs nothing."""
+    """A schema or a channel is read leniently, so that damage after its names does not cost its messages."""
     stream = ReadDataStream(io.BytesIO(body))
     try:
         if opcode == Opcode.MESSAGE:
             yield Message.read(stream, len(body))
         elif opcode == Opcode.SCHEMA:
-            yield Schema(id=stream.read2(), name=_text(body, 2)[0], encoding="", data=b"")
+            name, offset = _text(body, _ID_BYTES)
+            yield Schema(id=stream.read2(), name=name, encoding="", data=_definition(body, offset))
         elif opcode == Opcode.CHANNEL:
-            key, schema, (name, offset) = stream.read2(), stream.read2(), _text(body, 4)
+            key, schema, (name, offset) = stream.read2(), stream.read2(), _text(body, 2 * _ID_BYTES)
             yield Channel(id=key, topic=name, message_encoding=_text(body, offset)[0], metadata={}, schema_id=schema)
     except UNREADABLE as error:
         raise DamageError("a record is too short") from error
+
+
+def _definition(schema: bytes, offset: int) -> bytes:
+    """The text that follows the name of its encoding at ``offset``, or nothing if damage hides it."""
+    try:
+        _encoding, offset = _text(schema, offset)
+        return _text(schema, offset)[0].encode()
+    except struct.error:
+        return b""
 
 
 def _split(stream: BinaryIO) -> Iterator[tuple[int, bytes, bool]]:

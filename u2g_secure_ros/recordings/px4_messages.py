@@ -1,19 +1,20 @@
 """The fields of PX4's position messages, under the same names whether they come from CDR, a ROS 1 bag or a ULog.
 
-ROS 2 bags seldom embed these types, so the layout is told by the message's size. The offsets are those of the release
-branches 1.13 to 1.18 of PX4/px4_msgs.
+A ROS 2 bag often lacks the definitions of these types. The layout is then told by the message's size, with the offsets
+of the release branches 1.13 to 1.18 of PX4/px4_msgs.
 """
 
 import math
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from u2g_secure_ros.recordings import ulog_file
 from u2g_secure_ros.recordings.records import Topic
-from u2g_secure_ros.recordings.types import deserialise
+from u2g_secure_ros.recordings.types import UNDECODABLE, deserialise
 from u2g_secure_ros.settings.errors import InputError
 
 KINDS = LOCAL_POSITION, ODOMETRY = ulog_file.ESTIMATE.kind, "px4_msgs/msg/VehicleOdometry"
@@ -59,6 +60,9 @@ def fields_of(topic: Topic, data: bytes) -> dict[str, Any]:
     """Numbers and lists of them. Raises one of UNDECODABLE for a layout that is not known."""
     if topic.encoding == "ros1":
         return _by_name(topic.kind, deserialise(topic, data))
+    if topic.definition:
+        with suppress(*UNDECODABLE):  # the recorder's px4_msgs may be of another release than the autopilot
+            return _by_name(topic.kind, deserialise(topic, data))
     if topic.encoding == "ulog":
         layout, offset = ulog_file.LAYOUT, 0
     elif (topic.kind, len(data)) in _LAYOUTS and data.startswith(_CDR_LITTLE_ENDIAN):

@@ -10,7 +10,7 @@ class Topic(NamedTuple):
     name: str
     kind: str  # such as geometry_msgs/msg/PoseStamped
     encoding: str = "cdr"  # or ros1, ulog, or one that replay cannot read
-    definition: str = ""  # of a ROS 1 type
+    definition: str = ""  # of the type, where the recording holds one
     publisher: str = ""  # which only a ROS 1 bag names
 
 

@@ -41,7 +41,7 @@ class SqliteFile:
             with Reader(self._path) as reader:
                 for one in reader.connections:
                     encoding = getattr(one.ext, "serialization_format", "")
-                    self._topics[one.id] = Topic(str(one.topic), str(one.msgtype), str(encoding))
+                    self._topics[one.id] = Topic(str(one.topic), str(one.msgtype), str(encoding), str(one.msgdef.data))
                 wanted = [one for one in reader.connections if names is None or one.topic in names]
                 total = 0  # a damaged index gives wrong rows, and no error
                 for connection, time_ns, data in reader.messages(wanted) if wanted else ():

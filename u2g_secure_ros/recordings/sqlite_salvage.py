@@ -46,13 +46,20 @@ class SqliteSalvage:
             if key in self.topics and (names is None or self.topics[key].name in names):
                 yield Record(self.topics[key], time_ns, data)
 
+    def _read_topics(self, database: sqlite3.Connection) -> None:
+        definitions = {}
+        with suppress(*_UNREADABLE):  # recorders before Iron store none
+            query = "SELECT topic_type, encoded_message_definition FROM message_definitions"
+            definitions = dict(database.execute(query))
+        for key, name, kind, encoding in database.execute("SELECT id, name, type, serialization_format FROM topics"):
+            self.topics[key] = Topic(str(name), str(kind), str(encoding), str(definitions.get(kind, "")))
+
     def _rows(self) -> Iterator[Row]:
         last_id, senseless = 0, False
         try:
             with closing(sqlite3.connect(self._uri, uri=True)) as database:
                 database.execute("PRAGMA writable_schema = ON")  # or a file shorter than its header says is refused
-                for key, *fields in database.execute("SELECT id, name, type, serialization_format FROM topics"):
-                    self.topics[key] = Topic(*map(str, fields))
+                self._read_topics(database)
                 for row in database.execute("SELECT id, topic_id, timestamp, data FROM messages ORDER BY id"):
                     if list(map(type, row)) == [int, int, int, bytes] and row[1] in self.topics and row[2] >= 0:
                         last_id = row[0]

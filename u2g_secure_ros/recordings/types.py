@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, partial
 from typing import Any
 
@@ -10,26 +11,19 @@ from rosbags.interfaces import Nodetype
 from rosbags.serde import SerdeError
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
+from u2g_secure_ros.recordings import definitions
 from u2g_secure_ros.recordings.records import Topic
 
 # What rosbags raises for bytes that are not the stated type, and a conversion for a type that lacks a field.
 UNDECODABLE = (SerdeError, struct.error, ValueError, IndexError, AssertionError, AttributeError)
-_VISION_MSGS = {
-    "ObjectHypothesis": "string class_id\nfloat64 score",
-    "ObjectHypothesisWithPose": "ObjectHypothesis hypothesis\ngeometry_msgs/PoseWithCovariance pose",
-    "BoundingBox3D": "geometry_msgs/Pose center\ngeometry_msgs/Vector3 size",
-    "Detection3D": "std_msgs/Header header\nObjectHypothesisWithPose[] results\nBoundingBox3D bbox\nstring id",
-    "Detection3DArray": "std_msgs/Header header\nDetection3D[] detections",
-}
+_Decoder = Callable[[bytes], Any]
 
 
 @cache
 def typestore() -> Any:
-    """The types in use here have had one layout since Humble. rosbags does not ship vision_msgs."""
-    store, types = get_typestore(Stores.ROS2_JAZZY), {}
-    for name, fields in _VISION_MSGS.items():
-        types.update(get_types_from_msg(fields, f"vision_msgs/msg/{name}"))
-    store.register(types)
+    """The types that the package writes. Each has had one layout since Humble."""
+    store = get_typestore(Stores.ROS2_JAZZY)
+    store.register(definitions.vision_types(definitions.VISION_MSGS))
     return store
 
 
@@ -50,10 +44,16 @@ def serialise(message: Any) -> bytes:
 
 
 def deserialise(topic: Topic, data: bytes) -> Any:
-    """Raises one of UNDECODABLE."""
+    """Read a message by the recording's own definition of its type, if it has one. Raises one of UNDECODABLE."""
     if topic.encoding == "ros1":
         return _ros1_decoder(topic.kind, topic.definition)(data)
-    return typestore().deserialize_cdr(data, topic.kind)
+    errors = []
+    for decode in _cdr_decoders(topic.kind, topic.definition):
+        try:
+            return decode(data)
+        except UNDECODABLE as error:
+            errors.append(error)
+    raise errors[0] if errors else ValueError("the recording holds no usable definition of the type")
 
 
 def output_topic(name: str, namespace: str) -> str:
@@ -62,7 +62,29 @@ def output_topic(name: str, namespace: str) -> str:
 
 
 @cache
-def _ros1_decoder(kind: str, definition: str) -> Callable[[bytes], Any]:
+def _cdr_decoders(kind: str, definition: str) -> list[_Decoder]:
+    """The decoders to try in turn. Without a usable definition, they are those of the layouts that we know."""
+    if definition:
+        with suppress(Exception):  # from rosbags' parser, or from the code that it generates
+            return [_cdr_decoder(kind, definitions.parse(definition, kind))]
+    if kind not in typestore().fielddefs:
+        return []
+    decoders = [_cdr_decoder(kind, {})]
+    if kind.startswith("vision_msgs/"):
+        decoders.append(_cdr_decoder(kind, definitions.vision_types(definitions.FOXY_VISION_MSGS)))
+    return decoders
+
+
+def _cdr_decoder(kind: str, own_types: definitions.Types) -> _Decoder:
+    """``own_types`` take the place of the known types of the same names."""
+    store = get_typestore(Stores.EMPTY)
+    store.register(definitions.needed_by(kind, {**typestore().fielddefs, **own_types}))
+    store.get_msgdef(kind)  # generates the code now, so that a bad definition fails here
+    return partial(store.deserialize_cdr, typename=kind)
+
+
+@cache
+def _ros1_decoder(kind: str, definition: str) -> _Decoder:
     """A ROS 1 bag defines its own types, and a converted one has other vision_msgs than Noetic."""
     store = get_typestore(Stores.EMPTY if definition else Stores.ROS1_NOETIC)
     try:

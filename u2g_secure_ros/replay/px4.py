@@ -1,6 +1,7 @@
 """PX4's position messages as the ENU pose that px4_bridge would publish."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -17,7 +18,9 @@ from u2g_secure_ros.sensing.observation import Observation
 from u2g_secure_ros.settings.scenario import Scenario
 
 _GRAVITY_MPS2 = 9.81
+# The values of VehicleOdometry.pose_frame.
 _POSE_FRAME_NED = 1
+_POSE_FRAME_NAMES = {0: "POSE_FRAME_UNKNOWN", 2: "FRD (POSE_FRAME_FRD), whose heading is arbitrary"}
 # The attitude in ENU, the position's variances in NED and the attitude's in FRD.
 _Estimate = tuple[quaternions.Quaternion, Sequence[float], Sequence[float]]
 
@@ -28,6 +31,7 @@ class Px4Decoder:
     def __init__(self, topic: Topic, scenario: Scenario) -> None:
         check_version(topic)
         self.invalid = self._levelled = 0
+        self._other_frames: Counter[str] = Counter()  # samples in each frame other than NED
         self._topic, self._scenario = topic, scenario
         self._placement = Placement(scenario)
 
@@ -35,6 +39,11 @@ class Px4Decoder:
         """Raises ValueError for a layout that is not known."""
         fields, scenario = fields_of(self._topic, data), self._scenario
         stamp_s = (fields["sample_us"] or fields["timestamp_us"]) / 1e6
+        if (pose_frame := fields.get("pose_frame", _POSE_FRAME_NED)) != _POSE_FRAME_NED:
+            frame_name = _POSE_FRAME_NAMES.get(pose_frame, f"number {pose_frame}")
+            self._other_frames[frame_name] += 1
+            self._placement.lose_sight()
+            return self._nowhere(stamp_s, f"PX4's odometry is not in NED, but in the frame {frame_name}")
         estimate = _odometry(fields) if self._topic.kind == ODOMETRY else self._local_position(fields)
         if estimate is None or not all(map(math.isfinite, fields["position"])):
             self.invalid += 1
@@ -61,11 +70,16 @@ class Px4Decoder:
                 f"{name} has no roll or pitch in {self._levelled} of {count} samples. There the UAV is taken as level, "
                 f"give or take the tilt that its acceleration needs. Record {source} for the measured attitude."
             )
+        for frame_name, samples in self._other_frames.items():
+            yield (
+                f"{name}: {samples} of {count} samples are in the frame {frame_name}. Replay needs NED, so the "
+                "controller holds at each. Use the estimator's own /fmu/out/vehicle_odometry or vehicle_local_position."
+            )
         if self.invalid >= count:
             yield f"{name} never holds a valid position, as when PX4 has no GNSS fix, vision or flow."
         elif self.invalid:
-            yield f"{name}: {self.invalid} of {count} samples hold no valid NED pose. The controller holds at each."
-        if self.invalid < count and not self._scenario.px4.min_position_sigma_m:
+            yield f"{name}: {self.invalid} of {count} samples hold no valid pose. The controller holds at each."
+        if self.invalid + self._other_frames.total() < count and not self._scenario.px4.min_position_sigma_m:
             yield "PX4's errors are taken as it states them, often too small. --vehicle px4_mavlink adds the floors."
         yield from self._placement.warnings(name)
 
@@ -93,6 +107,6 @@ class Px4Decoder:
 
 
 def _odometry(fields: Mapping[str, Any]) -> _Estimate | None:
-    if fields["pose_frame"] != _POSE_FRAME_NED or not quaternions.is_rotation(fields["attitude"]):
+    if not quaternions.is_rotation(fields["attitude"]):
         return None
     return frames.attitude_to_enu(fields["attitude"]), fields["position_variance"], fields["attitude_variance"]
