@@ -36,7 +36,7 @@ def test_the_setpoint_reaches_a_goal_among_walls_and_never_comes_near_one(seed):
     clear = (wall for wall in walls if replace(fence, walls=(wall,)).contains(setup.uav.start_m))
     setup = replace(setup, site=replace(setup.site, walls=tuple(clear)))
     fence = Fence.for_setpoints(setup)
-    region = Region(setup, fence, LinkGeometry.of(setup))
+    region = Region(setup.uav, fence, LinkGeometry.of(setup))
     way_m = max((region.way_to(pose[:3]) for pose in region.spread(40)), key=len)
     shaper = Shaper(target_m := np.array(setup.uav.start_m), 0.0, setup)
     for _ in range(900):

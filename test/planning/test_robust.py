@@ -80,7 +80,7 @@ def test_without_fading_it_reaches_the_wiretap_capacity(name, snr_db):
 )
 def test_the_objectives_gradient_matches_finite_differences(name, changes):
     setup, random = scenario(name, changes), np.random.default_rng(10)
-    optimiser = Optimiser(LinkGeometry.of(setup), setup)
+    optimiser = Optimiser(LinkGeometry.of(setup), setup.risk, setup.seed)
     problem, start = optimiser.problem, optimiser.fresh(np.array([[3.0, 1, 10, 0.2]]))
     effort = Effort(poses=48, rows=10**6, fades=2, exact_fades=32, softness=0.5, first_step=0)  # every row is kept
     fixed = problem.batch(effort.poses), *problem.sample(effort)[:2], *problem.placed(start.poses)
@@ -91,7 +91,7 @@ def test_the_objectives_gradient_matches_finite_differences(name, changes):
         improve(*outputs, *fixed, problem.space.streams, problem.space.power_cap, iterations, 0.0, False, 1)
         return outputs
 
-    points, _, gradients = objective(start.points + 0.1 * random.normal(size=start.points.shape), 1)
+    points, _, gradients = objective(start.beam_vectors + 0.1 * random.normal(size=start.beam_vectors.shape), 1)
     direction = gradients / np.linalg.norm(gradients, axis=1, keepdims=True) + 0.1 * random.normal(size=points.shape)
     slope = (objective(points + 2e-3 * direction)[1] - objective(points - 2e-3 * direction)[1]) / 4e-3
     np.testing.assert_allclose((gradients * direction).sum(axis=1), slope, rtol=0.03, atol=0.02)

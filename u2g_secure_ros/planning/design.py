@@ -1,12 +1,18 @@
 """What a planning method returns."""
 
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import Any
 
 import numpy as np
 
 from u2g_secure_ros.model.channel import steering
 from u2g_secure_ros.model.link_geometry import LinkGeometry
+
+
+class SearchDepth(Enum):
+    FULL = auto()  # for a plan, which is made once
+    LIGHT = auto()  # for a search that is repeated in flight
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +23,7 @@ class Design:
     precoder: np.ndarray
     noise_precoder: np.ndarray
     steering: np.ndarray  # (K,): the weights that bring the antennas into phase at the destination, from that pose
-    score: float  # the method's own view, in bit/s/Hz: it ranks poses, and never goes to the radio
+    score: float  # the method's estimate in bit/s/Hz, which ranks poses and never goes to the radio
     warm_start: Any = None  # what the same method's next step starts from
     way_m: tuple[np.ndarray, ...] = ()  # corners of a clear way from where the search began, both ends included
 
@@ -38,4 +44,4 @@ class Design:
 @dataclass(frozen=True, eq=False)
 class SearchResult:
     best: Design
-    kept: tuple[Design, ...] = ()  # the poses that the caller asked to have scored alike
+    kept: tuple[Design, ...] = ()  # the caller's old goals, scored in the same way as the best

@@ -14,13 +14,14 @@ from u2g_secure_ros.model.fence import Fence
 from u2g_secure_ros.model.link_geometry import LinkGeometry
 from u2g_secure_ros.model.validation import check_site
 from u2g_secure_ros.model.walls import way_is_clear
-from u2g_secure_ros.planning.design import Design, SearchResult
+from u2g_secure_ros.planning.design import Design, SearchDepth, SearchResult
 from u2g_secure_ros.planning.region import Region
 from u2g_secure_ros.rates.check import FOR_PLANS, Precision, check, crowd_factor
 from u2g_secure_ros.settings.scenario import Scenario
 
 MIN_SECRECY_RATE = 0.01  # less is within the check's own error
-_CHECK_SHARE = 0.1  # of a plan's time budget
+# Shares of a plan's time budget. The rest is slack for a computer that is slower than the check expects.
+_SEARCH_SHARE, _CHECK_SHARE = 0.7, 0.1
 
 
 class Method(Protocol):
@@ -29,11 +30,12 @@ class Method(Protocol):
         geometry: LinkGeometry,
         scenario: Scenario,
         region: Region,
-        keep: Sequence[Design] = (),
-        number: int | None = None,
+        depth: SearchDepth,
+        old_goals: Sequence[Design] = (),
+        number: int = 0,
         budget_s: float = math.inf,
     ) -> SearchResult:
-        """Where to hover, and how the goals ``keep`` compare. Searches in flight are numbered, and may be lighter."""
+        """Where to hover, and how the old goals compare. Searches with different numbers may try different poses."""
 
     def step(
         self, geometry: LinkGeometry, scenario: Scenario, warm_starts: Sequence[Any] = (), budget_s: float = math.inf
@@ -98,8 +100,8 @@ def plan(scenario: Scenario) -> Plan:
     method = method_of(scenario)
     started = time.perf_counter()
     geometry, budget_s = LinkGeometry.of(scenario), scenario.planner.search_budget_s
-    region = Region(scenario, Fence.full(scenario), geometry)
-    design = method.search(geometry, scenario, region, (), None, (1 - 3 * _CHECK_SHARE) * budget_s).best
+    region = Region(scenario.uav, Fence.full(scenario), geometry)
+    design = method.search(geometry, scenario, region, SearchDepth.FULL, budget_s=_SEARCH_SHARE * budget_s).best
     checking_s = _CHECK_SHARE * budget_s / crowd_factor(len(scenario.eavesdroppers))
     precision = replace(FOR_PLANS, work_s=min(FOR_PLANS.work_s, checking_s))
     made = checked(design, geometry.at(design.pose), scenario, precision)
@@ -107,13 +109,17 @@ def plan(scenario: Scenario) -> Plan:
 
 
 def search(
-    geometry: LinkGeometry, scenario: Scenario, keep: Sequence[Design], number: int, budget_s: float
+    geometry: LinkGeometry,
+    scenario: Scenario,
+    old_goals: Sequence[Design],
+    number: int,
+    budget_s: float,
+    depth: SearchDepth = SearchDepth.LIGHT,
 ) -> SearchResult:
     """A search in flight, from the geometry's own pose. Each design comes with a clear way to it."""
-    region = Region(scenario, Fence.for_setpoints(scenario), geometry)
-    found = method_of(scenario).search(
-        geometry, scenario, region, [old for old in keep if region.reaches(old.pose)], number, budget_s
-    )
+    region = Region(scenario.uav, Fence.for_setpoints(scenario), geometry)
+    reachable = [goal for goal in old_goals if region.reaches(goal.pose)]
+    found = method_of(scenario).search(geometry, scenario, region, depth, reachable, number, budget_s)
     best, *kept = (replace(design, way_m=region.way_to(design.position_m)) for design in (found.best, *found.kept))
     return SearchResult(best, tuple(kept))
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from u2g_secure_ros.model.channel import steering
 from u2g_secure_ros.model.link_geometry import LinkGeometry
-from u2g_secure_ros.planning.design import Design, SearchResult
+from u2g_secure_ros.planning.design import Design, SearchDepth, SearchResult
 from u2g_secure_ros.planning.paper.algorithms import Iterate, allocate, alternate, best
 from u2g_secure_ros.planning.paper.estimate import Estimate
 from u2g_secure_ros.planning.region import Region
@@ -21,8 +21,9 @@ def search(
     geometry: LinkGeometry,
     scenario: Scenario,
     region: Region,
-    keep: Sequence[Design] = (),
-    number: int | None = None,
+    depth: SearchDepth,
+    old_goals: Sequence[Design] = (),
+    number: int = 0,
     budget_s: float = math.inf,
 ) -> SearchResult:
     """The paper keeps its height and heading. It knows no walls, so its walk ends where it would come near one."""
@@ -30,7 +31,7 @@ def search(
     path = alternate(geometry, region.fence.tether, scenario.uav.d_delta_m, time.monotonic() + budget_s)
     places_m = [iterate.estimate.position_m for iterate in path]
     reached = next((at for at, way in enumerate(pairwise(places_m)) if not region.fence.way_is_clear(*way)), -1)
-    return SearchResult(design_of(path[reached]), tuple(step(geometry.at(old.pose), scenario) for old in keep))
+    return SearchResult(design_of(path[reached]), tuple(step(geometry.at(old.pose), scenario) for old in old_goals))
 
 
 def step(

@@ -1,4 +1,4 @@
-"""Candidate poses with their beams, and how they are improved within a time budget."""
+"""Candidate poses with their beams, and how the beams are improved within a time budget."""
 
 import math
 import time
@@ -16,105 +16,147 @@ from u2g_secure_ros.planning.region import Region
 from u2g_secure_ros.planning.robust.beams import BeamSpace
 from u2g_secure_ros.planning.robust.kernels.ascent import improve
 from u2g_secure_ros.planning.robust.problem import Effort, Problem
-from u2g_secure_ros.planning.robust.starts import KINDS, starting_points
-from u2g_secure_ros.settings.scenario import Scenario
+from u2g_secure_ros.planning.robust.starts import START_KINDS, starting_beam_vectors
 
-_SLICE_S = 0.02  # about the work between two looks at the clock
-_START_BATCH = 64
+_CLOCK_PERIOD_S = 0.02  # about how long a kernel runs between two looks at the clock
+_POSES_PER_CLOCK_LOOK = 64  # when starting beams are computed
 
 
 @dataclass(frozen=True, eq=False)
 class Candidates:
-    poses: np.ndarray  # (B, 4)
-    points: np.ndarray  # (B, D), in the beam space
-    scores: np.ndarray  # (B,)
+    """B hover poses, each with its beams and its score."""
+
+    poses: np.ndarray  # (B, 4): x, y, z and yaw
+    beam_vectors: np.ndarray  # (B, D), as BeamSpace describes them
+    scores: np.ndarray  # (B,): the estimated secrecy rate, or minus infinity where there is none yet
 
     @classmethod
-    def unscored(cls, poses: np.ndarray, points: np.ndarray) -> "Candidates":
-        return cls(poses, points, np.full(len(points), -np.inf))
+    def unscored(cls, poses: np.ndarray, beam_vectors: np.ndarray) -> "Candidates":
+        return cls(poses, beam_vectors, np.full(len(poses), -np.inf))
 
     def best(self, count: int) -> "Candidates":
         return self[np.argsort(-self.scores, kind="stable")[:count]]
 
-    def spread(self, count: int, region: Region, apart: float) -> "Candidates":
-        """The best that lie this far apart. Near poses err alike, so one neighbourhood could take every place."""
-        ranked, chosen = self.best(len(self.scores)), list[int]()
-        free = np.ones(len(self.scores), dtype=bool)
-        while free.any() and len(chosen) < count:
-            chosen.append(int(free.argmax()))
-            free &= region.apart(ranked.poses, ranked.poses[chosen[-1]]) > apart
+    def best_apart(self, count: int, region: Region, least_distance: float) -> "Candidates":
+        """The best that lie at least this far apart, as a share of the region's size.
+
+        Nearby poses share their sampling error, so without the distance one lucky neighbourhood could take every place.
+        """
+        ranked = self.best(len(self))
+        chosen: list[int] = []
+        is_open = np.ones(len(ranked), dtype=bool)
+        while is_open.any() and len(chosen) < count:
+            chosen.append(int(is_open.argmax()))
+            is_open &= region.distances(ranked.poses, ranked.poses[chosen[-1]]) > least_distance
         return ranked[np.array(chosen, dtype=int)]
 
+    def __len__(self) -> int:
+        return len(self.scores)
+
     def __getitem__(self, index: np.ndarray | slice) -> "Candidates":
-        return Candidates(self.poses[index], self.points[index], self.scores[index])
+        return Candidates(self.poses[index], self.beam_vectors[index], self.scores[index])
 
     def __add__(self, other: "Candidates") -> "Candidates":
-        pairs = (self.poses, other.poses), (self.points, other.points), (self.scores, other.scores)
-        return Candidates(*map(np.concatenate, pairs))
+        return Candidates(
+            np.concatenate([self.poses, other.poses]),
+            np.concatenate([self.beam_vectors, other.beam_vectors]),
+            np.concatenate([self.scores, other.scores]),
+        )
 
 
 class WarmStart(NamedTuple):
+    """The beams of an earlier design, for the next step to start from."""
+
     space: BeamSpace
-    point: np.ndarray  # (1, D)
-    steps: int  # how many it has behind it
+    beam_vector: np.ndarray  # (D,)
+    step_count: int  # how many steps have tuned it
 
 
 class Optimiser:
-    """Improves candidates for one geometry. Short of ``deadline``, a seed gives one result."""
+    """Improves the beams of candidates for one geometry. Unless time runs out, one seed gives one result."""
 
-    def __init__(self, geometry: LinkGeometry, scenario: Scenario, budget_s: float = math.inf) -> None:
-        self.deadline = time.monotonic() + budget_s
-        self.problem = Problem(geometry, scenario.risk, (scenario.seed, Stream.PLANNER))
-        self._spent_s = self._expected_s = _SLICE_S / 4  # their ratio is how slow this computer is just now
+    def __init__(self, geometry: LinkGeometry, risk: float, seed: int, budget_s: float = math.inf) -> None:
+        self.problem = Problem(geometry, risk, (seed, Stream.PLANNER))
+        self._started_s, self._budget_s = time.monotonic(), budget_s
+        self._deadline_s = self._started_s + budget_s
+        # The ratio of these two is how slow this computer is just now. They start above zero, at a ratio of 1.
+        self._measured_s = self._predicted_s = _CLOCK_PERIOD_S / 4
 
-    def fresh(self, poses: np.ndarray, kinds: Sequence[int] = range(KINDS)) -> Candidates:
+    def allow(self, share_of_budget: float) -> None:
+        """Let the work that follows run until this share of the time budget is used up."""
+        self._deadline_s = self._started_s + share_of_budget * self._budget_s
+
+    def fresh(self, poses: np.ndarray, kinds: Sequence[int] = range(START_KINDS)) -> Candidates:
         """Each of these kinds of starting beam at each pose, kind by kind. The deadline may leave poses out."""
         blocks = []
-        for at in range(0, len(poses), _START_BATCH):
-            if at == 0 or time.monotonic() < self.deadline:
-                blocks.append(starting_points(self.problem, poses[at : at + _START_BATCH])[list(kinds)])
-        points = np.concatenate(blocks, axis=1)
-        return Candidates.unscored(np.tile(poses[: points.shape[1]], (len(points), 1)), np.concatenate(points))
+        for first in range(0, len(poses), _POSES_PER_CLOCK_LOOK):
+            if first == 0 or time.monotonic() < self._deadline_s:
+                block_poses = poses[first : first + _POSES_PER_CLOCK_LOOK]
+                blocks.append(starting_beam_vectors(self.problem, block_poses)[list(kinds)])
+        beam_vectors = np.concatenate(blocks, axis=1)  # (kinds, poses, D)
+        poses = poses[: beam_vectors.shape[1]]
+        return Candidates.unscored(np.tile(poses, (len(kinds), 1)), np.concatenate(beam_vectors))
 
     def resumed(self, pose: np.ndarray, warm_starts: Sequence[WarmStart]) -> Candidates:
-        """Those of the earlier beams that fit this problem, at this pose."""
+        """At this pose, those of the earlier beams that have the right numbers of antennas and streams."""
         space = self.problem.space
-        points = np.array([start.point[0] for start in warm_starts if start.space == space])
-        size = 2 * space.antennas * space.columns + 1
-        return Candidates.unscored(np.tile(pose, (len(points), 1)), points.reshape(-1, size))
+        fitting = [start.beam_vector for start in warm_starts if start.space == space]
+        return Candidates.unscored(np.tile(pose, (len(fitting), 1)), np.reshape(fitting, (-1, space.dimensions)))
 
-    def improved(self, candidates: Candidates, effort: Effort, iterations: int, draw: int = 0) -> Candidates:
-        """With no iterations it only scores. Those that the deadline leaves untouched come back unscored, in order."""
+    def scored(self, candidates: Candidates, effort: Effort, sample_set: int) -> Candidates:
+        return self.improved(candidates, effort, 0, sample_set)
+
+    def improved(self, candidates: Candidates, effort: Effort, iterations: int, sample_set: int = 0) -> Candidates:
+        """The candidates in the same order, after that many iterations of L-BFGS on the numbered set of samples.
+
+        As the deadline nears, candidates get fewer iterations. Those that it leaves untouched come back unscored.
+        """
         problem, space = self.problem, self.problem.space
-        groups, shares, drawing_s, evaluating_s = problem.sample(effort)
-        batch, (shifts, weights) = problem.batch(effort.poses, draw), problem.placed(candidates.poses)
-        result = Candidates.unscored(candidates.poses, candidates.points.copy())
-        at, state = 0, hash((*problem.seed, draw))
-        while at < len(shifts):
-            started = time.monotonic()
-            affordable = ((self.deadline - started) * self._expected_s / self._spent_s - drawing_s) / evaluating_s
-            if affordable < 1:
+        groups, shares, sampling_s, evaluation_s = problem.sample(effort)
+        batch = problem.batch(effort.poses, sample_set)
+        shifts, weights = problem.placed(candidates.poses)
+        random_state = hash((*problem.seed, sample_set))
+        result = Candidates.unscored(candidates.poses, candidates.beam_vectors.copy())
+        done = 0
+        while done < len(result):
+            started_s = time.monotonic()
+            evaluations_left = (self._predicted_time_left_s(started_s) - sampling_s) / evaluation_s
+            if evaluations_left < 1:
                 break
-            count = int(min(iterations, affordable - 1))
-            each_s = drawing_s + (count + 1) * evaluating_s
-            own = slice(at, at := min(len(shifts), at + max(1, int(_SLICE_S / each_s))))
-            outputs = result.points[own], result.scores[own], np.empty_like(result.points[own])
-            options = space.streams, space.power_cap, count, effort.first_step, effort.keeps_signal, state
-            improve(*outputs, batch, groups, shares, shifts[own], weights[own], *options)
-            self._spent_s += time.monotonic() - started
-            self._expected_s += each_s * (own.stop - own.start)
+            allowed_iterations = int(min(iterations, evaluations_left - 1))  # one evaluation gives the first score
+            candidate_s = sampling_s + (allowed_iterations + 1) * evaluation_s
+            count = min(len(result) - done, max(1, int(_CLOCK_PERIOD_S / candidate_s)))
+            part = slice(done, done + count)
+            gradients = np.empty_like(result.beam_vectors[part])
+            improve(
+                result.beam_vectors[part], result.scores[part], gradients,
+                batch, groups, shares, shifts[part], weights[part],
+                space.streams, space.power_cap, allowed_iterations, effort.first_step, effort.keeps_signal,
+                random_state,
+            )  # fmt: skip
+            self._measured_s += time.monotonic() - started_s
+            self._predicted_s += candidate_s * count
+            done += count
         return result
 
-    def nudged(self, candidates: Candidates, effort: Effort, iterations: int, draw: int, share: float) -> Candidates:
-        """Beams fit the draws that they were tuned on. A share of the way, on new draws each time, evens that out."""
-        moved = self.improved(candidates, effort, iterations, draw)
+    def nudged(
+        self, candidates: Candidates, effort: Effort, iterations: int, sample_set: int, share_of_the_way: float
+    ) -> Candidates:
+        """Move the beams only a part of the way to their improvement. Over many sets, that averages out overfitting."""
+        moved = self.improved(candidates, effort, iterations, sample_set)
         scores = np.where(np.isfinite(moved.scores), moved.scores, candidates.scores)
-        return Candidates(moved.poses, candidates.points + share * (moved.points - candidates.points), scores)
+        change = moved.beam_vectors - candidates.beam_vectors
+        return Candidates(moved.poses, candidates.beam_vectors + share_of_the_way * change, scores)
 
-    def design(self, candidates: Candidates, steps: int = 0) -> Design:
+    def design(self, candidates: Candidates, step_count: int = 0) -> Design:
+        """The best candidate, with its beams as the matrices that the antennas send."""
         best, space = candidates.best(1), self.problem.space
         weights = steering(self.problem.geometry, best.poses)[0]
-        beams = space.beams(best.points[0]) * weights[:, None]
+        beams = space.beams(best.beam_vectors[0]) * weights[:, None]
         precoder, noise_precoder = beams[:, : space.streams], beams[:, space.streams :]
-        warm_start = WarmStart(space, best.points, steps)
+        warm_start = WarmStart(space, best.beam_vectors[0], step_count)
         return Design(best.poses[0], precoder, noise_precoder, weights, float(best.scores[0]), warm_start)
+
+    def _predicted_time_left_s(self, now_s: float) -> float:
+        """The time to the deadline, in the seconds of the computer for which the problem predicts its work."""
+        return (self._deadline_s - now_s) * self._predicted_s / self._measured_s

@@ -6,49 +6,57 @@ from u2g_secure_ros.planning.robust.problem import Problem
 from u2g_secure_ros.rates.kernels.layout import BLOCK_SIZE, DESTINATION
 from u2g_secure_ros.rates.kernels.sample_rates import mean_grams
 
-KINDS = 4
+START_KINDS = 4
 _MAX_ROWS = 4 * BLOCK_SIZE
-_TRICKLE = 0.15  # an unused column has no gradient, so each starts with a little
+_TRICKLE = 0.15  # a column of zeros has no gradient, so an unused column starts with this amplitude
+_NEARLY_ALL = 0.98  # of the power. At exactly 1 the split between signal and noise would have no gradient.
+_DIAGONAL_LOADING = 1e-5  # of the trace, which keeps a Gram matrix summed in single precision positive definite
 
 
-def starting_points(problem: Problem, poses: np.ndarray) -> np.ndarray:
-    """Points (KINDS, B, D), for the UAV at each of these poses (B, 4).
+def starting_beam_vectors(problem: Problem, poses: np.ndarray) -> np.ndarray:
+    """Beam vectors (START_KINDS, B, D), for the UAV at each of these poses (B, 4).
 
-    Directions come from the destination's mean channel, either alone (the paper's eigenbeams) or weighed against
-    the eavesdroppers' (generalised eigenvectors). Signal takes the strongest directions and noise the others.
+    The signal takes the strongest of two sets of directions. The paper's eigenbeams are the eigenvectors of the
+    destination's Gram matrix L. The evading beams are the generalised eigenvectors,  L v = λ E v,  where E is the
+    eavesdroppers' Gram matrix. The noise takes the eigenbeams that the destination hears least.
     """
-    space, (link, leak) = problem.space, _mean_grams(problem, poses)
-    eigenbeams = np.linalg.eigh(link)[1][:, :, ::-1]
-    whiten = np.linalg.inv(np.linalg.cholesky(leak))
-    evading = _adjoint(whiten) @ np.linalg.eigh(whiten @ link @ _adjoint(whiten))[1][:, :, ::-1]
+    space = problem.space
+    destination_gram, eavesdropper_gram = _mean_grams(problem, poses)
+    eigenbeams = _eigenvectors_strongest_first(destination_gram)
+    whitening = np.linalg.inv(np.linalg.cholesky(eavesdropper_gram))
+    evading = _adjoint(whitening) @ _eigenvectors_strongest_first(whitening @ destination_gram @ _adjoint(whitening))
     evading /= np.linalg.norm(evading, axis=1, keepdims=True)
-    order = np.arange(space.antennas)
 
-    def point(directions: np.ndarray, streams: int, signal_share: float) -> np.ndarray:
-        signal = directions * np.where(order < streams, 1, _TRICKLE)
-        noise = (eigenbeams * np.where(order < streams, _TRICKLE, 1))[:, :, ::-1]
-        return space.point(signal, noise, signal_share if space.noise_streams else 0.98)
+    def start(directions: np.ndarray, streams: int, signal_share: float) -> np.ndarray:
+        carries_signal = np.arange(space.antennas) < streams
+        signal = directions * np.where(carries_signal, 1, _TRICKLE)
+        noise = (eigenbeams * np.where(carries_signal, _TRICKLE, 1))[:, :, ::-1]
+        return space.beam_vectors(signal, noise, signal_share if space.noise_streams else _NEARLY_ALL)
 
-    half = max(1, min(space.streams, space.antennas // 2))
+    half_the_antennas = max(1, min(space.streams, space.antennas // 2))
     return np.array(
         [
-            point(evading, min(2, half), 0.5),
-            point(eigenbeams, 1, 0.3),
-            point(evading, min(space.streams, half + 1), 0.98),
-            point(eigenbeams, min(2, space.streams), 0.98),
+            start(evading, streams=min(2, half_the_antennas), signal_share=0.5),
+            start(eigenbeams, streams=1, signal_share=0.3),
+            start(evading, streams=min(space.streams, half_the_antennas + 1), signal_share=_NEARLY_ALL),
+            start(eigenbeams, streams=min(2, space.streams), signal_share=_NEARLY_ALL),
         ]
     )
 
 
+def _eigenvectors_strongest_first(matrices: np.ndarray) -> np.ndarray:
+    return np.linalg.eigh(matrices)[1][:, :, ::-1]
+
+
 def _mean_grams(problem: Problem, poses: np.ndarray) -> np.ndarray:
-    """``I + E H'H`` of the destination and of the eavesdroppers, in the destination's phase, (2, B, K, K)."""
+    """The Gram matrices  I + mean(H†H)  of the destination and of all eavesdroppers together, as (2, B, K, K)."""
     identity, batch = np.eye(problem.space.antennas), problem.batch(BLOCK_SIZE)
     grams, placed = np.zeros((2, len(poses), *identity.shape), complex), problem.placed(poses)
     for group in problem.groups(BLOCK_SIZE, with_direct=False):
         count = int(group["receivers"] * group["sample_count"])
         rows = np.linspace(0, count - 1, min(count, _MAX_ROWS)).astype(np.int32)
         mean_grams(grams[int(group["first"] != DESTINATION)], batch, group, rows, *placed)
-    return grams + identity * (1 + 1e-5 * np.trace(grams, axis1=2, axis2=3).real[..., None, None])
+    return grams + identity * (1 + _DIAGONAL_LOADING * np.trace(grams, axis1=2, axis2=3).real[..., None, None])
 
 
 def _adjoint(matrices: np.ndarray) -> np.ndarray:
