@@ -7,15 +7,15 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from u2g_secure_ros.model import hiding
-from u2g_secure_ros.model.link_geometry import LinkGeometry, Receivers
-from u2g_secure_ros.model.sampling import Seed, Stream
-from u2g_secure_ros.rates.batch import batch_of, cases, fades_of, group_of, whole_blocks, work_s
-from u2g_secure_ros.rates.bound import leak_bounds
+from u2g_secure_ros.model.link_geometry import LinkGeometry
+from u2g_secure_ros.model.sampling import Stream
+from u2g_secure_ros.rates.batch import cases, fades_of, group_of, whole_blocks, work_s
+from u2g_secure_ros.rates.estimator import FIRST_LISTENER, Estimator, SampleSizes
 from u2g_secure_ros.rates.hidden import best_places
-from u2g_secure_ros.rates.kernels.layout import DESTINATION, SampleBatch
+from u2g_secure_ros.rates.kernels.layout import SampleBatch
 from u2g_secure_ros.rates.listener import Listener, ListenerKind, loudest
-from u2g_secure_ros.rates.sampled import Beams, Sampler
-from u2g_secure_ros.rates.tail import EXACT_POSES, greatest_mean, upper_quantile
+from u2g_secure_ros.rates.sampled import Beams
+from u2g_secure_ros.rates.tail import EXACT_SAMPLES
 
 
 @dataclass(frozen=True)
@@ -23,17 +23,21 @@ class Precision:
     """How many samples the check takes. Fewer give wider margins, and no less honest rates."""
 
     work_s: float  # about how long it may take a desktop core with one eavesdropper
-    fades: int  # the most for one draw of the poses
+    fades: int  # the most for one sample of the poses
     exact_fades: int  # the most when the poses are exact
 
 
 IN_FLIGHT = Precision(work_s=0.0005, fades=32, exact_fades=4096)
 FOR_PLANS = Precision(work_s=0.05, fades=128, exact_fades=131_072)
-_TAILS = (320, 160, 80, 56, 40, 28, 20, 10)  # pose draws expected beyond the quantile
-_MIN_POSES = 192
+
+# How many samples are expected beyond the quantile. The check takes the first that fits its time, or else the last.
+# They are few fixed sizes, so that the tables of random numbers can be cached.
+_TAIL_SIZES = (320, 160, 80, 56, 40, 28, 20, 10)
+_MIN_SAMPLES = 192
 _MIN_EXACT_FADES = 256
-_MEAN_FADES = 0.15  # a row gets about this share of the most
-_RACE_S = 25e-9  # what it takes to keep track of a row
+# What successive elimination costs: a sample gets about this share of the most fades, and this much bookkeeping.
+_MEAN_FADE_SHARE, _BOOKKEEPING_S = 0.15, 25e-9
+_EXACT_CONTENDERS = 4  # with exact poses, about this many receivers get all the fades
 
 
 @dataclass(frozen=True)
@@ -47,11 +51,6 @@ class Rates:
         return max(0.0, self.link_rate - self.leak_rate)
 
 
-def crowd_factor(eavesdroppers: int) -> float:
-    """How many times its ``work_s`` a check may take. With too few draws of each, a crowd's margin eats its rate."""
-    return max(1.0, math.sqrt(eavesdroppers), eavesdroppers / 4)
-
-
 def check(
     geometry: LinkGeometry,
     precoder: np.ndarray,
@@ -62,70 +61,72 @@ def check(
 ) -> Rates:
     """The rate that the destination exceeds, and the rate that no eavesdropper exceeds, each with chance 1 - risk.
 
-    Both matrices have one row per antenna. Each rate is moved to the safe side by its own sampling error.
+    Both matrices have one row per antenna. Each rate is moved to the safe side by its own sampling error. At a site,
+    each is computed with and without reflections, and the worse result counts.
     """
     beams = Beams.of(precoder, noise_precoder)
     if not beams.streams:
         return Rates()
-    run = _Check(geometry, beams, risk, (seed, Stream.CHECK), precision)
-    link_rate = -max(
-        run.worst(run.batch, geometry.destination, DESTINATION, reflections) for reflections in cases(geometry)
-    )
-    leak_rate, listener = max(run.leaks(), key=lambda leak: leak[0], default=(0.0, None))
+    sizes = _sample_sizes(geometry, beams, risk, precision)
+    estimator = Estimator(geometry, beams, risk, (seed, Stream.CHECK), sizes)
+    batch = estimator.batch(geometry.eavesdroppers)
+    link_rate = min(estimator.link_rate(batch, reflections) for reflections in cases(geometry))
+    leaks = [*_sensed_leak(estimator, batch), *_hidden_leaks(estimator)]
+    leak_rate, listener = max(leaks, key=lambda leak: leak[0], default=(0.0, None))
     return Rates(max(0.0, link_rate), max(0.0, leak_rate), listener)
 
 
-class _Check:
-    def __init__(self, geometry: LinkGeometry, beams: Beams, risk: float, seed: Seed, precision: Precision) -> None:
-        self.geometry, self.beams, self.risk, self.seed, self.fades = geometry, beams, risk, seed, precision.fades
-        eavesdroppers = geometry.eavesdroppers
-        pose_s = fade_s = 0.0
-        for receivers in filter(len, (geometry.destination, eavesdroppers)):
-            for reflections in cases(geometry):
-                group = group_of(geometry, receivers, 0, 1, reflections, geometry.threat.collusion)
-                geometry_s, sample_s = work_s(geometry, group, beams.matrix.shape[1])
-                fades = fades_of(geometry, group, round(_MEAN_FADES * precision.fades))
-                pose_s += group["receivers"] * (_RACE_S + geometry_s + fades * sample_s)
-                fade_s += min(group["receivers"], 4) * sample_s
-        allowed_s = precision.work_s * crowd_factor(len(eavesdroppers))
-        tail = next((tail for tail in _TAILS if tail / risk * pose_s <= allowed_s), _TAILS[-1])
-        self.poses = whole_blocks(max(_MIN_POSES, tail / risk))
-        self.exact_fades = max(_MIN_EXACT_FADES, min(precision.exact_fades, round(allowed_s / fade_s)))
-        if geometry.is_exact(geometry.destination) and geometry.is_exact(eavesdroppers) and not geometry.has_hidden:
-            self.poses = EXACT_POSES
-        self.batch = batch_of(geometry, [eavesdroppers], self.poses, seed)
+def crowd_factor(eavesdroppers: int) -> float:
+    """How many times its ``work_s`` a check may take. With too few samples of each, a crowd's margin eats its rate."""
+    return max(1.0, math.sqrt(eavesdroppers), eavesdroppers / 4)
 
-    def leaks(self) -> Iterator[tuple[float, Listener]]:
-        """The sensed eavesdroppers' and the hidden one's, in each case."""
-        geometry = self.geometry
-        sensed, colluding = geometry.eavesdroppers, geometry.threat.collusion
-        if len(sensed):
-            rate, reflections = max(
-                (self.worst(self.batch, sensed, 1, case, colluding), case) for case in cases(geometry)
-            )
-            alone = Sampler(self.batch, group_of(geometry, sensed, 1, self.poses, reflections), self.beams, self.seed)
-            kind = ListenerKind.COLLUDING if colluding and len(sensed) > 1 else ListenerKind.SENSED
-            index = loudest(alone)
-            yield rate, Listener.at(kind, sensed.position_m[:, index], index)
+
+def _sample_sizes(geometry: LinkGeometry, beams: Beams, risk: float, precision: Precision) -> SampleSizes:
+    """As many as fit the time that the precision allows."""
+    sample_s, exact_fade_s = _costs_s(geometry, beams, precision)
+    allowed_s = precision.work_s * crowd_factor(len(geometry.eavesdroppers))
+    tail_size = next((size for size in _TAIL_SIZES if size / risk * sample_s <= allowed_s), _TAIL_SIZES[-1])
+    sample_count = whole_blocks(max(_MIN_SAMPLES, tail_size / risk))
+    if (
+        geometry.is_exact(geometry.destination)
+        and geometry.is_exact(geometry.eavesdroppers)
+        and not geometry.has_hidden
+    ):
+        sample_count = EXACT_SAMPLES
+    exact_fades = max(_MIN_EXACT_FADES, min(precision.exact_fades, round(allowed_s / exact_fade_s)))
+    return SampleSizes(sample_count, precision.fades, exact_fades)
+
+
+def _costs_s(geometry: LinkGeometry, beams: Beams, precision: Precision) -> tuple[float, float]:
+    """About the time for one sample of all receivers, and for one more fade when the poses are exact."""
+    sample_s = exact_fade_s = 0.0
+    for receivers in filter(len, (geometry.destination, geometry.eavesdroppers)):
         for reflections in cases(geometry):
-            if geometry.has_hidden:
-                places = best_places(geometry, self.beams, self.risk, self.poses, reflections, (*self.seed, 1))
-                listeners = hiding.listeners(geometry, places)
-                batch = batch_of(geometry, [listeners], self.poses, self.seed)
-                for index in range(len(places)):
-                    rate = self.worst(batch, listeners[index : index + 1], 1 + index, reflections)
-                    yield rate, Listener.at(ListenerKind.HIDDEN, listeners.position_m[:, index])
+            group = group_of(geometry, receivers, 0, 1, reflections, geometry.threat.collusion)
+            geometry_s, fade_s = work_s(geometry, group, beams.matrix.shape[1])
+            fades = fades_of(geometry, group, round(_MEAN_FADE_SHARE * precision.fades))
+            sample_s += group["receivers"] * (_BOOKKEEPING_S + geometry_s + fades * fade_s)
+            exact_fade_s += min(group["receivers"], _EXACT_CONTENDERS) * fade_s
+    return sample_s, exact_fade_s
 
-    def worst(
-        self, batch: SampleBatch, receivers: Receivers, first: int, reflections: bool, colluding: bool = False
-    ) -> float:
-        """The upper quantile of the greatest rate, or for the destination of minus its rate."""
-        geometry, sign = self.geometry, -1 if first == DESTINATION else 1
-        group = group_of(geometry, receivers, first, self.poses, reflections, colluding)
-        sampler = Sampler(batch, group, self.beams, self.seed)
-        if group["exact"]:
-            return greatest_mean(sampler, sign, self.exact_fades)
-        bounds = np.full(sampler.receivers, np.inf)
-        if sampler.receivers > 4:
-            bounds = leak_bounds(geometry, receivers, self.beams, float(batch.normals[0].max()))
-        return upper_quantile(sampler, self.risk, fades_of(geometry, group, self.fades), bounds)
+
+def _sensed_leak(estimator: Estimator, batch: SampleBatch) -> Iterator[tuple[float, Listener]]:
+    geometry = estimator.geometry
+    sensed, colluding = geometry.eavesdroppers, geometry.threat.collusion
+    if len(sensed):
+        rate, reflections = max((estimator.leak_rate(batch, sensed, case, colluding), case) for case in cases(geometry))
+        index = loudest(estimator.sampler(batch, sensed, FIRST_LISTENER, reflections))
+        kind = ListenerKind.COLLUDING if colluding and len(sensed) > 1 else ListenerKind.SENSED
+        yield rate, Listener.at(kind, sensed.position_m[:, index], index)
+
+
+def _hidden_leaks(estimator: Estimator) -> Iterator[tuple[float, Listener]]:
+    geometry, sample_count = estimator.geometry, estimator.sizes.sample_count
+    for reflections in cases(geometry) if geometry.has_hidden else ():
+        places = best_places(geometry, estimator.beams, estimator.risk, sample_count, reflections, (*estimator.seed, 1))
+        listeners = hiding.listeners(geometry, places)
+        batch = estimator.batch(listeners)
+        for index in range(len(places)):
+            there = listeners[index : index + 1]
+            rate = estimator.leak_rate(batch, there, reflections, first_node=FIRST_LISTENER + index)
+            yield rate, Listener.at(ListenerKind.HIDDEN, listeners.position_m[:, index])

@@ -1,4 +1,8 @@
-"""The rates of given beams at draws of the channel."""
+"""The rates of given beams at Monte Carlo samples of the channel.
+
+A sample fixes all that outlasts a codeword: the pose errors, the calibration errors and the reflections. A row is one
+receiver at one sample, and has the index ``receiver * sample_count + sample``.
+"""
 
 from dataclasses import dataclass
 
@@ -12,15 +16,15 @@ from u2g_secure_ros.rates.kernels.elimination import successive_elimination
 from u2g_secure_ros.rates.kernels.layout import DESTINATION, SampleBatch
 from u2g_secure_ros.rates.kernels.sample_rates import sample_rates
 
-_IN_PLACE = np.zeros(4, np.float32)
+_NO_SHIFT = np.zeros(4, np.float32)  # of the UAV's x, y, z and yaw, from the pose that the batch was made for
 
 
 @dataclass(frozen=True, eq=False)
 class Beams:
-    """``[F | A]`` without its empty columns."""
+    """The precoder F and the noise precoder A, without their empty columns."""
 
-    matrix: np.ndarray
-    streams: int
+    matrix: np.ndarray  # [F | A], (K antennas, C columns)
+    streams: int  # how many of the columns are F's
 
     @classmethod
     def of(cls, precoder: np.ndarray, noise_precoder: np.ndarray) -> "Beams":
@@ -29,47 +33,53 @@ class Beams:
 
 
 class Sampler:
-    """One group of a batch. Each call draws new fades."""
+    """Rates ``log2 |I + H (F F' + A A') H'| - log2 |I + H A A' H'|`` for one group of a batch's receivers.
+
+    Each call draws new fades. Two samplers with one seed draw the same ones.
+    """
 
     def __init__(self, batch: SampleBatch, group: np.void, beams: Beams, seed: Seed) -> None:
         self.batch, self.group, self.beams = batch, group, beams
         self.sample_count, self.receivers = int(group["sample_count"]), int(group["receivers"])
-        self._weights = np.ones(len(beams.matrix), np.complex64)
-        self._state = hash((*seed, int(group["first"])))
+        self._antenna_weights = np.ones(len(beams.matrix), np.complex64)
+        self._fade_state = hash((*seed, int(group["first"])))
 
     def rates(self, rows: np.ndarray, fades: int) -> np.ndarray:
-        """Each row's mean rate over that many fades."""
+        """Each of these rows' mean rate over that many fades."""
         padded = np.zeros(whole_blocks(len(rows)), np.int32)
         padded[: len(rows)] = rows
         rates = np.empty(len(padded), np.float32)
         self._run(sample_rates, rates, padded, fades)
         return rates[: len(rows)]
 
-    def eliminate(self, worst: np.ndarray, receivers: np.ndarray, most_fades: int, rank: int, spread: float) -> None:
-        """Raises ``worst`` (poses,) by these receivers, as kernels/elimination.py describes."""
-        rows = (receivers[:, None] * self.sample_count + np.arange(self.sample_count)).astype(np.int32)
-        self._run(successive_elimination, worst, rows.ravel(), most_fades, rank, spread)
+    def table(self, receivers: np.ndarray, samples: np.ndarray, fades: int) -> np.ndarray:
+        """The same for each of these receivers (E,) at each of these samples (S,), as (E, S)."""
+        return self.rates(self._rows(receivers, samples), fades).reshape(len(receivers), len(samples))
 
-    def table(self, receivers: np.ndarray, poses: np.ndarray, fades: int) -> np.ndarray:
-        """(receivers, poses)."""
-        return self.rates((receivers[:, None] * self.sample_count + poses).ravel(), fades).reshape(
-            len(receivers), len(poses)
-        )
+    def eliminate(
+        self, greatest: np.ndarray, receivers: np.ndarray, most_fades: int, rank: int, fade_deviation: float
+    ) -> None:
+        """Raises ``greatest`` (sample_count,) to these receivers' rates, as kernels/elimination.py describes."""
+        rows = self._rows(receivers, np.arange(self.sample_count)).astype(np.int32)
+        self._run(successive_elimination, greatest, rows, most_fades, rank, fade_deviation)
+
+    def _rows(self, receivers: np.ndarray, samples: np.ndarray) -> np.ndarray:
+        return (receivers[:, None] * self.sample_count + samples).ravel()
 
     def _run(self, kernel: Entry, result: np.ndarray, rows: np.ndarray, *options: float) -> None:
-        beams, self._state = self.beams, hash((self._state, 1))
-        sent = _IN_PLACE, self._weights, beams.matrix, beams.streams
-        kernel(result, self.batch, self.group, rows, *sent, *options, self._state)
+        self._fade_state = hash((self._fade_state, 1))
+        sent = _NO_SHIFT, self._antenna_weights, self.beams.matrix, self.beams.streams
+        kernel(result, self.batch, self.group, rows, *sent, *options, self._fade_state)
         if not np.isfinite(result).all():
             raise FloatingPointError("a rate is not finite")
 
 
 def drawn_rates(
-    geometry: LinkGeometry, listeners: Receivers | None, beams: Beams, poses: int, most_fades: int, seed: Seed
+    geometry: LinkGeometry, listeners: Receivers | None, beams: Beams, sample_count: int, most_fades: int, seed: Seed
 ) -> np.ndarray:
-    """The rate (E, poses) of each listener by itself in the full channel. With None, the destination's."""
-    batch = batch_of(geometry, [] if listeners is None else [listeners], poses, seed)
-    receivers, first = (geometry.destination, DESTINATION) if listeners is None else (listeners, 1)
-    group = group_of(geometry, receivers, first, poses)
+    """The rate (E, sample_count) of each listener by itself, with reflections. With None, the destination's."""
+    batch = batch_of(geometry, [] if listeners is None else [listeners], sample_count, seed)
+    receivers, first_node = (geometry.destination, DESTINATION) if listeners is None else (listeners, DESTINATION + 1)
+    group = group_of(geometry, receivers, first_node, sample_count)
     fades = fades_of(geometry, group, most_fades)
-    return Sampler(batch, group, beams, seed).table(np.arange(len(receivers)), np.arange(poses), fades)
+    return Sampler(batch, group, beams, seed).table(np.arange(len(receivers)), np.arange(sample_count), fades)

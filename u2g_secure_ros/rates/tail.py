@@ -1,6 +1,6 @@
 """A high quantile of the greatest rate among a group's receivers, from as few samples as will do.
 
-Every row has fades of its own, so too few of them spread the rates and move the quantile outwards, to the safe side.
+Every sample has fades of its own. Too few fades therefore spread the rates, which moves the quantile to the safe side.
 """
 
 import math
@@ -10,46 +10,66 @@ import numpy as np
 from u2g_secure_ros.rates.kernels.elimination import FIRST_FADES, GROWTH, RULED_OUT
 from u2g_secure_ros.rates.sampled import Sampler
 
-_CONFIDENCE = 1.645  # in standard errors
-_PILOT_ROWS = 64
-_NEAREST = (4, 32)  # receivers go in batches, so that the first can rule out the last
-EXACT_POSES = 64
+EXACT_SAMPLES = 64  # with exact poses, the fades are drawn in this many parts, whose scatter gives the standard error
+FIRST_RECEIVERS = 4  # these have the highest bounds, and are sampled first so that they can rule out the others
+_NEXT_RECEIVERS = 32  # then come those up to this rank, and then all that are left
+_STANDARD_ERRORS = 1.645  # of margin: a one-sided confidence of 95%
+_PILOT_SAMPLES = 64
 
 
 def upper_quantile(sampler: Sampler, risk: float, fades: int, bounds: np.ndarray) -> float:
-    """Moved outwards by its sampling error. The destination's rates count as negative. None exceeds its bound."""
-    poses = sampler.sample_count
-    worst, level = np.full(poses, -np.inf, np.float32), -math.inf
-    rank = max(0, int(risk * poses) - 1)
-    for batch in np.split(np.argsort(-bounds), _NEAREST) if len(bounds) > _NEAREST[0] else [np.arange(len(bounds))]:
-        if len(batch := batch[bounds[batch] > level]):
-            sampler.eliminate(worst, batch, fades, rank, _spread(sampler, batch) if fades > FIRST_FADES else 0.0)
-            level = _ranked(worst, rank)
-    return _ranked(worst, max(0, int(rank - _CONFIDENCE * math.sqrt(poses * risk * (1 - risk)))))
+    """The rate L with ``P(greatest rate > L) <= risk``. The destination's rates count as negative.
+
+    Of n samples, ``n risk`` are expected above the quantile, with a standard error of ``sqrt(n risk (1 - risk))``.
+    L is the sampled rate that 1.645 standard errors fewer exceed. ``bounds`` (E,) are rates that the receivers cannot
+    exceed: one whose bound lies under the quantile of the others is not sampled.
+    """
+    count = sampler.sample_count
+    greatest, quantile = np.full(count, -np.inf, np.float32), -math.inf
+    rank = max(0, int(risk * count) - 1)
+    for receivers in _by_falling_bound(bounds):
+        contenders = receivers[bounds[receivers] > quantile]
+        if len(contenders):
+            deviation = _fade_deviation(sampler, contenders) if fades > FIRST_FADES else 0.0
+            sampler.eliminate(greatest, contenders, fades, rank, deviation)
+            quantile = _exceeded_by(greatest, rank)
+    margin = _STANDARD_ERRORS * math.sqrt(count * risk * (1 - risk))
+    return _exceeded_by(greatest, max(0, int(rank - margin)))
 
 
 def greatest_mean(sampler: Sampler, sign: int, fades: int) -> float:
-    """The same where only the fading is unknown: the greatest mean over that many fades, and its error on top."""
-    receivers, count = np.arange(sampler.receivers), FIRST_FADES
-    most = 2 * math.ceil(fades / EXACT_POSES / 2)
+    """Where only the fading is unknown: the greatest of ``sign * mean rate``, plus 1.645 standard errors.
+
+    Each round drops the receivers that are clearly behind and gives the others more fades, up to ``fades`` each.
+    """
+    receivers, fades_per_part = np.arange(sampler.receivers), FIRST_FADES
+    most_per_part = 2 * math.ceil(fades / EXACT_SAMPLES / 2)  # even, because fades come in mirrored pairs
     while True:
-        count = most if len(receivers) == 1 else min(count, most)
-        table = sign * sampler.table(receivers, np.arange(EXACT_POSES), count)
-        mean, error = table.mean(axis=1), table.std(axis=1, ddof=1) / math.sqrt(EXACT_POSES)
-        if count == most:
-            return float((mean + _CONFIDENCE * error).max())
-        receivers, count = receivers[mean + RULED_OUT * error >= (mean - RULED_OUT * error).max()], count * GROWTH**2
+        fades_per_part = most_per_part if len(receivers) == 1 else min(fades_per_part, most_per_part)
+        rates = sign * sampler.table(receivers, np.arange(EXACT_SAMPLES), fades_per_part)
+        mean, error = rates.mean(axis=1), rates.std(axis=1, ddof=1) / math.sqrt(EXACT_SAMPLES)
+        if fades_per_part == most_per_part:
+            return float((mean + _STANDARD_ERRORS * error).max())
+        receivers = receivers[mean + RULED_OUT * error >= (mean - RULED_OUT * error).max()]
+        fades_per_part *= GROWTH**2
 
 
-def _spread(sampler: Sampler, receivers: np.ndarray) -> float:
-    """The standard deviation of one fade's rate, from the strongest receiver at each of a few poses."""
-    poses = np.arange(_PILOT_ROWS)
-    leading = sampler.table(receivers, poses, FIRST_FADES).argmax(axis=0) if len(receivers) > 1 else 0
-    pilot = receivers[leading] * sampler.sample_count + poses
-    twice = sampler.rates(np.concatenate([pilot, pilot]), FIRST_FADES).reshape(2, -1)
-    return math.sqrt(FIRST_FADES * np.mean((twice[0] - twice[1]) ** 2) / 2)
+def _by_falling_bound(bounds: np.ndarray) -> list[np.ndarray]:
+    """The receivers' indices, in the parts in which they are sampled."""
+    if len(bounds) <= FIRST_RECEIVERS:
+        return [np.arange(len(bounds))]
+    return np.split(np.argsort(-bounds), (FIRST_RECEIVERS, _NEXT_RECEIVERS))
 
 
-def _ranked(values: np.ndarray, rank: int) -> float:
-    """The value that ``rank`` others exceed."""
-    return float(np.partition(values, -1 - rank)[-1 - rank])
+def _fade_deviation(sampler: Sampler, receivers: np.ndarray) -> float:
+    """The standard deviation of one fade's rate, from fading the strongest receiver of a few samples twice."""
+    samples = np.arange(_PILOT_SAMPLES)
+    strongest = sampler.table(receivers, samples, FIRST_FADES).argmax(axis=0) if len(receivers) > 1 else 0
+    rows = receivers[strongest] * sampler.sample_count + samples
+    once, again = sampler.rates(np.concatenate([rows, rows]), FIRST_FADES).reshape(2, -1)
+    return math.sqrt(FIRST_FADES * np.mean((once - again) ** 2) / 2)
+
+
+def _exceeded_by(values: np.ndarray, count: int) -> float:
+    """The value that ``count`` others exceed."""
+    return float(np.partition(values, -1 - count)[-1 - count])
