@@ -45,10 +45,19 @@ def rate(channels, precoder, noise_precoder):
 
 
 def placed(random, count, array, wavelength_m, centre_m, sigmas_m, attitude_deg, sigmas_deg):
-    """Antenna positions (count, n, 3)."""
+    """Antenna positions (count, n, 3), their mean offset from the body, and the attitudes (count, 3, 3)."""
     turns = Rotation.from_euler("xyz", random.normal(attitude_deg, sigmas_deg, (count, 3)), degrees=True).as_matrix()
     turned = np.einsum("pij,nj->pni", turns, antennas(array, wavelength_m))
-    return random.normal(centre_m, sigmas_m, (count, 3))[:, None] + turned, turned.mean(axis=1)
+    return random.normal(centre_m, sigmas_m, (count, 3))[:, None] + turned, turned.mean(axis=1), turns
+
+
+def pattern_gain(pattern, turns, ways):
+    """The power gain (count,) of antennas with these attitudes (count, 3, 3) along these ways (count, 3)."""
+    if not pattern.gain_dbi:
+        return 1
+    in_body = np.einsum("pji,pj->pi", turns, ways / np.linalg.norm(ways, axis=1, keepdims=True))
+    angles_deg = np.degrees(np.arccos(np.clip(in_body @ pattern.axis / np.linalg.norm(pattern.axis), -1, 1)))
+    return 10 ** (np.interp(angles_deg, *zip(*pattern.gain_dbi, strict=True)) / 10)
 
 
 def crossing(wall, from_m, to_m):
@@ -75,16 +84,17 @@ def images(scenario, uav_m, hearing):
         yield mirrored, wall.reflection * crossing(wall, uav_m, mirrored.mean(axis=1))
 
 
-def channels(scenario, node, random, uav_m, sending, fades, reflections):
+def channels(scenario, node, random, uav_m, sending, turns, fades, reflections):
     """(count, fades, N, K), without the transmit chains, and whether each draw is in sight."""
     radio, count, sigma_m = scenario.radio, len(uav_m), node.position_sigma_m
     heading = (0, 1e4) if node.yaw_deg is None else (node.yaw_deg, node.yaw_sigma_deg)
     turning = [0, 0, heading[0]], [0, 0, heading[1]]
-    hearing, _ = placed(random, count, node.array, radio.wavelength_m, node.position_m, [sigma_m, sigma_m, 0], *turning)
+    hearing = placed(random, count, node.array, radio.wavelength_m, node.position_m, [sigma_m, sigma_m, 0], *turning)[0]
 
     def ray(points):
         lengths = np.linalg.norm(points[:, :, None] - sending[:, None], axis=3) / radio.wavelength_m
-        snr = 10 ** ((radio.reference_snr_db + node.gain_db) / 10)
+        snr = 10 ** ((radio.reference_snr_db + node.gain_db - node.noise_figure_db) / 10)
+        snr *= pattern_gain(scenario.uav.array.pattern, turns, points.mean(axis=1) - uav_m)
         snr *= np.linalg.norm(points.mean(axis=1) - uav_m, axis=1) ** -radio.path_loss_exponent
         return np.sqrt(snr)[:, None, None] * np.exp(
             (2j if radio.phase_convention == "paper" else -2j) * np.pi * lengths
@@ -111,18 +121,22 @@ def rates_by_pose(scenario, position_m, precoder, noise_precoder, poses, fades, 
     random, uav, radio = np.random.default_rng(0), scenario.uav, scenario.radio
     fades, attitude_deg = radio.fades_per_codeword or fades, [0, 0, uav.yaw_deg if yaw_deg is None else yaw_deg]
     where = position_m, uav.position_sigma_m, attitude_deg, uav.attitude_sigma_deg
-    sending, off_centre = placed(random, poses, uav.array, radio.wavelength_m, *where)
+    sending, off_centre, turns = placed(random, poses, uav.array, radio.wavelength_m, *where)
     uav_m, shape = sending.mean(axis=1) - off_centre, (poses, 1, 1, uav.array.elements)
     chains = 10 ** random.normal(0, radio.gain_sigma_db / 20, shape)
     chains = chains * np.exp(1j * random.normal(0, np.radians(radio.phase_sigma_deg), shape))
     (link, in_sight), *others = (
-        channels(scenario, node, random, uav_m, sending, fades, reflections)
+        channels(scenario, node, random, uav_m, sending, turns, fades, reflections)
         for node in (scenario.destination, *scenario.eavesdroppers)
     )
     others = [heard for heard, _ in others]
     if scenario.threat.collusion:
         others = [np.concatenate(others, axis=2)]
-    link, *leaks = (rate(heard * chains, precoder, noise_precoder).mean(axis=1) for heard in (link, *others))
+    leaks = [rate(heard * chains, precoder, noise_precoder).mean(axis=1) for heard in others]
+    if radio.evm_db is not None:
+        powers = np.diag(precoder @ precoder.conj().T + noise_precoder @ noise_precoder.conj().T).real
+        noise_precoder = np.hstack([noise_precoder, np.diag(np.sqrt(powers * 10 ** (radio.evm_db / 10)))])
+    link = rate(link * chains, precoder, noise_precoder).mean(axis=1)
     return link * in_sight, np.max([np.zeros(poses), *leaks], axis=0)
 
 

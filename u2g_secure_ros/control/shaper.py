@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from u2g_secure_ros.model.antenna import antenna_offsets_m
 from u2g_secure_ros.model.fence import Fence
-from u2g_secure_ros.model.link_geometry import antenna_offsets_m
 from u2g_secure_ros.model.quaternions import wrap_angle
 from u2g_secure_ros.model.tether import Tether
 from u2g_secure_ros.settings.scenario import AntennaArray, Scenario

@@ -3,33 +3,24 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
-from functools import lru_cache
 
 import numpy as np
 
-from u2g_secure_ros.settings.scenario import AntennaArray, GroundNode, Radio, Scenario, Site, Threat
+from u2g_secure_ros.model.antenna import antenna_offsets_m, pattern_gain_db, unit_axis
+from u2g_secure_ros.settings.scenario import AntennaPattern, GroundNode, Radio, Scenario, Site, Threat
+
+# A pose as six numbers is x, y, z, roll, pitch and yaw.
+_POSITION, _ATTITUDE, _YAW = slice(0, 3), slice(3, 6), 5
+_ROTATION_PLANES = ((1, 2), (2, 0), (0, 1))  # the two axes that roll, pitch and yaw each turn
 
 
-@lru_cache(maxsize=1024)
-def antenna_offsets_m(array: AntennaArray, wavelength_m: float) -> np.ndarray:
-    """Antenna positions in the body frame, (3, n)."""
-    index = np.arange(array.elements)
-    offsets = np.zeros((3, array.elements))
-    if array.kind == "custom":
-        offsets = np.array(array.offsets_m, dtype=float).T
-    elif array.kind == "circular":
-        angle = math.tau * index / array.elements
-        offsets[:2] = array.radius_wavelengths * wavelength_m * np.array([np.cos(angle), np.sin(angle)])
-    else:
-        offsets[0] = array.spacing_wavelengths * wavelength_m * (index - (array.elements - 1) / 2)
-    offsets.flags.writeable = False
-    return offsets
+def rotate(offsets_m: np.ndarray, attitude_rad: np.ndarray | Sequence[np.ndarray | float]) -> np.ndarray:
+    """Body vectors (3, ...) in the world frame: ``Rz(yaw) Ry(pitch) Rx(roll) v``.
 
-
-def rotate(offsets_m: np.ndarray, attitude_rad: np.ndarray | Sequence[np.ndarray]) -> np.ndarray:
-    """Body vectors (3, ...) in the world frame. Roll, pitch and yaw (3, ...) broadcast against them."""
+    Roll, pitch and yaw (3, ...) broadcast against the vectors.
+    """
     vector = list(offsets_m)
-    for angle, (i, j) in zip(attitude_rad, ((1, 2), (2, 0), (0, 1)), strict=True):
+    for angle, (i, j) in zip(attitude_rad, _ROTATION_PLANES, strict=True):
         cos, sin = np.cos(angle), np.sin(angle)
         vector[i], vector[j] = cos * vector[i] - sin * vector[j], sin * vector[i] + cos * vector[j]
     return np.array(np.broadcast_arrays(*vector))
@@ -60,18 +51,19 @@ class PoseBelief:
         sigmas = np.full(3, uav.position_sigma_m), np.full(3, math.radians(uav.attitude_sigma_deg))
         return cls(np.array(uav.start_m), np.radians([0.0, 0.0, uav.yaw_deg]), *sigmas)
 
-    @property
-    def row(self) -> tuple[np.ndarray, np.ndarray]:
-        """Its state and its sigmas, each (1, 6)."""
-        pairs = (self.position_m, self.attitude_rad), (self.position_sigma_m, self.attitude_sigma_rad)
-        return np.concatenate(pairs[0])[None], np.concatenate(pairs[1])[None]
-
     @classmethod
     def exact(cls, position_m: np.ndarray, attitude_rad: np.ndarray) -> "PoseBelief":
         return cls(position_m, attitude_rad, np.zeros(3), np.zeros(3))
 
+    @property
+    def row(self) -> tuple[np.ndarray, np.ndarray]:
+        """The pose and its sigmas, each as a table (1, 6) of x, y, z, roll, pitch and yaw."""
+        state = np.concatenate([self.position_m, self.attitude_rad])
+        sigmas = np.concatenate([self.position_sigma_m, self.attitude_sigma_rad])
+        return state[None], sigmas[None]
 
-# One kind of equipment at E poses: the states and sigmas (E, 6) of x, y, z, roll, pitch and yaw.
+
+# E nodes with the same equipment: that equipment, and their poses and sigmas (E, 6) of x, y, z, roll, pitch and yaw.
 Alike = tuple[GroundNode, np.ndarray, np.ndarray]
 
 
@@ -85,20 +77,30 @@ class Receivers:
     offsets_m: np.ndarray  # (3, N, E), in the world frame
     present: np.ndarray  # (N, E), false for padding
     rician_k: np.ndarray  # (E,)
-    gain_db: np.ndarray  # (E,)
+    gain_db: np.ndarray  # (E,): the antenna's gain, less the receiver's noise figure
 
     @classmethod
     def of(cls, groups: Sequence[Alike], wavelength_m: float) -> "Receivers":
-        sizes = [len(states) for _, states, _ in groups]
-        states, sigmas = (np.concatenate([np.zeros((0, 6)), *(group[i] for group in groups)]).T for i in (1, 2))
-        arrays = [antenna_offsets_m(node.array, wavelength_m) for node, _, _ in groups]
-        offsets = np.zeros((4, max((array.shape[1] for array in arrays), default=1), len(groups)))
-        for index, array in enumerate(arrays):
-            offsets[:3, : array.shape[1], index], offsets[3, : array.shape[1], index] = array, 1
-        offsets = offsets.repeat(sizes, axis=2)
-        rician_k, gain_db = np.reshape([(n.rician_k, n.gain_db) for n, _, _ in groups], (-1, 2)).T.repeat(sizes, axis=1)
+        nodes, sizes = [node for node, _, _ in groups], [len(states) for _, states, _ in groups]
+        nobody = np.zeros((0, 6))
+        states = np.concatenate([nobody, *(states for _, states, _ in groups)]).T
+        sigmas = np.concatenate([nobody, *(sigmas for _, _, sigmas in groups)]).T
+
+        arrays_m = [antenna_offsets_m(node.array, wavelength_m) for node in nodes]
+        most_antennas = max((array_m.shape[1] for array_m in arrays_m), default=1)
+        offsets_m, present = np.zeros((3, most_antennas, len(nodes))), np.zeros((most_antennas, len(nodes)), bool)
+        for index, array_m in enumerate(arrays_m):
+            offsets_m[:, : array_m.shape[1], index] = array_m
+            present[: array_m.shape[1], index] = True
+
         return cls(
-            states[:3], sigmas[:3], sigmas[5], rotate(offsets[:3], states[3:]), offsets[3] > 0, rician_k, gain_db
+            position_m=states[_POSITION],
+            position_sigma_m=sigmas[_POSITION],
+            yaw_sigma_rad=sigmas[_YAW],
+            offsets_m=rotate(offsets_m.repeat(sizes, axis=2), states[_ATTITUDE]),
+            present=present.repeat(sizes, axis=1),
+            rician_k=np.array([node.rician_k for node in nodes], dtype=float).repeat(sizes),
+            gain_db=np.array([node.net_gain_db for node in nodes], dtype=float).repeat(sizes),
         )
 
     def __getitem__(self, which: np.ndarray | slice) -> "Receivers":
@@ -110,11 +112,14 @@ class Receivers:
 
 @dataclass(frozen=True, eq=False)
 class LinkGeometry:
+    """All that the channel depends on: the equipment, the site, and everybody's believed pose."""
+
     radio: Radio
     site: Site
     threat: Threat
     uav: PoseBelief
     uav_offsets_m: np.ndarray  # (3, K), in the body frame
+    pattern: AntennaPattern  # of each of the UAV's antennas
     destination: Receivers
     eavesdroppers: Receivers
 
@@ -140,7 +145,7 @@ class LinkGeometry:
     def tracked(
         cls, scenario: Scenario, uav: PoseBelief, destination: PoseBelief, groups: Sequence[Alike]
     ) -> "LinkGeometry":
-        """The same, with the eavesdroppers as arrays."""
+        """The scenario's equipment at these poses, with the eavesdroppers given as arrays."""
         wavelength_m = scenario.radio.wavelength_m
         return cls(
             scenario.radio,
@@ -148,12 +153,14 @@ class LinkGeometry:
             scenario.threat,
             uav,
             antenna_offsets_m(scenario.uav.array, wavelength_m),
+            scenario.uav.array.pattern,
             Receivers.of([(scenario.destination, *destination.row)], wavelength_m),
             Receivers.of(groups, wavelength_m),
         )
 
     @property
     def antennas(self) -> int:
+        """K, the number of the UAV's antennas."""
         return self.uav_offsets_m.shape[1]
 
     @property
@@ -163,13 +170,21 @@ class LinkGeometry:
 
     @property
     def has_hidden(self) -> bool:
-        return self.threat.hidden.watched_radius_m is not None
+        return self.threat.hidden.is_declared
 
     def at(self, pose: np.ndarray | Sequence[float]) -> "LinkGeometry":
         """With the UAV at x, y and z, and at a yaw if there is a fourth number."""
         attitude_rad = np.append(self.uav.attitude_rad[:2], pose[3]) if len(pose) > 3 else self.uav.attitude_rad
         uav = replace(self.uav, position_m=np.array(pose[:3], dtype=float), attitude_rad=attitude_rad)
         return replace(self, uav=uav)
+
+    def direct_gain_db(self, receivers: Receivers) -> np.ndarray:
+        """The gain (E,) of both ends' antennas along the direct path at the believed poses, less the noise figure."""
+        if not self.pattern.gain_dbi:
+            return receivers.gain_db
+        axis = rotate(unit_axis(self.pattern), self.uav.attitude_rad)
+        directions_m = receivers.position_m - self.uav.position_m[:, None]
+        return receivers.gain_db + pattern_gain_db(self.pattern, axis[:, None], directions_m)
 
     def is_exact(self, receivers: Receivers) -> bool:
         """Whether these receivers' rates are certain: nothing is unknown but the fading, and that averages out."""

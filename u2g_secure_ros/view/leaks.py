@@ -7,7 +7,8 @@ import numpy as np
 from matplotlib import colormaps
 
 from u2g_secure_ros.messages.snapshot import Snapshot
-from u2g_secure_ros.model.link_geometry import antenna_offsets_m, rotate
+from u2g_secure_ros.model.antenna import antenna_offsets_m
+from u2g_secure_ros.model.link_geometry import rotate
 from u2g_secure_ros.planning.plan import Plan
 from u2g_secure_ros.report.maps.leak import leak_rates
 from u2g_secure_ros.settings.scenario import AntennaArray, Scenario
