@@ -1,41 +1,60 @@
-"""Holds each radio command against the true channel, for as long as that command is valid."""
+"""Holds each radio command against the true channel, for as long as that command is valid.
+
+It uses the plain NumPy channel, and so shares no arithmetic with the compiled kernels that stated the rates.
+"""
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 
 from u2g_secure_ros.model import hiding
 from u2g_secure_ros.model.link_geometry import LinkGeometry, Receivers
+from u2g_secure_ros.model.mutual_information import achievable_rate, as_one_receiver, with_distortion
+from u2g_secure_ros.model.propagation import UavSamples, complex_gaussian, draw_paths, draw_uav
 from u2g_secure_ros.model.sampling import Stream
 from u2g_secure_ros.radio.command import RadioCommand
-from u2g_secure_ros.rates.batch import batch_of, fades_of, group_of
 from u2g_secure_ros.rates.check import Rates
-from u2g_secure_ros.rates.kernels.layout import BLOCK_SIZE, DESTINATION
-from u2g_secure_ros.rates.sampled import Beams, Sampler
 
-_DRAWS = 4096  # of calibration errors and reflections; each sample takes the next sixteen
-_FADES = 1024
 _HIDING_PLACES = 96
-_CONTENDERS = 24  # of a crowd, only those that lead after a few fades get them all
+_SAMPLES = 8  # of the calibration errors and reflections, at each moment
+_MOST_FADES = 128  # for one of those samples
+_EXACT_FADES = 1024  # where only the fading is random, so that there is one sample
+_FIRST_FADES = 8  # every sample gets at least these
+_REPORTED_FADES = 128  # enough for the true rates that are shown
+_FADE_GROWTH = 4  # a sample that is still undecided gets this many times as many
+_DECIDED = 3.0  # standard errors between a mean rate and the stated one, beyond which more fades change nothing
+
+
+class _Channel(NamedTuple):
+    """Samples of the channel to E receivers, before the fading is drawn."""
+
+    mean: np.ndarray  # (E, S, N, K)
+    scatter: np.ndarray  # (E, S, N, K): the standard deviation around that mean
+    fades: int  # how many a rate is averaged over
+    endless: bool  # whether those stand for a codeword's endless fades
 
 
 class Audit:
     """A command is audited until it expires or the radio is muted, even after a newer one has replaced it.
 
-    The poses are the true ones. Calibration errors, reflections and fades are drawn, so a sample counts as the share of
-    its draws that break the command's word. A hidden eavesdropper is tried at many places, and its worst one counts.
+    The poses are the true ones. Calibration errors, reflections and fades are sampled, so each moment counts as the
+    share of its samples that break the stated rate. A hidden eavesdropper counts at the worst of many places.
     """
 
     def __init__(self, seed: int) -> None:
         self.samples = 0
         self.link_short = 0.0
-        self.command: RadioCommand | None = None  # the one in force at the last sample
-        self.true_rates = Rates()  # of that command, at one draw
-        self._seed = seed
-        self._exceeded = np.zeros(1 + _HIDING_PLACES)  # by the sensed eavesdroppers, and at each place
-        self._valid: dict[float, tuple[RadioCommand, Beams]] = {}
+        self.command: RadioCommand | None = None  # the one in force at the last moment
+        self.true_rates = Rates()  # of that command, in one sample of the channel
+        self._random = np.random.default_rng((seed, Stream.AUDIT))
+        self._sensed_exceeded = 0.0
+        self._hidden_exceeded = np.zeros(_HIDING_PLACES)
+        self._valid: dict[float, RadioCommand] = {}  # by their stamps
 
     @property
     def leak_exceeded(self) -> float:
-        return float(self._exceeded.max())
+        return max(self._sensed_exceeded, float(self._hidden_exceeded.max()))
 
     @property
     def leak_share(self) -> float:
@@ -50,36 +69,82 @@ class Audit:
     def receive(self, command: RadioCommand) -> None:
         if command.muted:
             self._valid.clear()
-        elif command.stamp_s not in self._valid:
-            self._valid[command.stamp_s] = command, Beams.of(command.precoder, command.noise_precoder)
+        else:
+            self._valid.setdefault(command.stamp_s, command)
 
     def sample(self, now_s: float, truth: LinkGeometry) -> None:
-        """Call at even intervals."""
-        self._valid = {stamp_s: pair for stamp_s, pair in self._valid.items() if pair[0].valid_at(now_s)}
+        """Audit this moment. Call it at even intervals."""
+        self._valid = {stamp_s: command for stamp_s, command in self._valid.items() if command.valid_at(now_s)}
         self.command, self.true_rates = None, Rates()
         if not self._valid:
             return
-        sensed = truth.eavesdroppers
-        hidden = [hiding.listeners(truth, hiding.rings(truth, _HIDING_PLACES))] if truth.has_hidden else []
-        batch = batch_of(truth, [sensed, *hidden], _DRAWS, (self._seed, Stream.AUDIT))
+        uav = draw_uav(truth, _SAMPLES, self._random)
+        destination = self._draw_channel(truth, uav, truth.destination, blockable=True)
+        sensed = hidden = None
+        if len(truth.eavesdroppers):
+            sensed = self._draw_channel(truth, uav, truth.eavesdroppers, colluding=truth.threat.collusion)
+        if truth.has_hidden:
+            hidden = self._draw_channel(truth, uav, hiding.listeners(truth, hiding.rings(truth, _HIDING_PLACES)))
 
-        def rates(beams: Beams, receivers: Receivers, first: int, colluding: bool = False) -> np.ndarray:
-            """(receivers, draws)."""
-            group = group_of(truth, receivers, first, _DRAWS, True, colluding)
-            sampler = Sampler(batch, group, beams, (self._seed, Stream.AUDIT, self.samples))
-            some, draws = np.arange(sampler.receivers), (self.samples * BLOCK_SIZE + np.arange(BLOCK_SIZE)) % _DRAWS
-            if group["exact"]:
-                if len(some) > _CONTENDERS:
-                    some = np.argsort(-sampler.table(some, draws, 2).mean(axis=1))[:_CONTENDERS]
-                return sampler.table(some, draws, _FADES // BLOCK_SIZE).mean(axis=1, keepdims=True)
-            return sampler.table(some, draws, fades_of(truth, group, _FADES // 8))
-
-        for command, beams in self._valid.values():
-            link = rates(beams, truth.destination, DESTINATION)[0]
-            leak = rates(beams, sensed, 1, truth.threat.collusion).max(axis=0) if len(sensed) else np.zeros(1)
-            self.link_short += float(np.mean(link < command.link_rate))
-            self._exceeded[0] += np.mean(leak > command.leak_rate)
-            for places in hidden:
-                self._exceeded[1:] += np.mean(rates(beams, places, 1 + len(sensed)) > command.leak_rate, axis=1)
+        for command in self._valid.values():
+            signal, noise = command.precoder, command.noise_precoder
+            distorted = with_distortion(signal, noise, truth.radio.evm_db)
+            links = self._rates(destination, signal, distorted, command.link_rate)[0]
+            leaks = self._rates(sensed, signal, noise, command.leak_rate).max(axis=0) if sensed else np.zeros(1)
+            self.link_short += float(np.mean(links < command.link_rate))
+            self._sensed_exceeded += float(np.mean(leaks > command.leak_rate))
+            if hidden:
+                hidden_leaks = self._rates(hidden, signal, noise, command.leak_rate, reported=False)
+                self._hidden_exceeded += np.mean(hidden_leaks > command.leak_rate, axis=1)
             self.samples += 1
-            self.command, self.true_rates = command, Rates(float(link[0]), float(leak[0]))
+            self.command, self.true_rates = command, Rates(float(links[0]), float(leaks[0]))
+
+    def _draw_channel(
+        self,
+        truth: LinkGeometry,
+        uav: UavSamples,
+        receivers: Receivers,
+        blockable: bool = False,
+        colluding: bool = False,
+    ) -> _Channel:
+        exact, fades_per_codeword = truth.is_exact(receivers), truth.radio.fades_per_codeword
+        paths = draw_paths(truth, uav, receivers, 1 if exact else _SAMPLES, self._random)
+        if blockable:
+            paths = paths.blocked_by_walls()
+        mean, scatter = paths.matrices(), paths.scatter
+        if colluding:
+            mean, scatter = as_one_receiver(mean), as_one_receiver(scatter)
+        fades = _EXACT_FADES if exact else min(_MOST_FADES, fades_per_codeword or _MOST_FADES)
+        return _Channel(mean, scatter, fades, endless=fades_per_codeword is None)
+
+    def _rates(
+        self, channel: _Channel, signal: np.ndarray, noise: np.ndarray, stated: float, reported: bool = True
+    ) -> np.ndarray:
+        """Each sample's mean rate over its fades, (E, S).
+
+        A sample gets all its fades only if it may lie on either side of the ``stated`` rate. It also gets more if it
+        may be the one that is ``reported``, which is the greatest among the receivers in the first sample.
+        """
+        rates, undecided = np.zeros(channel.mean.shape[:2]), np.ones(channel.mean.shape[:2], dtype=bool)
+        fades = _REPORTED_FADES if rates.size == 1 else _FIRST_FADES
+        while undecided.any():
+            fades = min(fades, channel.fades)
+            each_fade = achievable_rate(self._faded(channel, undecided, fades), signal, noise)
+            rates[undecided] = each_fade.mean(axis=0)
+            if fades == channel.fades:
+                break
+            margin = np.zeros_like(rates)
+            margin[undecided] = _DECIDED * each_fade.std(axis=0, ddof=1) / math.sqrt(fades)
+            undecided = abs(rates - stated) < margin
+            if reported and fades < _REPORTED_FADES:
+                undecided[:, 0] |= rates[:, 0] + margin[:, 0] > (rates - margin)[:, 0].max()
+            fades *= _FADE_GROWTH
+        return rates
+
+    def _faded(self, channel: _Channel, which: np.ndarray, fades: int) -> np.ndarray:
+        """Channel matrices (fades, chosen samples, N, K). Endless fades come in antithetic pairs, which err less."""
+        mean, scatter = channel.mean[which], channel.scatter[which]
+        if not channel.endless:
+            return mean + scatter * complex_gaussian(self._random, (fades, *mean.shape))
+        half = scatter * complex_gaussian(self._random, (fades // 2, *mean.shape))
+        return np.concatenate([mean + half, mean - half])
