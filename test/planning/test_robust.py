@@ -82,8 +82,10 @@ def test_the_objectives_gradient_matches_finite_differences(name, changes):
     setup, random = scenario(name, changes), np.random.default_rng(10)
     optimiser = Optimiser(LinkGeometry.of(setup), setup.risk, setup.seed)
     problem, start = optimiser.problem, optimiser.fresh(np.array([[3.0, 1, 10, 0.2]]))
-    effort = Effort(poses=48, rows=10**6, fades=2, exact_fades=32, softness=0.5, first_step=0)  # every row is kept
-    fixed = problem.batch(effort.poses), *problem.sample(effort)[:2], *problem.placed(start.poses)
+    effort = Effort(
+        sample_count=48, rows=10**6, fades=2, exact_fades=32, softness=0.5, first_step=0
+    )  # every row is kept
+    fixed = problem.batch(effort.sample_count), *problem.sample(effort)[:2], *problem.placed(start.poses)
 
     def objective(points, iterations=0):
         """The points as the optimiser scales them, their values and their gradients."""

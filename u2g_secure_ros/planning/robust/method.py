@@ -13,7 +13,7 @@ from u2g_secure_ros.planning.robust.search import PoseSearch
 from u2g_secure_ros.settings.scenario import Scenario
 
 _SCHEDULES = {SearchDepth.FULL: FOR_PLANS, SearchDepth.LIGHT: IN_FLIGHT}
-_STEP_EFFORT = Effort(poses=768, rows=256, fades=6, exact_fades=256, softness=0.08, first_step=0.05)
+_STEP_EFFORT = Effort(sample_count=768, rows=256, fades=6, exact_fades=256, softness=0.08, first_step=0.05)
 _STEP_SAMPLE_SETS = 12  # steps take turns among this many sets of samples, which stay in the cache
 _STEP_SHARE_OF_THE_WAY = 0.4  # so the beams are an average over the last few steps' samples
 

@@ -113,7 +113,7 @@ class Optimiser:
         """
         problem, space = self.problem, self.problem.space
         groups, shares, sampling_s, evaluation_s = problem.sample(effort)
-        batch = problem.batch(effort.poses, sample_set)
+        batch = problem.batch(effort.sample_count, sample_set)
         shifts, weights = problem.placed(candidates.poses)
         random_state = hash((*problem.seed, sample_set))
         result = Candidates.unscored(candidates.poses, candidates.beam_vectors.copy())

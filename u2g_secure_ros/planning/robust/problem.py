@@ -1,12 +1,21 @@
-"""One geometry as the optimiser's kernels see it: its batch, its groups, and how much of each is sampled."""
+"""One geometry as the optimiser's kernels see it: who listens, and how many Monte Carlo samples each one gets.
 
+The objective is ``link - leak``. Each is the worst of some groups' smoothed quantiles: the destination, the sensed
+eavesdroppers and the hidden one's places, at a site each with and without reflections. A row is one receiver of a group
+at one sample. The kernels screen all of a group's rows once, and optimise on the worst of them.
+"""
+
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import Enum, auto
+from typing import NamedTuple
 
 import numpy as np
 
 from u2g_secure_ros.model import hiding
 from u2g_secure_ros.model.channel import steering
-from u2g_secure_ros.model.link_geometry import LinkGeometry
+from u2g_secure_ros.model.link_geometry import LinkGeometry, Receivers
 from u2g_secure_ros.model.sampling import Seed
 from u2g_secure_ros.planning.robust.beams import BeamSpace
 from u2g_secure_ros.planning.robust.kernels.objective import SHARE
@@ -18,10 +27,10 @@ from u2g_secure_ros.rates.kernels.layout import BLOCK_SIZE, DESTINATION, GROUP, 
 class Effort:
     """How large a sample the objective takes."""
 
-    poses: int  # draws of the pose errors
-    rows: int  # how many of the eavesdroppers' draws are kept, the worst above all; the destination keeps a share
-    fades: int  # for each of them
-    exact_fades: int  # when the poses are exact
+    sample_count: int  # samples of the pose errors
+    rows: int  # how many of the eavesdroppers' rows are kept, the worst above all; the destination keeps a share
+    fades: int  # for each kept row
+    exact_fades: int  # for each kept receiver, when the poses are exact
     softness: float  # width in bit/s/Hz over which the quantile is smoothed
     first_step: float  # of the ascent, in the beam space
     # While the beams leak more than they deliver, the quickest gain is silence, where the slope to better beams
@@ -29,71 +38,132 @@ class Effort:
     keeps_signal: bool = True
 
 
-_DESTINATION_SHARE = 0.25
-_POOL, _CROWD_POSES = 6, 384  # more eavesdroppers than 6 get fewer draws each, down to a quarter or to this many
-_CROWD = 64  # of more eavesdroppers than this, more rows are kept
-_EXACT_RECEIVERS = 12
-_EXACT_SOFTNESS = 0.35
-_HIDING_PLACES = 96
-_HIDING_SHARE = 0.1  # the hidden one's places pool their draws, and about this share of them is taken to be the worst
+# Sensed eavesdroppers. More than 6 share the samples that 6 would get, but each keeps a quarter of them, or 384.
+_FULLY_SAMPLED, _LEAST_SAMPLE_SHARE, _ENOUGH_SAMPLES = 6, 0.25, 384
+_CROWD, _CROWD_ROW_FACTOR = 64, 3  # of more eavesdroppers than this, so many times more rows are kept
+
+# The hidden eavesdropper. Its places pool their samples, so each needs few.
+_LEAST_PLACES, _PLACES_PER_LOBE, _MOST_PLACES = 96, 4, 512
+_PLACE_SAMPLE_DIVISOR = 24
+_WORST_PLACES_SHARE = 0.1  # about this share of the places is taken to be as bad as the worst
+
+# Kept rows, as shares of ``Effort.rows``. One receiver, or a channel without reflections, varies less.
+_DESTINATION_ROW_SHARE, _DIRECT_ROW_SHARE = 0.25, 0.5
+_MOST_ROWS_FOR_FADES = 3  # where a codeword has few fades, up to this many times more rows take their place
+
+# Exact poses. A receiver's rows then differ in their fades alone, and the quantile is a smooth maximum.
+_LEAST_EXACT_RECEIVERS, _ROWS_PER_EXACT_RECEIVER = 12, 32
+_EXACT_SOFTNESS_SHARE = 0.35
+
+_SCREENING_FADES = 2  # as in kernels/objective.py
+_EVALUATION_COST = 3  # the rate and its gradient cost about this many times the rate alone
+
+
+class _Role(Enum):
+    DESTINATION = auto()
+    SENSED = auto()
+    PLACES = auto()  # where one eavesdropper may stand
+
+
+class _Party(NamedTuple):
+    role: _Role
+    receivers: Receivers
+    first_node: int  # in the batch
+
+
+class _Kept(NamedTuple):
+    """The part of a group that the objective keeps."""
+
+    rows: int
+    fades: int
+    tail: float  # how many of all the group's rows lie beyond the quantile
+    softness: float
 
 
 class Problem:
     def __init__(self, geometry: LinkGeometry, risk: float, seed: Seed) -> None:
         self.geometry, self.risk, self.seed = geometry, risk, seed
         self.space = BeamSpace.of(geometry)
-        self._listeners = [geometry.eavesdroppers]
-        if geometry.has_hidden:
-            count = round(max(_HIDING_PLACES, 4 * hiding.lobes(geometry)))
-            self._listeners.append(hiding.listeners(geometry, hiding.places(geometry, min(count, 512))))
-        self._batch = batch_of(geometry, self._listeners, BLOCK_SIZE, seed)
+        self._parties = _parties(geometry)
+        self._batch = batch_of(geometry, [party.receivers for party in self._parties[1:]], BLOCK_SIZE, seed)
 
-    def batch(self, poses: int, draw: int = 0) -> SampleBatch:
-        """Each ``draw`` has other pose errors."""
-        return with_samples(self._batch, poses, self.seed, draw)
+    def batch(self, sample_count: int, sample_set: int = 0) -> SampleBatch:
+        """Each ``sample_set`` has other pose errors."""
+        return with_samples(self._batch, sample_count, self.seed, sample_set)
 
     def placed(self, poses: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """For the UAV at these poses (B, 4): its shifts from the batch's, and the weights that steer its antennas."""
-        shifts = (poses - self.geometry.pose) / (1, 1, 1, 2 * np.pi)
+        """For the UAV at these poses (B, 4): its shifts (B, 4) from the batch's, and its steering weights (B, K)."""
+        shifts = (poses - self.geometry.pose) / (1, 1, 1, math.tau)  # the kernels take angles in turns
         return shifts.astype(np.float32, order="C"), steering(self.geometry, poses).astype(np.complex64, order="C")
 
-    def groups(self, poses: int, with_direct: bool = True) -> np.ndarray:
-        geometry, groups = self.geometry, []
-        eavesdroppers, *hidden = self._listeners
-        for reflections in cases(geometry) if with_direct else (True,):
-            groups.append(group_of(geometry, geometry.destination, DESTINATION, poses, reflections))
-            if count := len(eavesdroppers):
-                pooled = max(min(poses / 4, _CROWD_POSES), poses * min(1, _POOL / count))
-                each = whole_blocks(poses if geometry.threat.collusion else pooled)
-                groups.append(group_of(geometry, eavesdroppers, 1, each, reflections, geometry.threat.collusion))
-            groups += [
-                group_of(geometry, places, 1 + count, whole_blocks(poses / 24), reflections) for places in hidden
-            ]
-        table = np.array(groups, GROUP)
-        table["sample_count"][table["exact"] > 0] = BLOCK_SIZE
-        return table
+    def groups(self, sample_count: int, with_direct: bool = True) -> np.ndarray:
+        """A table of ``GROUP``. ``with_direct`` adds the groups without reflections, which a site has."""
+        return np.array([group for _, group in self._groups(sample_count, with_direct)], GROUP)
 
     def sample(self, effort: Effort) -> tuple[np.ndarray, np.ndarray, float, float]:
-        """The groups and their shares. Then about the time that it takes to draw them, and to evaluate them once."""
-        geometry, groups, shares = self.geometry, self.groups(effort.poses), []
+        """The tables of ``GROUP`` and ``SHARE``, and about the times to draw the sample and to evaluate it once."""
+        groups, shares = [], []
         first_row = first_channel = 0
-        drawing_s = evaluating_s = 0.0
-        for group in groups:
-            first, receivers, poses = int(group["first"]), int(group["receivers"]), int(group["sample_count"])
-            if group["exact"]:
-                kept = min(receivers, max(_EXACT_RECEIVERS, effort.rows // 32))
-                rows, fades = BLOCK_SIZE * kept, max(2, effort.exact_fades // BLOCK_SIZE)
-                tail, softness = self.risk, _EXACT_SOFTNESS * effort.softness
-            else:
-                share = (_DESTINATION_SHARE if first == DESTINATION else 1) * (1 if group["reflections"] else 0.5)
-                share *= 3 if first == 1 and len(geometry.eavesdroppers) > _CROWD else 1
-                fades = fades_of(geometry, group, effort.fades)
-                rows = min(receivers * poses, whole_blocks(share * effort.rows * min(3, effort.fades / fades)))
-                pooled = _HIDING_SHARE * receivers if first > len(geometry.eavesdroppers) else 1
-                tail, softness = self.risk * poses * pooled, effort.softness
-            shares.append((rows, fades, first_row, first_channel, tail, softness))
-            first_row, first_channel = first_row + rows, first_channel + rows // BLOCK_SIZE * fades
-            geometry_s, fade_s = work_s(geometry, group, self.space.columns)
-            drawing_s += (receivers * poses + rows) * (geometry_s + min(fades, 2) * fade_s)
-            evaluating_s += 3 * rows * fades * fade_s
-        return groups, np.array(shares, SHARE), drawing_s, evaluating_s
+        sampling_s = evaluation_s = 0.0
+        for role, group in self._groups(effort.sample_count, with_direct=True):
+            kept = self._kept_exact(group, effort) if group["exact"] else self._kept(role, group, effort)
+            groups.append(group)
+            shares.append((kept.rows, kept.fades, first_row, first_channel, kept.tail, kept.softness))
+            first_row += kept.rows
+            first_channel += kept.rows // BLOCK_SIZE * kept.fades
+
+            geometry_s, fade_s = work_s(self.geometry, group, self.space.columns)
+            drawn_rows = int(group["receivers"] * group["sample_count"]) + kept.rows
+            sampling_s += drawn_rows * (geometry_s + min(kept.fades, _SCREENING_FADES) * fade_s)
+            evaluation_s += _EVALUATION_COST * kept.rows * kept.fades * fade_s
+        return np.array(groups, GROUP), np.array(shares, SHARE), sampling_s, evaluation_s
+
+    def _groups(self, sample_count: int, with_direct: bool) -> Iterator[tuple[_Role, np.void]]:
+        geometry = self.geometry
+        for reflections in cases(geometry) if with_direct else (True,):
+            for role, receivers, first_node in self._parties:
+                colluding = role is _Role.SENSED and geometry.threat.collusion
+                count = _samples_each(role, 1 if colluding else len(receivers), sample_count)
+                count = BLOCK_SIZE if geometry.is_exact(receivers) else count
+                yield role, group_of(geometry, receivers, first_node, count, reflections, colluding)
+
+    def _kept(self, role: _Role, group: np.void, effort: Effort) -> _Kept:
+        receivers, sample_count = int(group["receivers"]), int(group["sample_count"])
+        share = 1.0 if group["reflections"] else _DIRECT_ROW_SHARE
+        if role is _Role.DESTINATION:
+            share *= _DESTINATION_ROW_SHARE
+        elif role is _Role.SENSED and len(self.geometry.eavesdroppers) > _CROWD:
+            share *= _CROWD_ROW_FACTOR
+        fades = fades_of(self.geometry, group, effort.fades)
+        rows = whole_blocks(share * effort.rows * min(_MOST_ROWS_FOR_FADES, effort.fades / fades))
+        # Sensed eavesdroppers all listen at once, so they share one tail: a union bound. Of the places only one is
+        # taken, so each of the worst has a tail of its own.
+        tails = _WORST_PLACES_SHARE * receivers if role is _Role.PLACES else 1
+        return _Kept(min(receivers * sample_count, rows), fades, self.risk * sample_count * tails, effort.softness)
+
+    def _kept_exact(self, group: np.void, effort: Effort) -> _Kept:
+        """One block of rows for each of the worst receivers."""
+        most_receivers = max(_LEAST_EXACT_RECEIVERS, effort.rows // _ROWS_PER_EXACT_RECEIVER)
+        rows = BLOCK_SIZE * min(int(group["receivers"]), most_receivers)
+        fades = max(2, effort.exact_fades // BLOCK_SIZE)  # at least one mirrored pair
+        return _Kept(rows, fades, self.risk, _EXACT_SOFTNESS_SHARE * effort.softness)
+
+
+def _parties(geometry: LinkGeometry) -> list[_Party]:
+    """The destination first, and then those who listen, in the order of the batch's nodes."""
+    listeners = [(_Role.SENSED, geometry.eavesdroppers)] if len(geometry.eavesdroppers) else []
+    if geometry.has_hidden:
+        count = min(_MOST_PLACES, round(max(_LEAST_PLACES, _PLACES_PER_LOBE * hiding.lobes(geometry))))
+        listeners.append((_Role.PLACES, hiding.listeners(geometry, hiding.places(geometry, count))))
+    parties = [_Party(_Role.DESTINATION, geometry.destination, DESTINATION)]
+    for role, receivers in listeners:
+        parties.append(_Party(role, receivers, parties[-1].first_node + len(parties[-1].receivers)))
+    return parties
+
+
+def _samples_each(role: _Role, receivers: int, sample_count: int) -> int:
+    """How many of the batch's samples each receiver of a group gets."""
+    if role is _Role.PLACES:
+        return whole_blocks(sample_count / _PLACE_SAMPLE_DIVISOR)
+    least = min(_LEAST_SAMPLE_SHARE * sample_count, _ENOUGH_SAMPLES)
+    return whole_blocks(max(least, sample_count * min(1, _FULLY_SAMPLED / receivers)))

@@ -9,10 +9,12 @@ from dataclasses import dataclass, replace
 from u2g_secure_ros.planning.robust.problem import Effort
 
 # Monte Carlo sample sizes, from the cheapest and noisiest to the most exact.
-COARSE = Effort(poses=64, rows=64, fades=2, exact_fades=32, softness=0.3, first_step=0.15)
-ROUGH = Effort(poses=256, rows=96, fades=4, exact_fades=64, softness=0.2, first_step=0.15)
-FINE = Effort(poses=1024, rows=256, fades=8, exact_fades=384, softness=0.12, first_step=0.1)
-FINAL = Effort(poses=4096, rows=768, fades=12, exact_fades=2048, softness=0.08, first_step=0.03, keeps_signal=False)
+COARSE = Effort(sample_count=64, rows=64, fades=2, exact_fades=32, softness=0.3, first_step=0.15)
+ROUGH = Effort(sample_count=256, rows=96, fades=4, exact_fades=64, softness=0.2, first_step=0.15)
+FINE = Effort(sample_count=1024, rows=256, fades=8, exact_fades=384, softness=0.12, first_step=0.1)
+FINAL = Effort(
+    sample_count=4096, rows=768, fades=12, exact_fades=2048, softness=0.08, first_step=0.03, keeps_signal=False
+)
 
 
 @dataclass(frozen=True)
