@@ -19,6 +19,7 @@ COMMANDS = {
     "figures": "redraw the paper's numerical results",
     "world": "write a scenario as a Gazebo world",
     "settings": "list every setting, or show those in force for a scenario and a parameter file",
+    "compile": "compile and test the kernels now, so that the first flight need not wait for them",
 }
 
 

@@ -1,35 +1,43 @@
-"""How the kernels are compiled, and where the machine code is kept.
+"""The decorators that make a function a kernel, and the steps that get kernels ready to run.
 
-Numba's own cache watches only the file of the function that is called, and sits beside it. Ours is a folder in the
-user's cache, named for every kernel's source and for this processor, so the install folder may be read-only.
-Compiling runs in a child process: it takes several hundred megabytes, which a node would never get back.
+Kernels are compiled, cached and loaded by *package*: the top folder that they lie in, such as ``rates`` or ``modem``.
+Compiling runs in a child process, because it takes several hundred megabytes that a node would never get back.
+If a package has a module ``self_test``, its ``run()`` must pass before any other caller can use the package's kernels.
 """
 
-import atexit
-import fcntl
-import hashlib
 import importlib
+import importlib.util
 import os
-import shutil
+import pickle
 import subprocess
 import sys
-import tempfile
 import threading
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
+from functools import cached_property
+from types import ModuleType
 from typing import Any
 
-import llvmlite.binding
 import numba
-from numba.core import caching
+from numba.core import caching, compiler, serialize
 
-NOTICE = "compiling the rate kernels for this computer, which only the first start has to do"
-_PACKAGE = Path(__file__).parent.parent
+from u2g_secure_ros.compute import cache
+from u2g_secure_ros.compute.fingerprint import fingerprint
+from u2g_secure_ros.settings.errors import InputError
+
+NOTICE = "compiling the kernels for this computer, which only the first start has to do"
+PLANNER_PACKAGES = ("rates", "planning")
+_PROJECT = __name__.partition(".")[0]
+# Dividing by zero gives inf, as in NumPy. A multiplication and an addition may fuse, but nothing is reordered.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
-_FOLDER_VARIABLE = "U2G_KERNELS"  # how a child learns its parent's folder
-_entries: list["Entry"] = []
-_loading = threading.Lock()
+
+_entries: list["Entry"] = []  # all that have been imported
+_loading = threading.RLock()  # re-entrant, since a self-test calls the kernels that are being loaded
+_under_test: set[str] = set()
+_failures: dict[str, str] = {}  # what each package that failed its self-test got wrong
+
+
+class KernelError(InputError):
+    """The compiled kernels give wrong results on this computer."""
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -47,32 +55,9 @@ def allocating(function: Callable[..., Any]) -> Callable[..., Any]:
     return numba.njit(no_cpython_wrapper=True, _nrt=True, **_OPTIONS)(function)
 
 
-class _FolderLocator(caching._CacheLocator):
-    """Puts Numba's cache files in our folder. Its name already covers the source, so paths and dates do not count."""
-
-    def __init__(self, source_file: str) -> None:
-        self._py_file = source_file
-
-    @classmethod
-    def from_function(cls, _function: Callable[..., Any], source_file: str) -> "_FolderLocator":
-        return cls(source_file)
-
-    def get_cache_path(self) -> str:
-        return str(folder())
-
-    def get_source_stamp(self) -> str:
-        return folder().name
-
-    def get_disambiguator(self) -> str:
-        return "entry"
-
-
-class _FolderCacheImpl(caching.CompileResultCacheImpl):
-    _locator_classes = [_FolderLocator]
-
-
-class _FolderCache(caching.FunctionCache):
-    _impl_class = _FolderCacheImpl
+def entry(*types: Any) -> Callable[[Callable[..., Any]], "Entry"]:
+    """A kernel that Python calls, with arguments of these Numba types. It releases the GIL while it runs."""
+    return lambda function: Entry(function, types)
 
 
 class Entry:
@@ -80,58 +65,78 @@ class Entry:
 
     def __init__(self, function: Callable[..., Any], types: tuple[Any, ...]) -> None:
         self.function, self.types = function, types
+        self.package = function.__module__.removeprefix(f"{_PROJECT}.").partition(".")[0]
+        self.ready = False  # whether it is loaded, and its package has passed its self-test
         self._loaded: Any = None
         _entries.append(self)
 
-    @property
-    def marker(self) -> Path:
-        return folder() / f"{self.function.__name__}.done"
+    def __call__(self, *arguments: Any) -> Any:
+        if not self.ready:
+            ensure_compiled(self.package)
+        return self._loaded(*arguments)
 
-    def load(self) -> Any:
-        """From the cache. What is missing there is compiled in this process."""
+    @cached_property
+    def cache_name(self) -> str:
+        return f"{self.package}/{self.function.__name__}-{fingerprint(self.function, self.types, _OPTIONS)}"
+
+    def load(self, save: bool = False) -> None:
+        """Read it from the cache, or else compile it in this process and, with ``save``, keep the result."""
         if self._loaded is None:
             dispatcher = numba.njit(nogil=True, **_OPTIONS)(self.function)
-            dispatcher._cache = _FolderCache(self.function)
+            dispatcher._cache = _CacheForNumba(self.cache_name, save)
             dispatcher.compile(self.types)
             dispatcher.disable_compile()
             self._loaded = dispatcher
-        return self._loaded
-
-    def __call__(self, *arguments: Any) -> Any:
-        if self._loaded is None:
-            ensure_compiled()
-        return self._loaded(*arguments)
 
 
-def entry(*types: Any) -> Callable[[Callable[..., Any]], Entry]:
-    return lambda function: Entry(function, types)
+class _CacheForNumba(caching.NullCache):
+    """Lets Numba read and write one function's machine code through compute/cache.py."""
+
+    def __init__(self, name: str, save: bool) -> None:
+        self._name, self._save = name, save
+
+    def load_overload(self, _signature: Any, context: Any) -> Any:
+        if (stored := cache.read(self._name)) is None:
+            return None
+        context.refresh()
+        return compiler.CompileResult._rebuild(context, *pickle.loads(stored))
+
+    def save_overload(self, _signature: Any, result: Any) -> None:
+        # Code that holds the address of a large global array is valid in this process only.
+        if self._save and not result.library.has_dynamic_globals:
+            cache.write(self._name, serialize.dumps(result._reduce()))
 
 
 class Compilation:
-    """Compiles, in the background, those of the kernels imported so far that the cache lacks."""
+    """Compiles, in the background, those imported kernels of the ``packages`` that the cache lacks.
 
-    def __init__(self) -> None:
-        self._child: subprocess.Popen | None = None
-        if modules := sorted({item.function.__module__ for item in _entries if not item.marker.exists()}):
-            print(f"u2g_secure_ros: {NOTICE}. They are kept in {folder()}.", file=sys.stderr, flush=True)
-            code = f"from {__name__} import _compile; _compile({modules!r})"
-            variables = {_FOLDER_VARIABLE: str(folder()), "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-            quiet: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
-            self._child = subprocess.Popen([sys.executable, "-c", code], env={**os.environ, **variables}, **quiet)
+    With no package named, it covers the planner's.
+    """
+
+    def __init__(self, *packages: str) -> None:
+        self._packages = packages or PLANNER_PACKAGES
+        for package in self._packages:
+            _self_test_of(package)  # it may import further kernels
+        missing = [item for item in entries_of(*self._packages) if not item.ready and not cache.find(item.cache_name)]
+        self._child = _start_compiler(missing) if missing else None
 
     @property
     def running(self) -> bool:
         return self._child is not None and self._child.poll() is None
 
     def finish(self) -> None:
-        """Wait for it, and load the kernels. If the child failed, the same error is raised here."""
+        """Wait for the child, then load and test the kernels. Raises KernelError if they compute wrongly.
+
+        Whatever the child could not compile or store is compiled here, so its errors are raised here too.
+        """
         try:
             if self._child is not None:
                 self._child.wait()
         finally:
             self.cancel()
-        for item in _entries:
-            item.load()
+        with _loading:
+            for package in self._packages:
+                _load_and_test(package)
 
     def cancel(self) -> None:
         if self._child is not None:
@@ -139,47 +144,64 @@ class Compilation:
             self._child.wait()
 
 
-def ensure_compiled() -> None:
-    """Make every kernel that has been imported ready to run."""
-    with _loading:
-        if any(item._loaded is None for item in _entries):
-            Compilation().finish()
+def ensure_compiled(*packages: str) -> None:
+    """Make the imported kernels of these packages, by default the planner's, ready to run. Raises KernelError."""
+    with _loading:  # only the thread that runs a self-test gets past this while it runs
+        waiting = [package for package in packages or PLANNER_PACKAGES if package not in _under_test]
+        if any(not item.ready for item in entries_of(*waiting)):
+            Compilation(*waiting).finish()
 
 
-@cache
-def folder() -> Path:
-    """The first that can be written of: NUMBA_CACHE_DIR, the user's cache, and one that lasts as long as we do."""
-    if inherited := os.environ.get(_FOLDER_VARIABLE):
-        return Path(inherited)
-    sources = [
-        *sorted(_PACKAGE.glob("compute/*.py")),
-        _PACKAGE / "model/channel.py",
-        *sorted(_PACKAGE.glob("**/kernels/*.py")),
-    ]
-    facts = [(str(path.relative_to(_PACKAGE)), path.read_bytes()) for path in sources]
-    machine = llvmlite.binding.get_host_cpu_name(), llvmlite.binding.get_host_cpu_features().flatten()
-    name = hashlib.sha256(repr((facts, machine, numba.__version__, sys.version)).encode()).hexdigest()[:16]
-    users_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    for root in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), users_cache)):
-        path = Path(root, "u2g_secure_ros", name)
+def entries_of(*packages: str) -> list[Entry]:
+    """Those that have been imported so far."""
+    return [item for item in _entries if item.package in packages]
+
+
+def _load_and_test(package: str) -> None:
+    waiting = [item for item in entries_of(package) if not item.ready]
+    for item in waiting:
+        item.load()
+    if waiting and package not in _failures and (self_test := _self_test_of(package)):
+        _under_test.add(package)
         try:
-            path.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=path).close()
-        except OSError:
-            continue
-        return path
-    print(f"u2g_secure_ros: {users_cache} cannot be written. Set XDG_CACHE_HOME to compile only once.", file=sys.stderr)
-    scratch = os.environ[_FOLDER_VARIABLE] = tempfile.mkdtemp(prefix="u2g_kernels_")
-    atexit.register(shutil.rmtree, scratch, ignore_errors=True)
-    return Path(scratch)
+            self_test.run()
+        except (KernelError, ArithmeticError) as error:
+            _failures[package] = str(error)
+        finally:
+            _under_test.remove(package)
+    if package in _failures:
+        raise KernelError(
+            f"The kernels compute wrongly on this computer, so they will not be used: {_failures[package]}. "
+            f"This is Numba {numba.__version__}. Install another version of it."
+        )
+    for item in waiting:
+        item.ready = True
 
 
-def _compile(modules: list[str]) -> None:
+def _self_test_of(package: str) -> ModuleType | None:
+    name = f"{_PROJECT}.{package}.self_test"
+    exists = f"{_PROJECT}.{package}" in sys.modules and importlib.util.find_spec(name)
+    return importlib.import_module(name) if exists else None
+
+
+def _start_compiler(missing: list[Entry]) -> subprocess.Popen:
+    print(f"{_PROJECT}: {NOTICE}.", file=sys.stderr, flush=True)
+    modules = sorted({item.function.__module__ for item in missing})
+    packages = sorted({item.package for item in missing})
+    code = f"from {__name__} import _compile_and_save; _compile_and_save({modules!r}, {packages!r})"
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    silent = subprocess.DEVNULL
+    return subprocess.Popen([sys.executable, "-c", code], env=environment, stdin=silent, stdout=silent, stderr=silent)
+
+
+def _compile_and_save(modules: list[str], packages: list[str]) -> None:
+    """The child's job. Only a child saves: a long-lived process may hold older code than the files that are hashed."""
     for module in modules:
         importlib.import_module(module)
-    with (folder() / "lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)  # of several nodes that start together, one does the work
-        for item in _entries:
-            if not item.marker.exists():
-                item.load()
-                item.marker.touch()
+    names = {item: item.cache_name for item in entries_of(*packages)}
+    for package in packages:
+        entries = entries_of(package)
+        with cache.locked(min(names[item] for item in entries)):  # of several nodes that start together, one works
+            for item in entries:
+                if not cache.find(names[item]):
+                    item.load(save=True)
