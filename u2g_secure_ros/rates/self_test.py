@@ -41,7 +41,7 @@ def _scenario(rician_k: float, uncertain: bool) -> Scenario:
         sigma_m = 0.3 if uncertain else 0.0
         return GroundNode(position_m, yaw_deg=yaw_deg, rician_k=rician_k, array=array, position_sigma_m=sigma_m)
 
-    array = AntennaArray(kind="circular", elements=3, radius_wavelengths=0.5 if uncertain else 10.0)
+    array = replace(Uav().array, kind="circular", elements=3, radius_wavelengths=0.5 if uncertain else 10.0)
     uav = Uav(start_m=(0.0, 0.0, 10.0), yaw_deg=25.0, array=array, position_sigma_m=0.0, attitude_sigma_deg=0.0)
     radio = Radio(wavelength_m=0.06, reference_snr_db=45.0, path_loss_exponent=2.2)
     site = Site()
