@@ -8,7 +8,10 @@ import pymap3d
 import pytest
 
 from replay import bags, ulogs
+from u2g_secure_ros.recordings.ulog_file import ESTIMATE, UlogFile
+from u2g_secure_ros.replay.px4 import Px4Decoder
 from u2g_secure_ros.settings.errors import InputError
+from u2g_secure_ros.settings.scenario import Scenario
 
 
 @pytest.fixture
@@ -54,7 +57,7 @@ def test_a_log_that_never_has_a_position_says_so(replay, log):
     assert result.status == 0 and "never holds a valid position" in result.err and not result.rates.any()
 
 
-def test_a_reset_of_the_estimator_does_not_move_the_vehicle(sense, log):
+def test_a_large_jump_with_no_origin_and_no_external_pose_does_not_move_the_vehicle(sense, log):
     def changes(time_s):
         reset = {"x": 4, "z": -12, "delta_xy": [3, 0], "delta_z": -2, "xy_reset_counter": 1, "z_reset_counter": 1}
         return {"xy_global": False, **(reset if time_s >= 0.5 else {})}
@@ -62,6 +65,28 @@ def test_a_reset_of_the_estimator_does_not_move_the_vehicle(sense, log):
     outputs, warnings = sense(log(ulogs.flight(1, changes)))
     assert outputs[-1].uav_m[0] == pytest.approx((5, 1, 10))
     assert "estimator resets: 1" in warnings and "may not point north" in warnings
+
+
+@pytest.mark.parametrize("has_origin", [False, True])
+@pytest.mark.parametrize(
+    ("flags_topic", "drift_m"), [("estimator_status_flags", 3.0), ("estimator_status", 3.0), ("battery_status", 0.1)]
+)
+def test_resets_towards_motion_capture_do_not_move_the_world(log, flags_topic, drift_m, has_origin):
+    """The vehicle hovers. Its estimate drifts for one sample, and is reset to the truth in the next, 46 times."""
+
+    def changes(time_s):
+        resets, drifted = divmod(round(time_s * 10), 2)
+        estimate = {"x": 1 + drift_m * drifted, "z": -10 + drift_m * drifted, "xy_global": has_origin}
+        jumps = {"delta_xy": [-drift_m, 0], "delta_z": -drift_m, "xy_reset_counter": resets, "z_reset_counter": resets}
+        return {**estimate, **jumps, "cs_ev_pos": True, "cs_ev_hgt": True, "control_mode_flags": 0b101 << 12}
+
+    reading = log(ulogs.flight(9.3, changes, ("vehicle_attitude", flags_topic)))
+    recording = UlogFile(reading, print)
+    decoder = Px4Decoder(ESTIMATE, Scenario())
+    *_, last = (decoder.decode(record.data) for record in recording.records([ESTIMATE.name]))
+    assert last.poses[0, :3] == pytest.approx((5, 1, 10), abs=1e-5)
+    assert last.covariance.diagonal()[:3] == pytest.approx(0.05**2, abs=1e-6)
+    assert "estimator resets: 46" in " ".join(decoder.warnings(93))
 
 
 def test_a_surveyed_origin_places_the_flight(sense, log):

@@ -18,6 +18,8 @@ _OTHERS = {
     "vehicle_attitude": "float[4] q;",
     "vehicle_land_detected": "bool landed;",
     "actuator_armed": "bool armed;",
+    "estimator_status_flags": "bool cs_ev_pos;bool cs_ev_hgt;bool cs_gps_hgt;",
+    "estimator_status": "uint64_t control_mode_flags;",
     "battery_status": "float voltage_v;",
 }
 ORIGIN = {"ref_lat": 47.4, "ref_lon": 8.5, "ref_alt": 488.0, "xy_global": True, "z_global": True}

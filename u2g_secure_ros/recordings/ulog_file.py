@@ -16,6 +16,8 @@ from u2g_secure_ros.settings.errors import InputError
 ESTIMATE = Topic("vehicle_local_position", "px4_msgs/msg/VehicleLocalPosition", "ulog")
 FLYING = Topic("vehicle_land_detected", "std_msgs/msg/Bool")
 _ATTITUDE, _ARMED = "vehicle_attitude", "actuator_armed"
+_FUSION_FLAGS, _FUSION_STATUS = "estimator_status_flags", "estimator_status"
+_FUSION_BITS = {"cs_gps_hgt": 11, "cs_ev_pos": 12, "cs_ev_hgt": 14}  # in estimator_status.control_mode_flags
 # Each field of an estimate's record, and the ULog's fields that it is made of. One that a release lacks is NaN.
 FIELDS = {
     "timestamp_us": ["timestamp"],
@@ -41,6 +43,7 @@ LAYOUT = np.dtype(
         ("attitude", "<f8", 4),
         ("armed", "?"),
         ("standing", "?"),
+        ("external_pose", "?", 2),  # whether motion capture or visual odometry gives the position, and the height
     ]
 )
 _ATTITUDE_GAP_US = 300_000  # no attitude is made up across a longer one
@@ -51,7 +54,7 @@ class UlogFile:
     MAGIC = ULog.HEADER_BYTES
 
     def __init__(self, path: Path, warn: Warn) -> None:
-        log = _load(path, [ESTIMATE.name, _ATTITUDE, FLYING.name, _ARMED])
+        log = _load(path, [ESTIMATE.name, _ATTITUDE, FLYING.name, _ARMED, _FUSION_FLAGS, _FUSION_STATUS])
         series = {one.name: one.data for one in reversed(log.data_list) if "timestamp" in one.data}  # instance 0
         if missing := [name for name in FIELDS["position"] if name not in series.get(ESTIMATE.name, ())]:
             raise InputError(_unusable(path, missing if ESTIMATE.name in series else []))
@@ -59,6 +62,8 @@ class UlogFile:
         self._estimates.setdefault("heading", self._estimates.get("yaw"))  # its name before PX4 1.11
         self._attitudes = _Series(series.get(_ATTITUDE), [f"q[{index}]" for index in range(4)])
         self._landed, self._armed = _Series(series.get(FLYING.name), ["landed"]), _Series(series.get(_ARMED), ["armed"])
+        external_height = _ever_fused(series, "cs_ev_hgt") and not _ever_fused(series, "cs_gps_hgt")
+        self._external_pose = (_ever_fused(series, "cs_ev_pos"), external_height)
         if log.file_corruption:
             warn("is damaged. What pyulog can find in it is read")
         if _is_cut(path):
@@ -92,6 +97,7 @@ class UlogFile:
             rows["attitude"] = self._attitudes.rotation(rows["timestamp_us"])
         rows["armed"] = self._armed.latest(rows["timestamp_us"]) != 0
         rows["standing"] = ~rows["armed"] | (self._landed.latest(rows["timestamp_us"]) == 1)
+        rows["external_pose"] = self._external_pose
         return rows
 
 
@@ -124,6 +130,14 @@ class _Series:
         blend = (1 - share) * first + share * second
         blend[(since_us + until_us > _ATTITUDE_GAP_US) & (until_us > 0)] = np.nan
         return blend / np.linalg.norm(blend, axis=1, keepdims=True)
+
+
+def _ever_fused(series: dict[str, dict[str, np.ndarray]], flag: str) -> bool:
+    """Whether the estimator used this measurement. Releases before 1.12 log the flags only as bits of one number."""
+    if flag in series.get(_FUSION_FLAGS, ()):
+        return bool(series[_FUSION_FLAGS][flag].any())
+    packed = series.get(_FUSION_STATUS, {}).get("control_mode_flags", np.zeros(0))
+    return bool((packed.astype(np.uint64) & np.uint64(1 << _FUSION_BITS[flag])).any())
 
 
 def _load(path: Path, names: list[str] | None) -> Any:

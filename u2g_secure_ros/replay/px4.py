@@ -55,7 +55,7 @@ class Px4Decoder:
         with np.errstate(invalid="ignore"):
             variances = stated_variances(position_variance, attitude_variance, scenario)
             covariance = frames.pose_covariance_to_enu(*variances, attitude)
-            covariance[2, 2] += self._placement.ground.height_variance_m2
+            covariance[:3, :3] += np.diag(self._placement.ground.reset_variance_m2)
             if frame.yaw_rad:
                 turn = np.kron(np.eye(2), frame.rotation)
                 attitude, covariance = quaternions.multiply(frame.turn, attitude), turn @ covariance @ turn.T

@@ -9,7 +9,7 @@ import numpy as np
 from u2g_secure_ros.bridges.px4 import frames, geodesy
 from u2g_secure_ros.bridges.px4.anchor import WorldFrame
 from u2g_secure_ros.bridges.px4.ground import Ground
-from u2g_secure_ros.bridges.px4.link import Origin
+from u2g_secure_ros.bridges.px4.link import ExternalPose, Origin
 from u2g_secure_ros.settings.scenario import Scenario
 
 _SETTLED_S = 1.0  # a sample holds a reset and its new origin together, so there is nothing to wait for
@@ -39,14 +39,17 @@ class Placement:
         self._resets += reset
         if "origin" not in fields:
             return ""
+        self.frame.external = ExternalPose(*fields.get("external_pose", ()))
         if last is not None and reset:
             step_s = (fields["timestamp_us"] - last["timestamp_us"]) / 1e6
             jump_m = _jump_m(last, fields)
-            if self._watched and 0 <= step_s <= self._settings.link_timeout_s and np.isfinite(jump_m).all():
-                self.frame.on_jump(jump_m, stamp_s)
+            watched = self._watched and step_s <= self._settings.link_timeout_s
+            if (watched or self.frame.external.position) and step_s >= 0 and np.isfinite(jump_m).all():
+                self.frame.on_reset(jump_m, frames.ned_to_enu(fields["position"]), watched, stamp_s)
             else:
                 self.frame.on_break(stamp_s)
-                self._blind += self._origin is None
+            if self.frame.lost:
+                self._blind += 1
                 self.frame.accept_local_frame()
         self._watched = True
         (latitude, longitude), altitude = fields["origin"], fields["origin_altitude"]

@@ -2,6 +2,7 @@
 
 import math
 import socket
+import struct
 
 import numpy as np
 import pytest
@@ -39,6 +40,8 @@ class FakeAutopilot:
         self.refused_modes, self.flags = (), 0x37F  # the flags of an estimator that fuses GNSS
         self.frame_turn = np.eye(3)  # from true north, east and down to PX4's
         self.altitude_error_m = 0.0  # of the origin that it states
+        self.parameters = {"EKF2_EV_CTRL": 15, "EKF2_HGT_REF": 1}  # the defaults of PX4 1.15
+        self.velocity_frame = protocol.MAV_FRAME_LOCAL_NED
         self.backlog = None  # a list holds packets back, as a congested link does
         self.now_s, self.epoch_s = None, 0.0
         self.boot()
@@ -112,8 +115,13 @@ class FakeAutopilot:
                 if message.get_type() == "SET_POSITION_TARGET_LOCAL_NED":
                     self.targets.append(message)
                     self.target_s = self.clock_s
-                elif message.get_type() == "COMMAND_LONG":
+                elif message.get_type() in ("COMMAND_LONG", "COMMAND_INT"):
                     self._obey(message)
+                elif message.get_type() == "PARAM_REQUEST_READ":
+                    (as_float,) = struct.unpack("<f", struct.pack("<i", self.parameters[message.param_id]))
+                    self.mavlink.param_value_send(
+                        message.param_id.encode(), as_float, protocol.MAV_PARAM_TYPE_INT32, 1, 0
+                    )
 
     def _obey(self, message):
         accepted = True
@@ -155,8 +163,8 @@ class FakeAutopilot:
             covariance[index] = variance
         attitude = [math.cos(self.heading / 2), 0, 0, math.sin(self.heading / 2)]
         self.mavlink.odometry_send(
-            round((self.epoch_s + self.clock_s) * 1e6), 1, 1, *self.local_ned, attitude, *self.velocity_ned,
-            0.1, 0.2, 0.3, covariance, covariance, self.reset_counter % 256,
+            round((self.epoch_s + self.clock_s) * 1e6), 1, self.velocity_frame, *self.local_ned, attitude,
+            *self.velocity_ned, 0.1, 0.2, 0.3, covariance, covariance, self.reset_counter % 256,
         )  # fmt: skip
 
     def _send_for_mavros(self):

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from u2g_secure_ros.bridges.px4 import geodesy
-from u2g_secure_ros.bridges.px4.link import Origin
+from u2g_secure_ros.bridges.px4 import geodesy, resets
+from u2g_secure_ros.bridges.px4.link import ExternalPose, Origin
 from u2g_secure_ros.model import quaternions
 from u2g_secure_ros.settings.errors import InputError
 from u2g_secure_ros.settings.scenario import Scenario
@@ -17,8 +17,8 @@ class WorldFrame:
     """world position = ``axes`` @ PX4's local position (as ENU) + ``offset_m``.
 
     When PX4 has a global origin, that alone sets x and y: a reset under an unchanged origin is PX4 correcting its
-    estimate, and the anchor must not follow it. When it has none, every jump is taken as the frame moving. So is every
-    jump in height, since PX4's sources of height disagree by metres: ``lift_m`` is what that has added to z.
+    estimate, and the anchor must not follow it. When it has none, and for the height, ``resets`` decides. ``lift_m``
+    is what jumps that were no corrections have added to z.
     """
 
     def __init__(self, scenario: Scenario) -> None:
@@ -36,13 +36,17 @@ class WorldFrame:
         self._on_earth = settings.origin_latitude_deg is not None or settings.origin_altitude_m is not None
         self._unsure_since_s: float | None = -math.inf if self._on_earth else None
         self._unbroken = False  # PX4's frame has been watched ever since it was last placed
-        self._lost = False
+        self.lost = False
         self._correction_m = np.zeros(3)
+        self.external = ExternalPose()
+        self.unconfirmed_shift_m = np.zeros(3)  # jumps that were taken as the frame moving, with no origin to show it
+        self._height_correction_m = 0.0  # since the frame was last placed
+        self._placed_altitude_m = math.nan
 
     @property
     def doubt(self) -> str:
         """Why the offset cannot be trusted now, or nothing."""
-        if self._lost:
+        if self.lost:
             return (
                 "PX4's local frame may have moved unseen, and PX4 has no global origin to find the anchor by. "
                 "Check that its origin is the world's, then call enable."
@@ -60,18 +64,27 @@ class WorldFrame:
             self._unsure_since_s = now_s
         self._px4_origin = px4_origin
         settled = self._unsure_since_s is not None and now_s - self._unsure_since_s >= _SETTLE_S
-        if (settled or self.origin is None) and not self._lost:
+        if (settled or self.origin is None) and not self.lost:
             self._place(px4_origin)
 
-    def on_jump(self, jump_m: np.ndarray, now_s: float) -> None:
-        """An estimator reset moved the local position by this much between two samples."""
-        self.offset_m = self.offset_m - self.axes @ jump_m
+    def on_reset(self, jump_m: np.ndarray, position_m: np.ndarray, was_valid: bool, now_s: float) -> None:
+        """An estimator reset moved the local position by ``jump_m``, to ``position_m``."""
+        world_jump_m = self.axes @ jump_m
+        height_corrected = resets.is_height_correction(jump_m[2], self.external)
         if self._on_earth:
+            self.offset_m = self.offset_m - world_jump_m
+            self._height_correction_m += jump_m[2] if height_corrected else 0.0
             self._unsure_since_s = now_s
-
-    def on_blind_reset(self) -> None:
-        """A reset while the position was not valid. Its jump undoes a drift of unknown size."""
-        self._lost |= not self._on_earth
+            return
+        if self.external.position:
+            self.lost |= resets.is_odometry_restart(jump_m, position_m)
+        else:
+            self.lost |= not was_valid
+        corrected = resets.is_horizontal_correction(jump_m, self.external)
+        correction_m = world_jump_m * [corrected, corrected, corrected and height_corrected]
+        self._correction_m = self._correction_m + correction_m
+        self.offset_m = self.offset_m - (world_jump_m - correction_m)
+        self.unconfirmed_shift_m = self.unconfirmed_shift_m + (world_jump_m - correction_m)
 
     def on_break(self, now_s: float) -> None:
         """The frame may have moved by any amount: a restart, or a silence."""
@@ -79,7 +92,7 @@ class WorldFrame:
         if self._on_earth:
             self._unsure_since_s = now_s
         else:
-            self._lost = True
+            self.lost = True
 
     def lift(self, by_m: float) -> None:
         self.lift_m += by_m
@@ -92,8 +105,9 @@ class WorldFrame:
 
     def accept_local_frame(self) -> None:
         """After the anchor was lost: the operator vouches that PX4's origin is the world's."""
-        if self._lost:
-            self._lost, self.offset_m, self.lift_m = False, np.zeros(3), 0.0
+        self.unconfirmed_shift_m = np.zeros(3)
+        if self.lost:
+            self.lost, self.offset_m, self.lift_m = False, np.zeros(3), 0.0
 
     def _place(self, px4_origin: Origin) -> None:
         self.origin = origin = self.origin or self._first_origin(px4_origin)
@@ -106,7 +120,9 @@ class WorldFrame:
             scale[:, 2] = 0.0, 0.0, 1.0
             self.axes, offset_m = scale @ self.rotation, self._anchor_m - scale @ local_m
         if self._unbroken:
-            self.lift_m = self.offset_m[2] - offset_m[2]
+            same_altitude = px4_origin.altitude_m == self._placed_altitude_m
+            self.lift_m = self.offset_m[2] - offset_m[2] + (self._height_correction_m if same_altitude else 0.0)
+        self._placed_altitude_m, self._height_correction_m = px4_origin.altitude_m, 0.0
         offset_m[2] += self.lift_m
         self._correction_m = self._correction_m + offset_m - self.offset_m
         self.offset_m = offset_m

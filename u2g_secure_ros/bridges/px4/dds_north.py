@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from u2g_secure_ros.bridges.px4.link import Heading, Report
+from u2g_secure_ros.bridges.px4.link import ExternalPose, Heading, Report
 
 _FLAGS_S = 5.0  # estimator_status_flags comes once a second
 
@@ -32,3 +32,16 @@ class NorthEvidence:
         if self._flags_heard or now_s - self._first_position_s < _FLAGS_S:
             return []
         return [Heading(message.heading_good_for_control or message.xy_global or None)]
+
+
+class ExternalPoseEvidence:
+    """An external pose that drops out still defines the frame: PX4 resets to it when it returns."""
+
+    def __init__(self) -> None:
+        self._so_far = ExternalPose()
+
+    def estimator_flags(self, message: Any) -> list[Report]:
+        position = self._so_far.position or message.cs_ev_pos
+        height = (self._so_far.height or message.cs_ev_hgt) and not message.cs_gps_hgt
+        self._so_far = ExternalPose(position, height)
+        return [self._so_far]

@@ -21,9 +21,11 @@ class Ground:
         self._restarted = False
 
     @property
-    def height_variance_m2(self) -> float:
-        """A reset in the air may have been a true correction. What was not followed counts as two sigmas."""
-        return ((self._frame.lift_m - self._stood_lift_m) / 2) ** 2
+    def reset_variance_m2(self) -> np.ndarray:
+        """A jump that was taken as the frame moving may have been a correction. It counts as two sigmas."""
+        shift_m = self._frame.unconfirmed_shift_m
+        sideways_m, up_m = math.hypot(*shift_m[:2]), abs(shift_m[2]) + abs(self._frame.lift_m - self._stood_lift_m)
+        return (np.array([sideways_m, sideways_m, up_m]) / 2) ** 2
 
     def on_restart(self) -> None:
         self._restarted = True

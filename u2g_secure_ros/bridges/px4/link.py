@@ -61,6 +61,14 @@ class Heading:
 
 
 @dataclass(frozen=True)
+class ExternalPose:
+    """Which axes of PX4's frame are those of an external pose, such as motion capture or visual odometry."""
+
+    position: bool = False
+    height: bool = False
+
+
+@dataclass(frozen=True)
 class Landed:
     landed: bool
 
@@ -72,7 +80,7 @@ class Complaint:
     text: str
 
 
-Report = Odometry | Status | Origin | Estimator | Heading | Landed | Complaint
+Report = Odometry | Status | Origin | Estimator | Heading | ExternalPose | Landed | Complaint
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The MAVLink transport."""
 
 import math
+import struct
 from typing import Any
 
 from u2g_secure_ros.bridges.px4.channel import open_channel
@@ -8,6 +9,7 @@ from u2g_secure_ros.bridges.px4.link import (
     OFFBOARD,
     Complaint,
     Estimator,
+    ExternalPose,
     Heading,
     Odometry,
     Origin,
@@ -24,6 +26,8 @@ from u2g_secure_ros.settings.px4 import Px4Settings
 _MAIN_MODES = {1: "Manual", 2: "Altitude", 3: "Position", 5: "Acro", 6: OFFBOARD, 7: "Stabilized", 10: "Termination"}
 _AUTO, _AUTO_MODES = 4, {2: "Takeoff", 3: "Hold", 4: "Mission", 5: "Return", 6: "Land"}
 _IGNORE_POSITION, _IGNORE_ACCELERATION_AND_YAW_RATE = 0b111, 0b1001_1100_0000
+_VISION_PARAMETERS = _EV_CTRL, _HGT_REF = "EKF2_EV_CTRL", "EKF2_HGT_REF"
+_EV_CTRL_POSITION, _EV_CTRL_HEIGHT, _HGT_REF_VISION = 0b01, 0b10, 3
 _POLL_S = 0.2
 _RECENT_S = 3.0
 _MAX_READS = 2000  # more than a socket's buffer holds, yet a flood cannot starve the setpoints
@@ -45,6 +49,7 @@ class MavlinkLink:
         self._autopilot = (settings.system_id, common.MAV_COMP_ID_AUTOPILOT1)
         self._heard_s: dict[str, float] = {}
         self._stranger = ""
+        self._parameters: dict[str, int] = {}
         self._polled_s = self._greeted_s = -math.inf
 
     def poll(self, now_s: float) -> list[Report]:
@@ -128,6 +133,10 @@ class MavlinkLink:
                 return mavlink_landed(message.landed_state)
             case "GPS_GLOBAL_ORIGIN":
                 return [Origin(message.latitude / 1e7, message.longitude / 1e7, message.altitude / 1e3)]
+            case "PARAM_VALUE" if message.param_id in _VISION_PARAMETERS:
+                # PX4 puts an integer's bytes into the float field.
+                (self._parameters[message.param_id],) = struct.unpack("<i", struct.pack("<f", message.param_value))
+                return [_external_pose(self._parameters)]
             case "COMMAND_ACK":
                 return refusal(message.command, message.result)
             case "STATUSTEXT" if message.severity <= protocol.MAV_SEVERITY_WARNING:
@@ -145,6 +154,11 @@ class MavlinkLink:
             )
             if alive and not self._recent("ODOMETRY", now_s):
                 self._command(protocol.MAV_CMD_SET_MESSAGE_INTERVAL, protocol.MAVLINK_MSG_ID_ODOMETRY, 1e6 / 30)
+            for name in _VISION_PARAMETERS:
+                if alive and name not in self._parameters:
+                    self._mavlink.param_request_read_send(*self._autopilot, name.encode(), -1)
+        if not alive:  # PX4 may come back with other parameters
+            self._parameters.clear()
         if alive and now_s - self._polled_s >= _POLL_S:
             self._polled_s = now_s
             for name in ("HEARTBEAT", "ESTIMATOR_STATUS", "GPS_GLOBAL_ORIGIN"):
@@ -152,6 +166,12 @@ class MavlinkLink:
 
     def _command(self, command: int, first: float, second: float = 0.0, third: float = 0.0) -> None:
         self._mavlink.command_long_send(*self._autopilot, command, 0, first, second, third, 0.0, 0.0, 0.0, 0.0)
+
+
+def _external_pose(parameters: dict[str, int]) -> ExternalPose:
+    """Some releases set every bit of EKF2_EV_CTRL by default. Only the height reference shows that vision is used."""
+    fused = parameters.get(_EV_CTRL, 0) if parameters.get(_HGT_REF) == _HGT_REF_VISION else 0
+    return ExternalPose(bool(fused & _EV_CTRL_POSITION), bool(fused & _EV_CTRL_HEIGHT))
 
 
 def _mode(custom_mode: int) -> str:

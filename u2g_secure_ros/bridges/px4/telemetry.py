@@ -8,7 +8,17 @@ import numpy as np
 from u2g_secure_ros.bridges.px4 import frames
 from u2g_secure_ros.bridges.px4.anchor import WorldFrame
 from u2g_secure_ros.bridges.px4.ground import Ground
-from u2g_secure_ros.bridges.px4.link import Complaint, Estimator, Heading, Landed, Odometry, Origin, Report, Status
+from u2g_secure_ros.bridges.px4.link import (
+    Complaint,
+    Estimator,
+    ExternalPose,
+    Heading,
+    Landed,
+    Odometry,
+    Origin,
+    Report,
+    Status,
+)
 from u2g_secure_ros.bridges.px4.sigmas import stated_variances
 from u2g_secure_ros.model import quaternions
 from u2g_secure_ros.settings.scenario import Scenario
@@ -68,6 +78,8 @@ class Telemetry:
             kept = self._north_known and not self._reset_since_heading
             self._north_known = kept if report.points_north is None else report.points_north
             self._reset_since_heading = False
+        elif isinstance(report, ExternalPose):
+            self.frame.external = report
         elif isinstance(report, Landed):
             self._landed = (now_s, report.landed)
         elif isinstance(report, Complaint):
@@ -126,7 +138,7 @@ class Telemetry:
         to_body = quaternions.to_matrix(local_attitude).T
         variances = stated_variances(sample.position_variance_ned, sample.attitude_variance_frd, self.scenario)
         covariance = frames.pose_covariance_to_enu(*variances, local_attitude)
-        covariance[2, 2] += self.ground.height_variance_m2
+        covariance[:3, :3] += np.diag(self.ground.reset_variance_m2)
         turn = np.kron(np.eye(2), frame.rotation)
         return Vehicle(
             time_s=sample.time_s + self._clock_offset_s,
@@ -173,9 +185,9 @@ class Telemetry:
             self.frame.on_break(now_s)
         elif was_reset:
             moved_m = np.subtract(sample.position_ned_m, last.position_ned_m)
-            self.frame.on_jump(frames.ned_to_enu(moved_m - np.multiply(last.velocity_ned_mps, step_s)), now_s)
-            if not self._estimator[1].position_valid:
-                self.frame.on_blind_reset()
+            jump_m = frames.ned_to_enu(moved_m - np.multiply(last.velocity_ned_mps, step_s))
+            position_m = frames.ned_to_enu(sample.position_ned_m)
+            self.frame.on_reset(jump_m, position_m, self._estimator[1].position_valid, now_s)
 
 
 def _silence(waited_s: float, px4_step_s: float, timeout_s: float) -> str:

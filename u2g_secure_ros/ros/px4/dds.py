@@ -9,7 +9,7 @@ from typing import Any
 from rclpy.exceptions import InvalidTopicNameException
 from rclpy.qos import qos_profile_sensor_data
 
-from u2g_secure_ros.bridges.px4.dds_north import NorthEvidence
+from u2g_secure_ros.bridges.px4.dds_north import ExternalPoseEvidence, NorthEvidence
 from u2g_secure_ros.bridges.px4.dds_topics import missing_topic_cause, topic_name
 from u2g_secure_ros.bridges.px4.link import (
     OFFBOARD,
@@ -48,14 +48,14 @@ class DdsLink:
         self._node, self._types, self._settings = node, msg, settings
         self._reports: deque[Report] = deque(maxlen=1000)
         self._topics: list[str] = []
-        self._north = NorthEvidence()
+        self._north, self._external_pose = NorthEvidence(), ExternalPoseEvidence()
         try:
             self._listen(msg.VehicleStatus, "vehicle_status", _status)
             self._listen(msg.VehicleOdometry, "vehicle_odometry", _odometry)
             self._listen(msg.VehicleLocalPosition, "vehicle_local_position", self._local_position)
             self._listen(msg.VehicleCommandAck, "vehicle_command_ack", lambda ack: refusal(ack.command, ack.result))
             if hasattr(msg, "EstimatorStatusFlags"):
-                self._listen(msg.EstimatorStatusFlags, "estimator_status_flags", self._north.estimator_flags)
+                self._listen(msg.EstimatorStatusFlags, "estimator_status_flags", self._estimator_flags)
             if hasattr(msg, "VehicleLandDetected"):
                 self._listen(msg.VehicleLandDetected, "vehicle_land_detected", lambda it: [Landed(it.landed)])
         except InvalidTopicNameException:
@@ -100,6 +100,9 @@ class DdsLink:
 
     def close(self) -> None:
         """The node owns the publishers and subscriptions."""
+
+    def _estimator_flags(self, message: Any) -> list[Report]:
+        return self._north.estimator_flags(message) + self._external_pose.estimator_flags(message)
 
     def _local_position(self, message: Any) -> list[Report]:
         reports: list[Report] = [Estimator(message.xy_valid and message.z_valid)]
