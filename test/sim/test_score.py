@@ -28,3 +28,22 @@ def test_a_vehicle_that_sends_from_too_low_is_hovering():
 def test_a_flight_that_never_began_says_so():
     assert "no vehicle was seen" in score_of().summary()
     assert "never reached hover height" in score_of((0, 0, 0, 0), (0, 0, 0.2, 0)).summary()
+
+
+TAKE_OFF = [(0, 0, 0.2, 0), (0, 0, 4, 0)]
+HOVER = [(0, 0, 8, 2)] * 5
+
+
+@pytest.mark.parametrize("heights_m", [[7, 6, 5, 4, 3, 2, 1], [5, 2, 2, 2, 1]], ids=["steady", "with a pause"])
+@pytest.mark.parametrize("secrecy", [0, 1])
+def test_a_landing_and_the_time_on_the_ground_are_no_hover(heights_m, secrecy):
+    landing = [(0, 0, z_m, secrecy) for z_m in (*heights_m, 0.2, 0.2)] + [(0, 0, 0.2, 0)] * 30
+    score = score_of(*TAKE_OFF, *HOVER, *landing)
+    assert score.values == score_of(*TAKE_OFF, *HOVER).values and "Landed" in score.summary()
+    twice = score_of(*TAKE_OFF, *HOVER, *landing, *TAKE_OFF, *HOVER).values
+    assert (twice["hover_s"], twice["lowest_m"], twice["transmitting_share"]) == (10, 8, 1)
+
+
+def test_a_fall_that_is_recovered_stays_in_the_figures_after_the_landing():
+    score = score_of(*TAKE_OFF, *HOVER, (0, 0, 2, 0), *HOVER, (0, 0, 4, 0), (0, 0, 0.2, 0))
+    assert (score.values["lowest_m"], score.values["hover_s"]) == (2, 11)
