@@ -2,8 +2,10 @@
 
 import math
 import os
+import re
 import shutil
 import subprocess
+from contextlib import nullcontext
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -163,6 +165,17 @@ def test_harmonic_is_preferred_where_px4_was_built_for_it(tmp_path, monkeypatch)
     assert choose_simulator("auto", tmp_path) == "classic"
 
 
+@pytest.mark.parametrize(("world", "refused"), [("u2g_secure", True), ("u2g_secure_2", False)])
+def test_a_world_that_is_already_served_is_refused(tmp_path, monkeypatch, world, refused):
+    monkeypatch.setenv("PATH", str(tmp_path / "bin"))
+    px4 = ["ROMFS/x", f"{BUILD}/bin/px4", f"{BUILD}/bin/px4-gz_bridge", "Tools/simulation/gz/models/x500/model.sdf"]
+    for part in (*px4, "src/modules/simulation/gz_bridge/server.config", "bin/gz"):
+        install(tmp_path / part)
+    (tmp_path / "bin/gz").write_text(f"#!/bin/sh\necho /clock\necho /world/{world}/clock\n")
+    with pytest.raises(InputError, match="already runs the world") if refused else nullcontext():
+        assert len(simulation_programs(load_scenario("px4_patrol"), tmp_path, "modern", False, tmp_path)) == 2
+
+
 @pytest.mark.parametrize(
     ("simulator", "parts"),
     [
@@ -200,7 +213,8 @@ def test_each_missing_part_says_what_to_install(tmp_path, monkeypatch, simulator
     else:
         assert world.get("name") == px4.environment["PX4_GZ_WORLD"] and px4.environment["PX4_GZ_STANDALONE"] == "1"
         assert world.findtext("include/uri") == f"model://{px4.environment['PX4_GZ_MODEL_NAME']}"
-    assert agent.command[1:] == ["udp4", "-p", "8888"]
-    parameters = dict(line.split()[2:] for line in (tmp_path / "startup.sh").read_text().splitlines()[1:])
+    assert agent.command[-3:] == ["udp4", "-p", "8888"]
+    parameters = dict(re.findall(r"param set (\w+) ([\d.]+)", (tmp_path / "startup.sh").read_text()))
     assert (parameters["COM_OBL_RC_ACT"], parameters["GF_ACTION"]) == ("5", "2")  # Hold, and no Return
+    assert (parameters["COM_RC_OVERRIDE"], parameters["MAN_OVERRIDE_SPD"]) == ("3", "1")  # before 1.18, and from it
     assert 8 < float(parameters["GF_MAX_HOR_DIST"]) <= 10 and 5 < float(parameters["GF_MAX_VER_DIST"]) <= 11

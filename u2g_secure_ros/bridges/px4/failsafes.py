@@ -17,7 +17,8 @@ def failsafe_parameters(scenario: Scenario) -> dict[str, int | float]:
         "COM_OF_LOSS_T": max(1.0, round(1.25 * scenario.px4.link_timeout_s, 2)),
         "NAV_RCL_ACT": 1,
         "COM_RCL_EXCEPT": 6,
-        "COM_RC_OVERRIDE": 3,
+        "COM_RC_OVERRIDE": 3,  # up to PX4 1.17
+        "MAN_OVERRIDE_SPD": 1.0,  # its successor from 1.18
         "GF_ACTION": 2,
         "GF_MAX_HOR_DIST": float(math.ceil(scenario.uav.d_max_m + _GEOFENCE_SLACK_M)),
         "GF_MAX_VER_DIST": float(math.ceil(above_home_m + HEIGHT_TOLERANCE_M + _HOME_WANDER_M)),

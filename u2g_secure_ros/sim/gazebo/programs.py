@@ -2,14 +2,16 @@
 
 import os
 import shutil
+import subprocess
 import sys
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from u2g_secure_ros.bridges.px4.failsafes import failsafe_parameters
 from u2g_secure_ros.settings.errors import InputError, suggest
 from u2g_secure_ros.settings.scenario import Scenario
+from u2g_secure_ros.sim.gazebo import supervisor
 from u2g_secure_ros.sim.gazebo.sdf import WORLD_NAME
 from u2g_secure_ros.sim.gazebo.settings import DDS_NAMESPACE
 from u2g_secure_ros.sim.gazebo.world import ELEVATION, world_sdf
@@ -19,6 +21,7 @@ _BUILD = Path("build/px4_sitl_default")
 _CLASSIC_MODELS = Path("Tools/simulation/gazebo-classic/sitl_gazebo-classic/models")
 _MODERN_MODELS = Path("Tools/simulation/gz/models")
 _INSTALL_GAZEBO = "PX4's Tools/setup/ubuntu.sh installs the Gazebo that suits your system."
+_DISCOVERY_S = 30.0  # gz answers in about 2 s on an idle computer
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,15 @@ def simulation_programs(
     _find_px4(px4_dir)
     start = _classic if choose_simulator(simulator, px4_dir) == "classic" else _modern
     programs = start(scenario, px4_dir, gui, folder, elevation_m)
-    return [*programs, agent_program()] if scenario.px4.transport == "dds" else programs
+    if scenario.px4.transport == "dds":
+        programs.append(agent_program())
+    return [supervised(program) for program in programs]
+
+
+def supervised(program: Program) -> Program:
+    """The same program, made to end with whoever starts it."""
+    isolated_python = [sys.executable, "-I", "-S"]
+    return replace(program, command=[*isolated_python, supervisor.__file__, *program.command])
 
 
 def pose_program(simulator: str) -> Program:
@@ -94,7 +105,9 @@ def px4_program(
     ``parameters`` are set after its start-up script, since an airframe can undo a PX4_PARAM_ variable.
     """
     values = {"NAV_DLL_ACT": 0, **(parameters or {})}  # gz_x500 would not arm without a ground station
-    lines = [". etc/init.d-posix/rcS", *(f"param set {name} {value:g}" for name, value in values.items())]
+    lines = [". etc/init.d-posix/rcS"]
+    for name, value in values.items():  # each release lacks some
+        lines.append(f"if param show -q {name} >/dev/null; then param set {name} {value:g}; fi")
     (folder / "startup.sh").write_text("\n".join(lines) + "\n", encoding="utf-8")
     options = ["-d", "-i", str(instance), "-w", str(folder), "-s", "startup.sh"]
     command = [str(_find_px4(px4_dir)), *options, str(px4_dir / _BUILD / "etc")]
@@ -133,6 +146,7 @@ def _classic_server() -> str:
 
 def _modern(scenario: Scenario, px4_dir: Path, gui: bool, folder: Path, elevation_m: float) -> list[Program]:
     gz, config = _modern_parts(px4_dir)
+    _refuse_served_world(gz)
     models, plugins = px4_dir / _MODERN_MODELS, px4_dir / _BUILD / "src/modules/simulation/gz_plugins"
     environment = _environment(GZ_SIM_RESOURCE_PATH=models, GZ_SIM_SYSTEM_PLUGIN_PATH=plugins)
     environment["GZ_SIM_SERVER_CONFIG_PATH"] = str(config)
@@ -149,6 +163,21 @@ def _modern(scenario: Scenario, px4_dir: Path, gui: bool, folder: Path, elevatio
         px4_program(px4_dir, folder, variables, parameters=failsafe_parameters(scenario)),
     ]
     return [*programs, Program("gazebo_gui", [gz, "sim", "-g"], environment, essential=False)] if gui else programs
+
+
+def _refuse_served_world(gz: str) -> None:
+    """A second server would publish on the same topics, and the two worlds would mix. Classic refuses by itself."""
+    try:
+        listing = subprocess.run(
+            [gz, "topic", "--list"], env=_environment(), capture_output=True, text=True, timeout=_DISCOVERY_S
+        )
+    except (OSError, subprocess.TimeoutExpired):
+        return  # a broken gz explains itself better when it is started
+    if any(topic.startswith(f"/world/{WORLD_NAME}/") for topic in listing.stdout.split()):
+        raise InputError(
+            f"A Gazebo server already runs the world {WORLD_NAME}. End the launch that started it. "
+            "If that is gone, pgrep -af 'gz sim' shows the server's process id."
+        )
 
 
 def _modern_parts(px4_dir: Path) -> tuple[str, Path]:
