@@ -18,6 +18,8 @@ from u2g_secure_ros.settings.errors import InputError
     [
         ("connected", False, "Is PX4 running"),
         ("sends_odometry", False, "no ODOMETRY"),
+        ("velocity_frame", protocol.MAV_FRAME_BODY_FRD, "needs PX4 1.14 or newer"),
+        ("velocity_frame", protocol.MAV_FRAME_LOCAL_FRD, "not in a north-aligned"),
         ("kind", protocol.MAV_AUTOPILOT_ARDUPILOTMEGA, "is not PX4"),
     ],
 )
@@ -99,6 +101,7 @@ def test_topic_suffixes_follow_the_message_version():
         (["/fmu/out/vehicle_status"], "Build px4_msgs for your release"),
         (["/px4_1/fmu/out/vehicle_status_v1"], "Set px4.dds_prefix"),
         (["/fmu/out/vehicle_status_v1"], "nothing comes"),
+        (["/fmu/vehicle_status/out"], "needs PX4 1.14 or newer"),
     ],
 )
 def test_a_silent_dds_topic_has_a_cause(published, words):

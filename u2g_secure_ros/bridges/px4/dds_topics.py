@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from u2g_secure_ros.bridges.px4.link import OLDEST_RELEASE
+
 
 def topic_name(base: str, message_type: object) -> str:
     """PX4 appends a message's version to its topic, unless that is 0 or the release is too old to have one."""
@@ -12,6 +14,8 @@ def topic_name(base: str, message_type: object) -> str:
 
 def missing_topic_cause(wanted: Sequence[str], published: Sequence[str]) -> str:
     """Why nothing comes on ``wanted``, given the topics that have a publisher."""
+    if any(re.search(r"/fmu/\w+/out$", topic) for topic in published):
+        return f"Its topics are named as releases up to 1.13 name them. The bridge needs PX4 {OLDEST_RELEASE} or newer."
     for topic in wanted:
         if topic in published:
             continue

@@ -8,6 +8,7 @@ from typing import Protocol
 import numpy as np
 
 OFFBOARD = "Offboard"
+OLDEST_RELEASE = "1.14"
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Odometry:
     velocity_variance_ned: Sequence[float]
     reset_counter: int
     labelled_ned: bool = True
+    from_old_release: bool = False
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from typing import Any
 from u2g_secure_ros.bridges.px4.channel import open_channel
 from u2g_secure_ros.bridges.px4.link import (
     OFFBOARD,
+    OLDEST_RELEASE,
     Complaint,
     Estimator,
     ExternalPose,
@@ -91,7 +92,10 @@ class MavlinkLink:
         if self._recent("MAVLink 1", now_s) and not self._recent("MAVLink 2", now_s):
             return "It speaks MAVLink 1, which has no ODOMETRY. Set MAV_PROTO_VER to 2."
         if self._recent("MAVLink 2", now_s):
-            return "It speaks, but sends no ODOMETRY. It is still booting, or its estimator is not running."
+            return (
+                f"It speaks, but sends no ODOMETRY. It is still booting, its estimator is not running, "
+                f"or it is older than PX4 {OLDEST_RELEASE}."
+            )
         if self._recent("bytes", now_s, timeout_s):
             return f"Data comes on {where}, but nothing from an autopilot. {self._channel.noise_hint}"
         return f"Nothing comes on {where}. {self._channel.hint}"
@@ -119,7 +123,7 @@ class MavlinkLink:
         protocol = self._protocol
         match message.get_type():
             case "ODOMETRY":
-                return [_odometry(message, message.frame_id == message.child_frame_id == protocol.MAV_FRAME_LOCAL_NED)]
+                return [_odometry(message, protocol)]
             case "HEARTBEAT":
                 armed = bool(message.base_mode & protocol.MAV_MODE_FLAG_SAFETY_ARMED)
                 failsafe = message.system_status >= protocol.MAV_STATE_CRITICAL
@@ -179,7 +183,7 @@ def _mode(custom_mode: int) -> str:
     return (_AUTO_MODES.get(sub) if main == _AUTO else _MAIN_MODES.get(main)) or f"mode {main}.{sub}"
 
 
-def _odometry(message: Any, labelled_ned: bool) -> Odometry:
+def _odometry(message: Any, protocol: Any) -> Odometry:
     """The covariances come as the upper triangle of a 6 by 6 matrix, by rows, with NaN off the diagonal."""
     return Odometry(
         time_s=message.time_usec / 1e6,
@@ -191,5 +195,6 @@ def _odometry(message: Any, labelled_ned: bool) -> Odometry:
         attitude_variance_frd=[message.pose_covariance[index] for index in (15, 18, 20)],
         velocity_variance_ned=[message.velocity_covariance[index] for index in (0, 6, 11)],
         reset_counter=message.reset_counter,
-        labelled_ned=labelled_ned,
+        labelled_ned=message.frame_id == message.child_frame_id == protocol.MAV_FRAME_LOCAL_NED,
+        from_old_release=message.child_frame_id == protocol.MAV_FRAME_BODY_FRD,
     )

@@ -9,6 +9,7 @@ from u2g_secure_ros.bridges.px4 import frames
 from u2g_secure_ros.bridges.px4.anchor import WorldFrame
 from u2g_secure_ros.bridges.px4.ground import Ground
 from u2g_secure_ros.bridges.px4.link import (
+    OLDEST_RELEASE,
     Complaint,
     Estimator,
     ExternalPose,
@@ -199,6 +200,8 @@ def _silence(waited_s: float, px4_step_s: float, timeout_s: float) -> str:
 
 
 def _fault(sample: Odometry) -> str:
+    if sample.from_old_release:
+        return f"PX4 sends its odometry as releases up to 1.13 do. The bridge needs PX4 {OLDEST_RELEASE} or newer."
     if not sample.labelled_ned:
         return "PX4's odometry is not in a north-aligned (NED) frame."
     finite = all(map(math.isfinite, (*sample.position_ned_m, *sample.velocity_ned_mps)))

@@ -13,6 +13,7 @@ from u2g_secure_ros.bridges.px4.dds_north import ExternalPoseEvidence, NorthEvid
 from u2g_secure_ros.bridges.px4.dds_topics import missing_topic_cause, topic_name
 from u2g_secure_ros.bridges.px4.link import (
     OFFBOARD,
+    OLDEST_RELEASE,
     Estimator,
     Landed,
     Odometry,
@@ -45,6 +46,8 @@ class DdsLink:
                 "px4.transport is dds, which needs px4_msgs. Build the branch of github.com/PX4/px4_msgs that matches "
                 f"your PX4 release in your workspace, and source it. ({error})"
             ) from None
+        if not hasattr(getattr(msg, "VehicleOdometry", None), "POSE_FRAME_NED"):
+            raise InputError(f"This px4_msgs is for PX4 1.13 or older. The bridge needs PX4 {OLDEST_RELEASE} or newer.")
         self._node, self._types, self._settings = node, msg, settings
         self._reports: deque[Report] = deque(maxlen=1000)
         self._topics: list[str] = []
@@ -93,7 +96,7 @@ class DdsLink:
 
     def silence_cause(self, now_s: float) -> str:
         if now_s - self._cause[0] >= 1.0:  # reading the graph is slow
-            names = [name for name, _ in self._node.get_topic_names_and_types() if "/out/" in name]
+            names = [name for name, _ in self._node.get_topic_names_and_types() if "/out" in name]
             published = [name for name in names if self._node.count_publishers(name)]
             self._cause = (now_s, missing_topic_cause(self._topics[:3], published))
         return self._cause[1]
