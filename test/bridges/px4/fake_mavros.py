@@ -91,7 +91,7 @@ class MavrosNode:
     def __init__(self, graph, connection, system_id=1, raw=True):
         from geometry_msgs.msg import PoseStamped
         from mavros_msgs.msg import PositionTarget
-        from mavros_msgs.srv import CommandLong
+        from mavros_msgs.srv import CommandInt, CommandLong
         from rclpy.qos import qos_profile_sensor_data as qos
 
         from u2g_secure_ros.ros.nodes.messages import message_type
@@ -104,7 +104,9 @@ class MavrosNode:
             name: node.create_publisher(message_type(kind), f"mavros/{topic}", qos)
             for name, (topic, kind) in TOPICS.items()
         }
-        node.create_service(CommandLong, "mavros/cmd/command", self._on_command)
+        self.awaited_commands = []  # for each of these, MAVROS blocks all its command services until PX4 answers
+        node.create_service(CommandLong, "mavros/cmd/command", self._on_command_long)
+        node.create_service(CommandInt, "mavros/cmd/command_int", self._on_command_int)
         node.create_subscription(PoseStamped, "mavros/setpoint_position/local", self._on_pose, qos)
         if raw:
             node.create_subscription(PositionTarget, "mavros/setpoint_raw/local", self._on_raw, qos)
@@ -126,7 +128,14 @@ class MavrosNode:
             self._greeted_s = time.monotonic()
             self._mavlink.heartbeat_send(protocol.MAV_TYPE_ONBOARD_CONTROLLER, protocol.MAV_AUTOPILOT_INVALID, 0, 0, 4)
 
-    def _on_command(self, request, response):
+    def _on_command_int(self, request, response):
+        numbers = [*(getattr(request, f"param{index}") for index in range(1, 5)), request.x, request.y, request.z]
+        self._mavlink.command_int_send(*self._autopilot, request.frame, request.command, 0, 0, *numbers)
+        response.success = True
+        return response
+
+    def _on_command_long(self, request, response):
+        self.awaited_commands.append(request.command)
         numbers = [getattr(request, f"param{index}") for index in range(1, 8)]
         self._mavlink.command_long_send(*self._autopilot, request.command, 0, *numbers)
         response.success = True

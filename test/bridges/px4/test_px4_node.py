@@ -47,7 +47,8 @@ def test_it_flies_sits_out_a_pause_obeys_enable_and_leaves_px4_in_hold(graph, re
     parameters = {"px4.connection": f"udpin:127.0.0.1:{px4.port}"}
     if px4.mavros:
         pytest.importorskip("mavros_msgs", reason="needs mavros_msgs")
-        request.addfinalizer(MavrosNode(graph, parameters["px4.connection"], raw=transport == "mavros").close)
+        mavros = MavrosNode(graph, parameters["px4.connection"], raw=transport == "mavros")
+        request.addfinalizer(mavros.close)
         parameters = {"px4.transport": "mavros"}
     simulation = Simulation(graph, px4, parameters)
     watch, bridge = simulation.watch, simulation.bridge
@@ -77,6 +78,7 @@ def test_it_flies_sits_out_a_pause_obeys_enable_and_leaves_px4_in_hold(graph, re
     log = graph.output(bridge)
     assert bridge.returncode == 0 and "Traceback" not in log and RETURN not in px4.modes
     assert log.count("radio.phase_convention") == log.count("Safety settings in force") == 1
+    assert not (px4.mavros and mavros.awaited_commands)  # so a lost acknowledgement can delay nobody's command
 
 
 @pytest.mark.parametrize(("transport", "package"), [("dds", "px4_msgs"), ("mavros", "mavros_msgs")])

@@ -10,7 +10,7 @@ from geometry_msgs.msg import PoseStamped, Vector3
 from rclpy.qos import qos_profile_sensor_data
 
 from u2g_secure_ros.bridges.px4 import frames
-from u2g_secure_ros.bridges.px4.link import Complaint, Report, Request, Target, refusal
+from u2g_secure_ros.bridges.px4.link import Complaint, Report, Request, Target
 from u2g_secure_ros.bridges.px4.mavros import MavrosDecoder
 from u2g_secure_ros.model import quaternions
 from u2g_secure_ros.ros.nodes.messages import MESSAGES, message_type
@@ -43,21 +43,17 @@ class MavrosLink:
         self._poses = node.create_publisher(PoseStamped, "mavros/setpoint_position/local", 10)
         self._raw_type = _optional("mavros_msgs/msg/PositionTarget")
         self._raw = self._raw_type and node.create_publisher(self._raw_type, "mavros/setpoint_raw/local", 10)
-        self._command_type = _optional("mavros_msgs/srv/CommandLong")
-        self._commands = self._command_type and node.create_client(self._command_type, "mavros/cmd/command")
+        self._command_type = _optional("mavros_msgs/srv/CommandInt")
+        self._commands = self._command_type and node.create_client(self._command_type, "mavros/cmd/command_int")
         self._pending: dict[int, tuple[float, Any]] = {}  # MAVROS takes one command of a kind at a time
         self._polled, self._polled_s, self._now_s = itertools.cycle(_POLLED), -math.inf, 0.0
 
     def poll(self, now_s: float) -> list[Report]:
         self._now_s = now_s
         for command, (sent_s, future) in list(self._pending.items()):
-            if future.done():
-                self._reports.extend(refusal(command, future.result().result))
-            elif now_s - sent_s > _ANSWER_S:
+            if future.done() or now_s - sent_s > _ANSWER_S:
                 self._commands.remove_pending_request(future)
-            else:
-                continue
-            del self._pending[command]
+                del self._pending[command]
         if self._decoder.connected and _REQUEST_MESSAGE not in self._pending and now_s - self._polled_s >= _POLL_S:
             self._polled_s = now_s
             self._command(_REQUEST_MESSAGE, float(next(self._polled)))
