@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from bridges.px4.fake_autopilot import OFFBOARD, POSITION
 from bridges.px4.walls import wall_distances_m
 from u2g_secure_ros.bridges.px4.entry import misplacement
 from u2g_secure_ros.bridges.px4.follower import Follower, Setpoint
@@ -106,3 +107,23 @@ def test_it_takes_off_a_little_inside_the_clearance_but_not_beside_the_wall(make
     bench.px4.true_ned = np.array([0, 1.2, 0])
     bench.run(5)
     np.testing.assert_allclose(bench.true_m, [1.2, 0, 1.5], atol=0.05)
+
+
+def test_from_a_start_in_the_margin_it_follows_the_planner_round_a_wall(make_bench):
+    wall = {"from_m": [-1, 5.8], "to_m": [1, 5.8], "height_m": 20}
+    site = {"site.walls": [wall], "site.wall_clearance_m": 1, "flight.tether_margin_m": 2.5, "flight.max_speed_mps": 3}
+    bench = make_bench({**site, "uav.d_max_m": 8, "px4.auto_arm": False})
+    bench.px4.true_ned, bench.goal_m = np.array([7.5, 0, -5]), np.array([0, 7.5, 5])
+    bench.px4.armed = True
+    bench.px4.intention = POSITION
+    bench.run(1)
+    bench.px4.intention = OFFBOARD
+    for corner_m in ([0, 7.5, 5], [2.5, 7, 5], [2.5, 4, 5]):
+        bench.goal_m = np.array(corner_m, dtype=float)
+        bench.run(3)
+        np.testing.assert_allclose(bench.true_m, corner_m, atol=0.05)
+    sent_m = bench.sent()[:, [1, 0, 2]] * [1, 1, -1]
+    assert wall_distances_m(sent_m, bench.scenario.site.walls).min() >= 1
+    bench.goal_m = np.array([7.5, 0, 5])  # once inside, the margin holds
+    bench.run(4)
+    assert math.hypot(*bench.true_m[:2]) == pytest.approx(5.5, abs=0.05)

@@ -15,7 +15,7 @@ def misplacement(vehicle_m: np.ndarray, scenario: Scenario) -> str:
         return "The vehicle is outside the tether. Check uav.start_m and the px4.origin settings."
     if vehicle_m[2] > fence.ceiling_m + HEIGHT_TOLERANCE_M:
         return "The vehicle is above the ceiling. Descend, or check uav.max_altitude_m and px4.origin_altitude_m."
-    near = Fence.for_setpoints(scenario).reaching(vehicle_m)
+    near = fence.reaching(vehicle_m)
     if near.clearance_m < fence.clearance_m / 2 or not near.way_is_clear(vehicle_m, near.clamp(vehicle_m)):
         return "The vehicle is too near a wall. Move it, or check site.walls and the px4.origin settings."
     return ""

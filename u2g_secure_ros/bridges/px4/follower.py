@@ -1,7 +1,7 @@
 """The bridge's own check of the planner's setpoints, and the point that it really commands."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -71,13 +71,13 @@ class Follower:
         return ""
 
     def start_from(self, position_m: np.ndarray, yaw_rad: float, scenario: Scenario) -> None:
-        self.position_m = Fence.for_setpoints(scenario).reaching(position_m).clamp(position_m)
+        self.position_m = _fence_from(position_m, scenario).clamp(position_m)
         self.yaw_rad = yaw_rad
         self.hold()
 
     def shift(self, by_m: np.ndarray, scenario: Scenario) -> None:
         """Jump with the estimate, as far as the fence allows."""
-        self.position_m = self._moved(by_m, Fence.for_setpoints(scenario).reaching(self.position_m))
+        self.position_m = self._moved(by_m, _fence_from(self.position_m, scenario))
         self.hold()
 
     def hold(self) -> None:
@@ -88,8 +88,7 @@ class Follower:
         if self._goal is None or self.problem(now_s, scenario):
             return
         step_s, speed_mps = min(elapsed_s, MAX_STEP_S), _CATCH_UP * scenario.flight.max_speed_mps
-        bounds = Fence.for_setpoints(scenario)
-        fence = bounds.reaching(self.position_m)
+        fence = _fence_from(self.position_m, scenario)
         goal_m = fence.clamp(self._goal.position_m)
         gap_m = goal_m - self.position_m
         self.position_m = self._moved(shortened(gap_m, speed_mps * step_s), fence)
@@ -101,7 +100,7 @@ class Follower:
             velocity_mps = shortened(gap_m / _FEED_FORWARD_S, speed_mps)
             if not fence.way_is_clear(self.position_m, goal_m):
                 self.hindrance = "A wall is in the way to the planner's setpoint."
-        ahead_m = self._moved(velocity_mps * _FEED_FORWARD_S, bounds.reaching(self.position_m))
+        ahead_m = self._moved(velocity_mps * _FEED_FORWARD_S, _fence_from(self.position_m, scenario))
         self.velocity_mps = (ahead_m - self.position_m) / _FEED_FORWARD_S  # so it never pushes out of the fence
 
     def _moved(self, by_m: np.ndarray, fence: Fence) -> np.ndarray:
@@ -141,6 +140,14 @@ class Follower:
         if fence.wall_distance_m(point_m) < clearance_m:
             return f"is too near a wall. {same} site.walls and site.wall_clearance_m"
         return ""
+
+
+def _fence_from(point_m: np.ndarray, scenario: Scenario) -> Fence:
+    """The fence less its margin. From a start in the margin, the way in may lead through the margin, round a wall."""
+    fence, full = Fence.for_setpoints(scenario), Fence.full(scenario)
+    if not fence.tether.contains(point_m) or point_m[2] > fence.ceiling_m:
+        fence = replace(fence, tether=full.tether, ceiling_m=full.ceiling_m)
+    return fence.reaching(point_m)
 
 
 def _malformed(setpoint: Setpoint, scenario: Scenario) -> str:
