@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linear_sum_assignment
 
-from u2g_secure_ros.sensing.assignment import assign
+from u2g_secure_ros.sensing.tracking.assignment import assign
 
 
 def test_the_total_cost_is_that_with_a_spare_column_for_each_row():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmark.detectors import Detector, Person, listed, random_site
-from u2g_secure_ros.sensing.tracker import MAX_TRACKS
+from u2g_secure_ros.sensing.tracking.tracker import MAX_TRACKS
 from watch import Watch
 
 OUTSIDE = 2.448  # sigmas: 5% of a round Gaussian lies further out

@@ -5,14 +5,15 @@ import math
 import numpy as np
 
 from u2g_secure_ros.reasons.reason import Reason
-from u2g_secure_ros.sensing import motion
-from u2g_secure_ros.sensing.detections import detections_of
 from u2g_secure_ros.sensing.detectors import Detectors
 from u2g_secure_ros.sensing.drift import grown
 from u2g_secure_ros.sensing.expectations import Expectations
 from u2g_secure_ros.sensing.feed import stale
 from u2g_secure_ros.sensing.observation import Observation
-from u2g_secure_ros.sensing.tracker import Tracker
+from u2g_secure_ros.sensing.tracking import course
+from u2g_secure_ros.sensing.tracking.detections import detections_of
+from u2g_secure_ros.sensing.tracking.forecast import forecast
+from u2g_secure_ros.sensing.tracking.tracker import Tracker
 from u2g_secure_ros.settings.scenario import MAX_EAVESDROPPERS, Flight, GroundNode
 
 _FARTHEST_AHEAD_S = 6.0  # few people hold their course for longer
@@ -46,7 +47,7 @@ class Eavesdroppers:
 
     def at(self, time_s: float, flight: Flight) -> tuple[np.ndarray, np.ndarray]:
         """The positions (E, 3) and horizontal sigmas (E,) at one moment."""
-        places, sigmas_m = motion.foresee(self.tracker.tracks, time_s, time_s, flight.eavesdropper_speed_mps)
+        places, sigmas_m = forecast(self.tracker.tracks, time_s, time_s, flight.eavesdropper_speed_mps)
         return self.positions_m(places), sigmas_m
 
     def positions_m(self, places: np.ndarray) -> np.ndarray:
@@ -59,7 +60,7 @@ class Eavesdroppers:
     def heading_for(self, time_s: float) -> np.ndarray:
         """The place where each will be if it holds its course. One that is out of sight stays where it was last."""
         tracks = self.tracker.tracks
-        place, velocity = motion.course(tracks)
+        place, velocity = course.place_and_velocity(tracks)
         onward = place + velocity * np.minimum(np.maximum(time_s - tracks["seen_s"], 0), _FARTHEST_AHEAD_S)
         return np.where(self.tracker.missed & (velocity != 0), tracks["place"], onward)
 
@@ -72,7 +73,7 @@ class Eavesdroppers:
         groups = []
         for model in expected.models:
             share = model.position_sigma_m / widest_m if widest_m else 1.0
-            foreseen, sigmas_m = motion.foresee(tracks, from_s, until_s, assumed_mps, share)
+            foreseen, sigmas_m = forecast(tracks, from_s, until_s, assumed_mps, share)
             states, sigmas = np.zeros((2, len(tracks), 6))
             states[:, :3] = self.positions_m(foreseen if places is None else places)
             sigmas[:, :2], sigmas[:, 5] = sigmas_m[:, None], math.inf

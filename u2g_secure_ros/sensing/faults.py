@@ -7,7 +7,7 @@ from u2g_secure_ros.reasons.reason import Reason
 from u2g_secure_ros.sensing import plausibility
 from u2g_secure_ros.sensing.eavesdroppers import Eavesdroppers
 from u2g_secure_ros.sensing.observation import Source
-from u2g_secure_ros.sensing.tracker import MAX_TRACKS
+from u2g_secure_ros.sensing.tracking.tracker import MAX_TRACKS
 from u2g_secure_ros.sensing.world_estimate import WorldEstimate
 from u2g_secure_ros.settings.scenario import MAX_EAVESDROPPERS, Flight, Scenario
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from u2g_secure_ros.model.link_geometry import LinkGeometry, PoseBelief
-from u2g_secure_ros.sensing import motion
 from u2g_secure_ros.sensing.defects import completed, defect
 from u2g_secure_ros.sensing.drift import grown
 from u2g_secure_ros.sensing.eavesdroppers import Eavesdroppers
@@ -14,6 +13,7 @@ from u2g_secure_ros.sensing.expectations import Expectations
 from u2g_secure_ros.sensing.feed import Feed
 from u2g_secure_ros.sensing.observation import Observation, Source
 from u2g_secure_ros.sensing.pose_track import PoseTrack, difference
+from u2g_secure_ros.sensing.tracking import course
 from u2g_secure_ros.settings.scenario import Scenario
 
 # A pose has left a command's envelope when it is this many sigmas, plus the floor, from where the command had it.
@@ -73,7 +73,7 @@ class WorldEstimate:
     def ground_m(self) -> np.ndarray:
         """The settled positions (1 + E, 3) of the destination and the eavesdroppers."""
         destination = self.destination.settled(self._destination_sigmas(self.expected.scenario))
-        places, _ = motion.course(self.eavesdroppers.tracker.tracks)
+        places, _ = course.place_and_velocity(self.eavesdroppers.tracker.tracks)
         return np.concatenate([destination[None, :3], self.eavesdroppers.positions_m(places)])
 
     def for_command(

@@ -5,8 +5,8 @@ import zlib
 
 import numpy as np
 
-from u2g_secure_ros.sensing.motion import DETECTION
 from u2g_secure_ros.sensing.observation import Observation
+from u2g_secure_ros.sensing.tracking.tracks import DETECTION
 from u2g_secure_ros.settings.scenario import GroundNode
 
 
@@ -15,11 +15,11 @@ def detections_of(observation: Observation, models: tuple[GroundNode, ...]) -> n
     poses, sigma_m = observation.poses, max(model.position_sigma_m for model in models)
     rows = np.zeros(len(poses), dtype=DETECTION)
     rows["place"], rows["height_m"] = poses[:, 0] + 1j * poses[:, 1], poses[:, 2]
-    rows["sigma_m"], rows["by_settings"], rows["yaw_sigma_rad"] = sigma_m, True, math.nan
+    rows["sigma_m"], rows["sigma_from_settings"], rows["yaw_sigma_rad"] = sigma_m, True, math.nan
     if observation.covariance is not None:
         known, unknown = observation.variances()
         rows["sigma_m"] = np.sqrt((known[:, :2] + unknown[:, :2] * sigma_m**2).max(axis=1))
-        rows["by_settings"] = ~known[:, :2].any(axis=1)
+        rows["sigma_from_settings"] = ~known[:, :2].any(axis=1)
         rows["yaw_sigma_rad"] = np.where(unknown[:, 5] > 1e-9, math.nan, np.sqrt(known[:, 5]))
     if any(model.yaw_deg is not None for model in models):
         rows["attitude_rad"] = _attitudes_rad(poses[:, 3:])
@@ -28,7 +28,7 @@ def detections_of(observation: Observation, models: tuple[GroundNode, ...]) -> n
         rows["attitude_rad"][:, 2] = math.nan
     if observation.ids:
         rows["sensor"] = _number(f"{observation.sensor} {observation.sensed_in}")
-        rows["name"] = [_number(name) if name else 0 for name in observation.ids]
+        rows["id"] = [_number(name) if name else 0 for name in observation.ids]
     return rows
 
 

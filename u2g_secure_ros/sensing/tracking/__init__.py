@@ -1,0 +1,1 @@
+"""Follows each eavesdropper over time. Start reading at ``tracker``."""

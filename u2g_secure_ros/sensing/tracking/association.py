@@ -1,0 +1,84 @@
+"""Data association: which detection belongs to which track. Nothing here changes a track."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from u2g_secure_ros.sensing.tracking import course, ids, kalman, noise
+from u2g_secure_ros.sensing.tracking.assignment import assign
+from u2g_secure_ros.sensing.tracking.tracks import (
+    MISSED_PERIODS,
+    clamp,
+    is_lost,
+    same_spot_m,
+    squared_distances,
+    stated_variance,
+)
+
+_GATE_SIGMAS, _GATE_SIGMAS_AFTER_A_MISS = 4.5, 3.3
+_GATE_FLOOR_M = 0.25
+_LEAST_GATE_JITTER, _MOST_GATE_JITTER = 0.1, 1.0  # the share of a detection's variance that widens the gate
+_UNPAIRED_COST = 1e3  # far above the cost of any pair inside a gate
+
+
+class Prediction(NamedTuple):
+    """Where each track should be at the stamp of a list. Each field is (T,)."""
+
+    place: np.ndarray
+    variance: np.ndarray
+    elapsed_s: np.ndarray
+    speed_mps: np.ndarray
+    lost: np.ndarray
+
+
+class Pairs(NamedTuple):
+    """Detection ``detections[i]`` belongs to track ``tracks[i]``. The tracks' indices ascend."""
+
+    detections: np.ndarray
+    tracks: np.ndarray
+
+
+def predict(tracks: np.ndarray, stamp_s: float, assumed_mps: float) -> Prediction:
+    """A lost track goes on along its smoothed course, since the filter's velocity is too noisy to carry far."""
+    elapsed_s, lost = stamp_s - tracks["seen_s"], is_lost(tracks, stamp_s)
+    place = tracks["place"] + tracks["velocity"] * elapsed_s
+    if lost.any():
+        smoothed, velocity = course.place_and_velocity(tracks)
+        place = np.where(lost, np.where(velocity == 0, tracks["place"], smoothed + velocity * elapsed_s), place)
+    speed_mps = course.speeds_mps(tracks, assumed_mps)
+    variance = kalman.place_variance_after(tracks, elapsed_s, noise.full_process_noise(speed_mps))
+    return Prediction(place, variance, elapsed_s, speed_mps, lost)
+
+
+def gate(detections: np.ndarray, tracks: np.ndarray, predicted: Prediction) -> np.ndarray:
+    """The cost (D, T) of each pair, which is infinite outside the track's gate.
+
+    The cost is the negative log-likelihood d²/2S + log S, for the distance d and the innovation's variance S.
+    """
+    if not len(detections) or not len(tracks):
+        return np.zeros((len(detections), len(tracks)))
+    squared_m2 = squared_distances(detections, tracks, predicted.place)
+    variance = _innovation_variance(detections, tracks, predicted)
+    inside = (squared_m2 <= _squared_gate_m2(tracks, predicted, variance)) & ~ids.conflicts(detections, tracks)
+    return np.where(inside, squared_m2 / (2 * variance) + np.log(variance), np.inf)
+
+
+def associate(cost: np.ndarray) -> Pairs:
+    """The likeliest pairing of the whole list (global nearest neighbour)."""
+    return Pairs(*assign(cost, _UNPAIRED_COST))
+
+
+def _innovation_variance(detections: np.ndarray, tracks: np.ndarray, predicted: Prediction) -> np.ndarray:
+    """(D, T), or (1, T) when all detections state one sigma, which saves time in a crowd."""
+    stated = stated_variance(detections)
+    stated = stated[:1] if stated.min() == stated.max() else stated
+    return predicted.variance + clamp(tracks["jitter"], _LEAST_GATE_JITTER, _MOST_GATE_JITTER) * stated[:, None]
+
+
+def _squared_gate_m2(tracks: np.ndarray, predicted: Prediction, variance: np.ndarray) -> np.ndarray:
+    """A few sigmas, or as far as the person can have walked. A lost track takes a detection only on its very spot."""
+    missed = predicted.elapsed_s > MISSED_PERIODS * tracks["period_s"]
+    sigmas = np.where(missed, _GATE_SIGMAS_AFTER_A_MISS, _GATE_SIGMAS)
+    walked_m = _GATE_FLOOR_M + predicted.speed_mps * np.abs(predicted.elapsed_s)
+    squared_m2 = np.maximum(sigmas**2 * variance, walked_m**2)
+    return np.where(predicted.lost, same_spot_m(tracks) ** 2, squared_m2) if predicted.lost.any() else squared_m2
