@@ -38,6 +38,13 @@ def test_the_site_the_uav_and_the_tracks_come_back():
     assert now.eavesdropper_sigmas_m == pytest.approx([0.5, 1000])
 
 
+def test_a_watched_outline_comes_back():
+    output = Output(0.0, State.WAITING, "no pose", SILENT, None, 0.0, None, NOBODY, NOBODY, NOBODY, {})
+    corners_m = ((-40, -30), (40, -30), (40, 30), (0, 20), (-40, 30))
+    layout = sent_and_read(output, scenario("patrol", {"threat.hidden.watched_outline_m": corners_m})).layout
+    assert layout.watched_outline_m == corners_m and layout.watched_m is None
+
+
 def test_before_any_input_there_is_only_the_tether():
     output = Output(0.0, State.WAITING, "no pose", SILENT, None, 0.0, None, NOBODY, NOBODY, NOBODY, {})
     now = sent_and_read(output, scenario("patrol"))

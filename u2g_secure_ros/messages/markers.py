@@ -107,7 +107,7 @@ class Markers:
             "floor": rim_m(layout.tether_m, layout.floor_m) if layout.floor_m != start_z_m else [],
             "ceiling": rim_m(layout.tether_m, layout.ceiling_m) if layout.ceiling_m != start_z_m else [],
             "walls": layout.wall_corners_m[:, _TRIANGLES].reshape(-1, 3),
-            "watched": rim_m(layout.watched_m, 0.0) if layout.watched_m else [],
+            "watched": layout.watched_boundary_m,
         }
         return {name: self._points(points_m) for name, points_m in lines.items()}
 
@@ -123,7 +123,7 @@ def snapshot_of(array: Any, state: str, reason: str, command: RadioCommand) -> S
     tether, watched, tracks_m = points_m("tether"), points_m("watched"), points_m("eavesdroppers")
     floor_m, ceiling_m = (float([*points_m(name), *tether][0][2]) for name in ("floor", "ceiling"))
     walls_m = tuple((*a[:2], *b) for a, _, b, *_ in points_m("walls").reshape(-1, len(_TRIANGLES), 3).tolist())
-    layout = Layout(_circle(tether), floor_m, ceiling_m, walls_m, _circle(watched) if len(watched) else None)
+    layout = Layout(_circle(tether), floor_m, ceiling_m, walls_m, *_watched_area(watched))
     attitude_rad = np.zeros((0, 3))
     if len(points_m("heading")):
         turn = named["heading"].pose.orientation
@@ -133,6 +133,15 @@ def snapshot_of(array: Any, state: str, reason: str, command: RadioCommand) -> S
     stamp = named["tether"].header.stamp
     places_m = points_m("uav"), attitude_rad, points_m("goal"), points_m("destination"), tracks_m, sigmas_m
     return Snapshot(stamp.sec + stamp.nanosec / 1e9, state, reason, command, layout, *places_m)
+
+
+def _watched_area(boundary_m: np.ndarray) -> tuple[Circle | None, tuple[tuple[float, ...], ...]]:
+    """The circle, or else the outline, that a closed line (n, 3) was drawn from."""
+    if len(boundary_m):
+        circle_m = _circle(boundary_m)
+        if boundary_m.shape == rim_m(circle_m, 0.0).shape and np.allclose(boundary_m, rim_m(circle_m, 0.0)):
+            return circle_m, ()
+    return None, tuple((x, y) for x, y, _ in boundary_m[:-1].tolist())
 
 
 def _circle(rim: np.ndarray) -> Circle:

@@ -20,14 +20,24 @@ class Layout:
     floor_m: float
     ceiling_m: float
     walls_m: tuple[tuple[float, ...], ...]
-    watched_m: Circle | None
+    watched_m: Circle | None  # the watched area, if it is a circle
+    watched_outline_m: tuple[tuple[float, ...], ...] = ()  # or else x and y of each of its corners
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Layout":
         uav, hidden = scenario.uav, scenario.threat.hidden
         walls_m = tuple((*wall.from_m[:2], *wall.to_m[:2], wall.height_m) for wall in scenario.site.walls)
         watched_m = (*hidden.watched_centre_m[:2], hidden.watched_radius_m) if hidden.watched_radius_m else None
-        return cls((*uav.start_m[:2], uav.d_max_m), uav.floor_m, uav.ceiling_m, walls_m, watched_m)
+        outline_m = tuple(corner[:2] for corner in hidden.watched_outline_m)
+        return cls((*uav.start_m[:2], uav.d_max_m), uav.floor_m, uav.ceiling_m, walls_m, watched_m, outline_m)
+
+    @property
+    def watched_boundary_m(self) -> np.ndarray:
+        """A closed line on the ground round the watched area, (n, 3). It is empty if no area is declared."""
+        if self.watched_m:
+            return rim_m(self.watched_m, 0.0)
+        corners_m = (*self.watched_outline_m, *self.watched_outline_m[:1])
+        return np.array([(x, y, 0.0) for x, y in corners_m]).reshape(-1, 3)
 
     @property
     def wall_corners_m(self) -> np.ndarray:
