@@ -74,6 +74,16 @@ def test_a_phase_or_a_rounded_digit_is_no_difference_but_a_beam_or_a_word_is(tmp
     assert [differs in line for line in found] == [True] if differs else found == []
 
 
+def test_a_diagnostics_key_that_an_older_release_lacked_is_no_difference(tmp_path):
+    def bag(name, values):
+        rows = [bags.row("/secure_hover/radio_command", 1, bags.MESSAGES.command(RadioCommand.silent(1.0, 0.25, 2)))]
+        rows.append(bags.row("/diagnostics", 1, bags.MESSAGES.diagnostics(1.0, "node", 0, "muted", values)))
+        return open_bag(bags.write(tmp_path / name, rows))
+
+    with bag("new", {"reason_code": "check_late", "mutes": 1}) as new, bag("old", {"mutes": 1}) as old:
+        assert not list(differences(new, old, 0)) and list(differences(old, new, 0))
+
+
 def test_a_bad_comparison_is_refused_before_the_replay(replay, tmp_path):
     bag = bags.write(tmp_path / "flight", ROWS)
     for arguments, cause in ((["--expect", bag], "holds no outputs"), (["--tolerance", "nan"], "--tolerance is nan")):

@@ -14,7 +14,7 @@ from u2g_secure_ros.settings.errors import InputError
 if TYPE_CHECKING:
     from u2g_secure_ros.recordings.bag import Bag
     from u2g_secure_ros.replay.selection import Selection
-    from u2g_secure_ros.report.replay.page import Findings
+    from u2g_secure_ros.report.replay.findings import Findings
     from u2g_secure_ros.settings.scenario import Scenario
     from u2g_secure_ros.view.playback import Playback
 
@@ -60,11 +60,13 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _print(args: argparse.Namespace, findings: "Findings") -> None:
+    from u2g_secure_ros.report.replay.findings import CONDITION
+
     for warning in findings.warnings:
         print(f"warning: {_printable(warning)}", file=sys.stderr)
-    for label, value in findings.headline():
-        print(f"{label + ':':<30}{value}")
-    for label, value in findings.sources.items():
+    rows = [(label, f"{value} ({remark})" if remark else value) for label, value, remark in findings.headline()]
+    rows += [(CONDITION, condition) for condition in findings.conditions]
+    for label, value in [*rows, *findings.details().items()]:
         print(f"{label + ':':<30}{_printable(value)}")
     print(_printable(f"Wrote {args.out / 'report.html'} and {args.out / 'bag'}."))
     for line in findings.comparison:
@@ -101,7 +103,8 @@ def _replay(
     from u2g_secure_ros.replay.recording import record_outputs
     from u2g_secure_ros.replay.selection import select
     from u2g_secure_ros.report.parallel import progress
-    from u2g_secure_ros.report.replay.page import Findings, render
+    from u2g_secure_ros.report.replay.findings import Findings
+    from u2g_secure_ros.report.replay.page import render
     from u2g_secure_ros.sensing.observation import Source
 
     named = {Source.UAV: args.uav_topic, Source.DESTINATION: args.destination_topic}

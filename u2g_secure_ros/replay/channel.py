@@ -19,6 +19,7 @@ from u2g_secure_ros.settings.scenario import Scenario
 
 Place = Callable[[Source, Observation, Scenario], Observation]
 _SAMPLE = 50  # messages from which the frame and the clock are judged
+_NEGLIGIBLE_SHIFT_S = 0.05  # moving a stamp by less hides no more than one tick of delay
 _SENDER_SHARE = 0.15  # of them, that show a sender on a clock of its own
 
 
@@ -34,6 +35,8 @@ class Channel:
         self.frame_id = statistics.mode(observation.frame_id for observation, _ in sample)
         self._lags_s = [logged_s - observation.stamp_s for observation, logged_s in sample]
         self._keeps_native = False
+        self._largest_shift_s = 0.0  # by which a stamp was moved; positive if it was made younger
+        self._has_unset_stamps = False
 
     def choose_clock(self, stamps: str, leader: StampAligner | None = None) -> None:
         """``stamps`` is auto, keep or align. ``leader`` is the aligner of the UAV's topic, which is the quickest."""
@@ -59,7 +62,22 @@ class Channel:
         observation = place(self.source, observation, self.scenario)  # transforms are on the sender's clock
         if self.aligner is None or (self._keeps_native and self._is_native(logged_s - observation.stamp_s)):
             return observation
-        return replace(observation, stamp_s=self.aligner.aligned_s(observation.stamp_s, logged_s))
+        aligned_s = self.aligner.aligned_s(observation.stamp_s, logged_s)
+        if observation.stamp_s == 0:
+            self._has_unset_stamps = True
+        else:
+            self._largest_shift_s = max(self._largest_shift_s, aligned_s - observation.stamp_s, key=abs)
+        return replace(observation, stamp_s=aligned_s)
+
+    def assumption(self) -> str:
+        """What the alignment has assumed so far, or nothing. A steady delay looks just like another clock."""
+        if abs(self._largest_shift_s) > _NEGLIGIBLE_SHIFT_S:
+            side = "behind" if self._largest_shift_s > 0 else "ahead of"
+            evidence = f"its stamps are up to {abs(self._largest_shift_s):.1f} s {side} the bag's clock"
+            return f"{self.topic.name} was on time: {evidence}, which replay took for another clock, not for a delay"
+        if self._has_unset_stamps:
+            return f"{self.topic.name} was on time: it has no stamps, so replay used the times at which it was logged"
+        return ""
 
     def warnings(self) -> Iterator[str]:
         name = self.topic.name

@@ -12,7 +12,7 @@ from u2g_secure_ros.messages.topics import OUTPUTS
 from u2g_secure_ros.radio.command import RadioCommand
 from u2g_secure_ros.recordings.bag import Bag
 from u2g_secure_ros.recordings.records import Record
-from u2g_secure_ros.recordings.types import UNDECODABLE, output_topic, typestore
+from u2g_secure_ros.recordings.types import UNDECODABLE, deserialise, output_topic
 from u2g_secure_ros.settings.errors import InputError
 
 _DECIMAL = re.compile(r"(-?\d+\.\d+)")
@@ -62,7 +62,11 @@ def _record_difference(record: Record, other: Record, tolerance: float) -> str:
     if record.data == other.data:
         return ""
     try:
-        for (name, value), (_, expected) in zip(_values(record), _values(other), strict=True):
+        message, expected_message = (deserialise(one.topic, one.data) for one in (record, other))
+        if record.topic.kind == OUTPUTS["/diagnostics"]:
+            _drop_newer_keys(message, expected_message)
+        values, expected_values = _values(record.topic.name, message), _values(record.topic.name, expected_message)
+        for (name, value), (_, expected) in zip(values, expected_values, strict=True):
             if not _close(value, expected, tolerance):
                 return f"{name} is {value!r}, expected {expected!r}"
     except UNDECODABLE:
@@ -70,9 +74,16 @@ def _record_difference(record: Record, other: Record, tolerance: float) -> str:
     return ""
 
 
-def _values(record: Record) -> Iterator[tuple[str, Any]]:
-    message = typestore().deserialize_cdr(record.data, record.topic.kind)
-    if not record.topic.name.endswith("/radio_command"):
+def _drop_newer_keys(diagnostics: Any, expected: Any) -> None:
+    """A key that the expected bag's release did not publish yet, such as reason_code, is no difference."""
+    for status, expected_status in zip(diagnostics.status, expected.status, strict=False):
+        by_key = {pair.key: pair for pair in status.values}
+        status.values = [by_key[pair.key] for pair in expected_status.values if pair.key in by_key]
+
+
+def _values(topic: str, message: Any) -> Iterator[tuple[str, Any]]:
+    """The name and the value of everything in a message that is compared."""
+    if not topic.endswith("/radio_command"):
         yield from _leaves("", message)
         return
     # Precoders that differ by a phase or an order of streams send the same signal, so their covariances are compared.

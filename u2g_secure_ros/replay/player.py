@@ -34,6 +34,8 @@ class Tick:
     elapsed_s: float  # since the first tick, without the silences that were skipped
     log_ns: int  # the bag's time, except that it never goes back
     event: str  # what the clock did just before, or nothing
+    uav_sigma_m: float = 0.0  # the stated error of the UAV's position, on each horizontal axis
+    assumptions: tuple[str, ...] = ()  # that replay has made so far, and without which the state may not be secure
 
 
 class Player:
@@ -50,6 +52,7 @@ class Player:
         self._scripted = {source: _script(nodes) for source, nodes in listed.items() if not selection.topics[source]}
         self._ticks = self._next_ns = self._rewound_ns = self._jumps = self._gaps = self._impossible = 0
         self._event = ""
+        self._uav_sigma_m = scenario.uav.position_sigma_m
 
     def play(self, on_message: Callable[[], object] = lambda: None) -> Iterator[Tick]:
         """From the first input message to the tick after the last. Call it once."""
@@ -99,6 +102,8 @@ class Player:
         if channel := self._channels.get(record.topic.name):
             if observation := channel.observation(record, self._frames.into_world):
                 self.controller.observe(channel.source, observation, now_s)
+                if channel.source is Source.UAV:
+                    self._uav_sigma_m = _horizontal_sigma_m(observation, self.scenario)
             return
         try:
             flying = bool(deserialise(record.topic, record.data).data)
@@ -127,9 +132,26 @@ class Player:
         if self._ticks % _GROUND_TICKS == 0 or self._event:
             for source, poses_at in self._scripted.items():
                 self.controller.observe(source, Observation(now_s, self.scenario.frame_id, poses_at(elapsed_s)), now_s)
-        tick = Tick(self.controller.tick(now_s), elapsed_s, self._next_ns + self._rewound_ns, self._event)
+        assumptions = tuple(filter(None, (channel.assumption() for channel in self._channels.values())))
+        output = _with_assumptions(self.controller.tick(now_s), assumptions)
+        tick = Tick(output, elapsed_s, self._next_ns + self._rewound_ns, self._event, self._uav_sigma_m, assumptions)
         self._ticks, self._next_ns, self._event = self._ticks + 1, self._next_ns + _TICK_NS, ""
         return tick
+
+
+def _with_assumptions(output: Output, assumptions: tuple[str, ...]) -> Output:
+    """They join the controller's own in /diagnostics, so that whoever reads the output bag learns of them too."""
+    if not assumptions:
+        return output
+    assumed = [output.details["assumed"], *(f"replay: {assumption}" for assumption in assumptions)]
+    return replace(output, details={**output.details, "assumed": "; ".join(filter(None, assumed))})
+
+
+def _horizontal_sigma_m(observation: Observation, scenario: Scenario) -> float:
+    """The message's own, or else the scenario's, and no less than a real vehicle's floor."""
+    variance_m2 = 0.0 if observation.covariance is None else observation.covariance.diagonal()[:2].max()
+    sigma_m = math.sqrt(variance_m2) if 0 < variance_m2 < math.inf else scenario.uav.position_sigma_m
+    return max(sigma_m, scenario.px4.min_position_sigma_m)
 
 
 def _channels(

@@ -22,8 +22,8 @@ code { display: block; margin-top: 4px; padding: 6px 8px; border-radius: 4px; ba
   user-select: all; }
 dl, dd { margin: 0; }
 .figures { display: grid; grid-template-columns: repeat(4, 1fr); gap: 12px; margin-top: 16px; }
-.figures div { display: flex; flex-direction: column; justify-content: space-between; }
 .figures dd { font-size: 21px; font-weight: 600; }
+.figures dd.remark { color: var(--soft); font-size: 13px; font-weight: 400; }
 .facts { display: grid; grid-template-columns: repeat(auto-fill, minmax(240px, 1fr)); gap: 8px 16px; }
 .pair { display: grid; grid-template-columns: 1fr 1fr; column-gap: 12px; }
 .legend { display: flex; flex-wrap: wrap; gap: 2px 14px; }
@@ -46,10 +46,13 @@ path.band { fill: var(--c); fill-opacity: .22; stroke: none; }
 path.solid { fill: var(--c); stroke: none; }
 path.dots { stroke-width: 4; stroke-linecap: round; opacity: .3; }
 path.uav { stroke-width: 1.1; }
+path.trail { opacity: .3; }
 path.setpoint { stroke-width: 2.2; }
 path.wall { stroke-width: 4; }
 path.watched { stroke-dasharray: 6 5; }
 path.mark { fill: var(--c); }
+path.mark.uav { stroke: var(--card); stroke-width: 2; }
+text.label { fill: var(--ink); stroke: var(--card); stroke-width: 3; paint-order: stroke; }
 .secure, .destination, .watched { --c: #009e73; }
 .link, .tether, .climbing { --c: #3584d6; }
 .leak, .eavesdropper, .holding { --c: #d5481a; }
