@@ -111,7 +111,7 @@ def test_a_solver_that_needs_longer_to_start_than_a_hang_takes_gets_there_in_the
         if slot.result(now_s := now_s + 3.5 * HANG_S) is None and not slot.due(now_s, 0):
             break
     worker.held[0].set_result(1)
-    assert (worker.resets, slot.result(now_s), slot.failure) == (2, 1, "")
+    assert (worker.resets, slot.result(now_s), slot.failure) == (2, 1, None)
 
 
 def test_the_first_guess_of_the_wait_is_soon_forgotten_but_a_later_delay_is_not():

@@ -28,14 +28,13 @@ def test_it_climbs_muted_then_walks_to_the_goal_within_every_limit():
 
 def test_the_search_rests_while_the_ground_is_still_and_wakes_for_a_change():
     cockpit = Cockpit({"uav.d_max_m": 0, "planner.search_period_s": 0.5})
-    slot, started = cockpit.controller._navigator.slot, set()
-    for _ in range(7):
-        cockpit.run(0.5)
-        started.add(slot.started_s)
-    assert np.diff(sorted(started)) == pytest.approx([2], abs=0.06)
+    searched_s, submit = [], cockpit.search_worker.submit
+    cockpit.search_worker.submit = lambda *job: searched_s.append(cockpit.now_s) or submit(*job)
+    cockpit.run(3.5)
+    assert np.diff(searched_s) == pytest.approx([2], abs=0.06)
     cockpit.controller.configure(replace(cockpit.controller.scenario, risk=0.1))
     cockpit.run(0.1)
-    assert slot.started_s not in started
+    assert len(searched_s) == 3
 
 
 def test_the_setpoint_waits_for_a_vehicle_that_does_not_follow():

@@ -24,7 +24,7 @@ def test_the_site_the_uav_and_the_tracks_come_back():
     uav_m, tracks_m = np.array([[1.0, 2, 9]]), np.array([[5.0, 6, 1.5], [-7, 8, 0]])
     seen = {"uav_attitude_rad": np.array([[0.1, -0.2, 2.5]]), "eavesdropper_sigmas_m": np.array([0.5, np.inf])}
     places = uav_m, np.array([[20.0, 0, 1.5]]), tracks_m
-    output = Output(3.5, State.MUTED, "", SILENT, uav_m[0], 0.0, uav_m[0], *places, {}, goal_m=np.ones(3), **seen)
+    output = Output(3.5, State.MUTED, (), SILENT, uav_m[0], 0.0, uav_m[0], *places, {}, goal_m=np.ones(3), **seen)
     site = scenario("hidden_k4", {"site.walls": [{"from_m": [-30, 25], "to_m": [30, 26], "height_m": 4}]})
     now, uav, hidden = sent_and_read(output, site), site.uav, site.threat.hidden
     assert now.time_s == 3.5
@@ -46,7 +46,7 @@ def test_a_watched_outline_comes_back():
 
 
 def test_before_any_input_there_is_only_the_tether():
-    output = Output(0.0, State.WAITING, "no pose", SILENT, None, 0.0, None, NOBODY, NOBODY, NOBODY, {})
+    output = Output(0.0, State.WAITING, (), SILENT, None, 0.0, None, NOBODY, NOBODY, NOBODY, {})
     now = sent_and_read(output, scenario("patrol"))
     assert now.layout.tether_m == pytest.approx((0, 0, 8)) and now.layout.floor_m == now.layout.ceiling_m == 10
     assert not now.layout.walls_m and now.layout.watched_m is None

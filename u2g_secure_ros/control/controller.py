@@ -1,32 +1,29 @@
-"""The one state machine. The node, the simulator and bag replay all run it; time is an argument."""
+"""The state machine of a flight. The node, the simulator and bag replay all run it, so time is an argument."""
 
 import math
-from collections.abc import Callable
 
-import numpy as np
-
-from u2g_secure_ros.control.beamformer import Beamformer
-from u2g_secure_ros.control.manoeuvre import Manoeuvre
-from u2g_secure_ros.control.navigator import Navigator
-from u2g_secure_ros.control.output import Output, State
+from u2g_secure_ros.control.motion_control import MotionControl
+from u2g_secure_ros.control.output import Output, Setpoint, State, Status
 from u2g_secure_ros.control.preparation import Preparation
-from u2g_secure_ros.control.rate_checker import RateChecker
-from u2g_secure_ros.control.shaper import Shaper
+from u2g_secure_ros.control.radio_control import RadioControl
 from u2g_secure_ros.control.workers import InlineWorker, Worker
 from u2g_secure_ros.radio.airtime import Airtime
 from u2g_secure_ros.radio.command import RadioCommand
-from u2g_secure_ros.reasons.reason import describe
+from u2g_secure_ros.reasons.flight import CommandFault, FlightStatus
+from u2g_secure_ros.reasons.reason import codes, describe
 from u2g_secure_ros.sensing import diagnostics, faults
 from u2g_secure_ros.sensing.observation import Observation, Source
 from u2g_secure_ros.sensing.world_estimate import WorldEstimate
 from u2g_secure_ros.settings.scenario import Scenario
 
 TICK_S = 0.05
-_CLIMB_DONE_M = 0.02  # sooner, and steering would take the acceleration that stops the climb
 
 
 class Controller:
     """Call ``observe`` for each input and ``tick`` every TICK_S.
+
+    A tick is ``motion_step`` followed by ``radio_step``. The node calls the two itself and publishes the setpoint
+    between them, because the radio step wakes other threads, which could delay the setpoint on a busy computer.
 
     Without workers it solves inline with no time budgets, so the same calls give the same outputs.
     """
@@ -39,174 +36,163 @@ class Controller:
         check_worker: Worker | None = None,
     ) -> None:
         self.scenario = scenario
-        self.enabled, self.disabled_reason = True, "by ~/enable"
-        # Hears each new setpoint and yaw before the tick wakes other threads, to which a busy computer would turn.
-        self.on_move: Callable[[float, np.ndarray, float], None] | None = None
+        self.enabled = True
+        self._workers = [worker or InlineWorker() for worker in (step_worker, search_worker, check_worker)]
+        step_worker, search_worker, check_worker = self._workers
+        self._preparation = Preparation(check_worker, step_worker)
         self._world = WorldEstimate()
-        self._rate_checker = RateChecker(check_worker or InlineWorker())
-        self._beamformer = Beamformer(step_worker or InlineWorker())
-        self._navigator = Navigator(search_worker or InlineWorker())
-        self._slots = self._rate_checker.slot, self._beamformer.slot, self._navigator.slot
-        self._preparation = Preparation(self._rate_checker.slot.worker, self._beamformer.slot.worker)
-        self._manoeuvre = Manoeuvre()
+        self._motion = MotionControl(search_worker)
+        self._radio = RadioControl(step_worker, check_worker)
         self._airtime = Airtime()
-        self._shaper: Shaper | None = None
-        self._climbing = True
-        self._latest_s = self._ticked_s = -math.inf
-        self._news = False  # whether eavesdroppers were reported since the last tick
+        self._disabled_reason = FlightStatus.DISABLED.reason()
+        self._now_s = self._ticked_s = -math.inf
+        self._new_sighting = False  # whether eavesdroppers were reported since the last tick
+
+        # What the motion step hands to the radio step
+        self._status = Status(State.WAITING, ())
+        self._setpoint: Setpoint | None = None
+        self._may_solve = False
 
     def configure(self, scenario: Scenario) -> None:
-        """New settings. Nothing that was solved under the old ones is sent."""
-        if scenario == self.scenario:
-            return
-        same_method = scenario.method == self.scenario.method
-        if not same_method or (scenario.uav, scenario.site) != (self.scenario.uav, self.scenario.site):
-            self._navigator.goal = None
-        self.scenario = scenario
-        self._rate_checker.withdraw()
-        self._beamformer.configure(same_method)
-        self._navigator.slot.discard()
+        """Take new settings. Nothing that was solved under the old ones is sent."""
+        if scenario != self.scenario:
+            self._motion.configure(self.scenario, scenario)
+            self._radio.configure(self.scenario, scenario)
+            self.scenario = scenario
 
     def observe(self, source: Source, observation: Observation, now_s: float) -> None:
         self._follow_clock(now_s)
-        self._news |= source is Source.EAVESDROPPERS
-        if self._world.observe(source, observation, now_s, self.scenario):
-            self._rate_checker.withdraw()
+        self._new_sighting |= source is Source.EAVESDROPPERS
+        somebody_is_unforeseen = self._world.observe(source, observation, now_s, self.scenario)
+        if somebody_is_unforeseen:
+            self._radio.withdraw()
 
     def observe_flying(self, flying: bool, now_s: float) -> None:
-        """The optional word of the vehicle. Once it has been heard, the radio sends only while it is true and fresh."""
+        """An optional input. Once it has been heard, the radio sends only while it is true and fresh."""
         self._follow_clock(now_s)
         self._world.observe_flying(flying, now_s)
 
     def forget_lost_sensors(self) -> None:
         """The operator accepts that the detectors which have fallen silent are gone."""
-        self._world.forget_lost_sensors(self._latest_s, self.scenario)
+        self._world.forget_lost_sensors(self._now_s, self.scenario)
 
     def tick(self, now_s: float, clock_stopped: bool = False) -> Output:
+        self.motion_step(now_s, clock_stopped)
+        return self.radio_step()
+
+    def motion_step(self, now_s: float, clock_stopped: bool = False) -> Setpoint | None:
+        """The first half of a tick: decide the state, and move the setpoint."""
         self._follow_clock(now_s)
         elapsed_s, self._ticked_s = now_s - self._ticked_s, now_s
-        scenario, news, self._news = self.scenario, self._news, False
-        if self._shaper is None:
-            if pending := self._preparation.pending(scenario):
-                return self._output(now_s, State.WAITING, pending)
-            if (uav := faults.trusted_uav_state(self._world, now_s, scenario)) is not None:
-                self._take_over(uav)
-        self._rate_checker.collect(now_s)
-        self._beamformer.collect(now_s)
-        if (hint := self._navigator.collect(now_s, scenario)) is not None:
-            self._beamformer.hint = hint
-        fault = (
-            "the clock is not running"
-            if clock_stopped
-            else describe(faults.reasons_to_hold(self._world, now_s, scenario))
-        )
+        scenario = self.scenario
+        if pending := self._preparation.pending(scenario):
+            self._status = Status(State.WAITING, (pending,))
+            return None
 
-        if self._shaper is None:
-            return self._output(now_s, State.WAITING, fault)
-        if fault or not self.enabled:
-            self._rate_checker.withdraw()
-            self._move(self._shaper, None, None, now_s, elapsed_s)
-            state, reason = (State.HOLDING, fault) if self.enabled else (State.DISABLED, self.disabled_reason)
-            return self._output(now_s, state, reason)
-        return self._fly(self._shaper, now_s, elapsed_s, news)
+        vehicle = faults.trusted_uav_state(self._world, now_s, scenario)
+        if vehicle is not None and not self._motion.has_setpoint:
+            self._motion.take_over(vehicle, scenario)
+        self._radio.collect(now_s, suggested_start=self._motion.collect(now_s, scenario))
+
+        grounding = self._reason_not_to_fly(now_s, clock_stopped)
+        self._may_solve = grounding is None
+        self._status = grounding or self._flying_status()
+        self._setpoint = self._motion.step(self._status.state, vehicle, now_s, elapsed_s, scenario)
+        if self._setpoint is not None:
+            self._world.observe_setpoint(self._setpoint.position_m)
+        return self._setpoint
+
+    def radio_step(self) -> Output:
+        """The second half of a tick: start the solvers that are due, and decide what the radio sends."""
+        now_s, scenario = self._ticked_s, self.scenario
+        new_sighting, self._new_sighting = self._new_sighting, False
+        status, command = self._status, None
+        if not self._may_solve:
+            self._radio.withdraw()
+        elif status.state is State.CLIMBING:
+            self._motion.search(now_s, self._world, scenario)
+        else:
+            self._radio.solve(now_s, self._world, self._motion, new_sighting, scenario)
+            self._motion.search(now_s, self._world, scenario)
+            status, command = self._transmission(now_s)
+        command = command or RadioCommand.silent(now_s, scenario.flight.command_validity_s, scenario.uav.array.elements)
+        self._airtime.record(now_s, None if command.muted else command.expiry_s)
+        return self._output(now_s, status, command)
+
+    def announce_shutdown(self) -> None:
+        """From now on every tick holds and mutes."""
+        self.enabled, self._disabled_reason = False, FlightStatus.SHUTTING_DOWN.reason()
 
     def close(self) -> None:
         self._preparation.cancel()
-        for slot in self._slots:
-            slot.worker.reset()
+        for worker in self._workers:
+            worker.reset()
 
-    def _take_over(self, state: np.ndarray) -> None:
-        """Start from where the vehicle is, on the ground or in mid-flight. Sensor noise is no reason to climb."""
-        self._shaper, uav = Shaper(state[:3], state[5], self.scenario), self.scenario.uav
-        x, y, z = self._shaper.position_m
-        self._navigator.target_m = np.array([x, y, max(z, uav.start_m[2])])
-        self._climbing = bool(z < uav.start_m[2] - min(3 * uav.position_sigma_m, abs(uav.start_m[2]) / 4))
+    def _reason_not_to_fly(self, now_s: float, clock_stopped: bool) -> Status | None:
+        """The states in which nothing is solved, in their order of precedence."""
+        if clock_stopped:
+            doubts = [CommandFault.CLOCK_STOPPED.reason()]
+        else:
+            doubts = faults.reasons_to_hold(self._world, now_s, self.scenario)
+        if not self._motion.has_setpoint:
+            return Status(State.WAITING, tuple(doubts))
+        if not self.enabled:
+            return Status(State.DISABLED, (self._disabled_reason,))
+        return Status(State.HOLDING, tuple(doubts)) if doubts else None
 
-    def _fly(self, shaper: Shaper, now_s: float, elapsed_s: float, news: bool) -> Output:
-        scenario, rate_checker, beamformer, navigator = (
-            self.scenario,
-            self._rate_checker,
-            self._beamformer,
-            self._navigator,
-        )
-        self._climbing &= bool(shaper.position_m[2] < scenario.uav.start_m[2] - _CLIMB_DONE_M)
-        if self._climbing:
-            above_m = np.array([*shaper.stopping_point_m(scenario)[:2], scenario.uav.start_m[2]])
-            target_m = self._unless_leading(shaper, above_m, now_s)
-            self._move(shaper, target_m, math.radians(scenario.uav.yaw_deg), now_s, elapsed_s)
-            navigator.search(now_s, scenario, self._world)
-            return self._output(now_s, State.CLIMBING, "to the hover altitude")
+    def _flying_status(self) -> Status:
+        """MUTED becomes SECURE in the radio step, if that has a command to send."""
+        if self._motion.still_climbing(self.scenario.uav):
+            return Status(State.CLIMBING, (FlightStatus.CLIMBING.reason(),))
+        if failure := self._radio.failure:
+            return Status(State.HOLDING, (failure,))
+        return Status(State.MUTED, (FlightStatus.SOLVING.reason(),))
 
-        if not (failure := self._failure()):
-            navigator.walk(now_s, shaper.position_m, scenario)
-        target_m = None if failure else self._unless_leading(shaper, navigator.target_m, now_s)
-        yaw_rad = shaper.yaw_rad if failure else navigator.yaw_rad(scenario)
-        self._move(shaper, target_m, yaw_rad, now_s, elapsed_s)
-        if rate_checker.due(now_s, scenario, news):
-            validity_s = rate_checker.pace.validity_s(scenario.flight)
-            manoeuvre = self._manoeuvre.rates(now_s, validity_s, shaper, target_m, yaw_rad, scenario)
-            geometry, envelope = self._world.for_command(now_s, validity_s, scenario, manoeuvre)
-            beamformer.improve(now_s, geometry, scenario)
-            if beamformer.design is not None:
-                rate_checker.check(now_s, beamformer.design, geometry, envelope, scenario)
-        navigator.search(now_s, scenario, self._world)
-        if failure := self._failure():
-            return self._output(now_s, State.HOLDING, failure)
-        silence = faults.reason_to_mute(self._world, now_s, scenario)
-        command = str(silence) if silence else rate_checker.command(now_s, self._world)
-        if isinstance(command, str):
-            return self._output(now_s, State.MUTED, command)
-        return self._output(now_s, State.SECURE, "transmitting", command)
-
-    def _failure(self) -> str:
-        """A broken optimiser matters only while there are no beams to check."""
-        return self._rate_checker.slot.failure or ("" if self._beamformer.design else self._beamformer.slot.failure)
-
-    def _unless_leading(self, shaper: Shaper, target_m: np.ndarray | None, now_s: float) -> np.ndarray | None:
-        """A setpoint that ran on ahead of a vehicle that is not following would later be a leap."""
-        if (uav := faults.trusted_uav_state(self._world, now_s, self.scenario)) is None:
-            return None
-        lead = shaper.position_m - uav[:3]
-        too_far = 0 < self.scenario.flight.max_lead_m < np.linalg.norm(lead)
-        return None if target_m is None or (too_far and lead @ (target_m - shaper.position_m) > 0) else target_m
-
-    def _move(
-        self, shaper: Shaper, target_m: np.ndarray | None, yaw_rad: float | None, now_s: float, elapsed_s: float
-    ) -> None:
-        shaper.step(target_m, yaw_rad, elapsed_s, self.scenario)
-        if self.on_move:
-            self.on_move(now_s, shaper.position_m, shaper.yaw_rad)
-        self._manoeuvre.record(now_s, shaper)
-        self._world.observe_setpoint(shaper.position_m)
+    def _transmission(self, now_s: float) -> tuple[Status, RadioCommand | None]:
+        if failure := self._radio.failure:
+            return Status(State.HOLDING, (failure,)), None
+        reason, command = self._radio.verdict(now_s, self._world, self.scenario)
+        return Status(State.SECURE if command else State.MUTED, (reason,)), command
 
     def _follow_clock(self, now_s: float) -> None:
-        """After a jump back, as when a bag loops, all that was sensed lies in the future. The setpoint stays."""
+        """After a jump back, as when a bag loops, all that was solved lies in the future. The setpoint stays."""
         self._world.follow_clock(now_s)
-        if now_s < self._latest_s:
-            self._rate_checker.withdraw()
-            for slot in self._slots:
-                slot.rewind(now_s)
+        if now_s < self._now_s:
+            self._radio.rewind(now_s)
+            self._motion.rewind(now_s)
             self._ticked_s = now_s
-        self._latest_s = now_s
+        self._now_s = now_s
 
-    def _output(self, now_s: float, state: State, reason: str, command: RadioCommand | None = None) -> Output:
-        scenario, world, shaper = self.scenario, self._world, self._shaper
-        command = command or RadioCommand.silent(now_s, scenario.flight.command_validity_s, scenario.uav.array.elements)
-        self._airtime.record(now_s, command)
-        details = {
-            "state": state.value,
-            "reason": reason,
-            "method": scenario.method,
+    def _output(self, now_s: float, status: Status, command: RadioCommand) -> Output:
+        setpoint = self._setpoint
+        return Output(
+            time_s=now_s,
+            state=status.state,
+            reasons=status.reasons,
+            command=command,
+            setpoint_m=setpoint.position_m if setpoint else None,
+            yaw_rad=setpoint.yaw_rad if setpoint else 0.0,
+            target_m=self._motion.target_m,
+            goal_m=self._motion.goal_m,
+            search_failure=self._motion.search_failure,
+            details=self._details(status, command),
+            **diagnostics.snapshot(self._world, now_s, self.scenario)._asdict(),
+        )
+
+    def _details(self, status: Status, command: RadioCommand) -> dict[str, str]:
+        """The keys and values of /diagnostics."""
+        return {
+            "state": status.state.value,
+            "reason": describe(status.reasons),
+            "reason_code": codes(status.reasons),
+            "method": self.scenario.method,
             "link_rate": f"{command.link_rate:.3f}",
             "leak_rate": f"{command.leak_rate:.3f}",
             "secrecy_rate": f"{command.secrecy_rate:.3f}",
-            **diagnostics.details(world),
-            **self._airtime.details(),
+            **diagnostics.details(self._world),
+            "sending_share": f"{self._airtime.sending_share:.3f}",
+            "mutes": str(self._airtime.mutes),
             "command_validity_s": f"{command.validity_s:.3f}",
-            "optimiser": self._beamformer.slot.failure or "ok",
-            "search": self._navigator.slot.failure or "ok",
+            "optimiser": str(self._radio.optimiser_failure or "ok"),
+            "search": str(self._motion.search_failure or "ok"),
         }
-        setpoint_m, yaw_rad = (shaper.position_m, shaper.yaw_rad) if shaper else (None, 0.0)
-        flight, seen = (setpoint_m, yaw_rad, self._navigator.target_m), diagnostics.snapshot(world, now_s, scenario)
-        goal_m = None if self._navigator.goal is None else self._navigator.goal.position_m
-        return Output(now_s, state, reason, command, *flight, details=details, goal_m=goal_m, **seen._asdict())

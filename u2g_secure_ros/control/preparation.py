@@ -4,9 +4,11 @@ import gc
 import importlib
 from concurrent.futures import Future
 
-from u2g_secure_ros.compute.compiled import NOTICE, Compilation
+from u2g_secure_ros.compute.compiled import Compilation
 from u2g_secure_ros.control.workers import Worker
 from u2g_secure_ros.planning.plan import prepare
+from u2g_secure_ros.reasons.flight import FlightStatus, SolverFault
+from u2g_secure_ros.reasons.reason import Reason
 from u2g_secure_ros.settings.scenario import Scenario
 
 
@@ -17,19 +19,19 @@ class Preparation:
         self._compilation = Compilation() if check_worker.real_time else None
         self._loading: list[Future] = []
 
-    def pending(self, scenario: Scenario) -> str:
+    def pending(self, scenario: Scenario) -> Reason | None:
         """What is being waited for, or nothing. Inline workers need no wait: their first job compiles."""
         if self._compilation is None:
-            return ""
+            return None
         if self._compilation.running:
-            return NOTICE
+            return FlightStatus.COMPILING.reason()
         if not self._loading:
             ours, theirs = self._workers
             self._loading = [ours.submit(_load, self._compilation), theirs.submit(prepare, scenario)]
         if not all(each.done() for each in self._loading):
-            return "loading the rate kernels"
+            return FlightStatus.LOADING.reason()
         error = self._loading[0].exception()  # a solver that fails is restarted, and reported, with its first job
-        return f"the rate kernels could not be compiled: {error!s:.200}" if error else ""
+        return SolverFault.KERNELS_FAILED.reason(error=str(error)) if error else None
 
     def cancel(self) -> None:
         if self._compilation is not None:

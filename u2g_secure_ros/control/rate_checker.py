@@ -1,4 +1,6 @@
-"""The second clock: checks the newest beams at the measured poses, and withdraws its command when in doubt."""
+"""Checks the newest beams at the measured poses. Only what it has checked can become a radio command."""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,65 +11,115 @@ from u2g_secure_ros.model.link_geometry import LinkGeometry
 from u2g_secure_ros.planning.design import Design
 from u2g_secure_ros.planning.plan import Plan, checked
 from u2g_secure_ros.radio.command import RadioCommand
+from u2g_secure_ros.reasons.flight import CommandFault, FlightStatus
+from u2g_secure_ros.reasons.reason import Reason
 from u2g_secure_ros.sensing.world_estimate import Envelope, WorldEstimate
-from u2g_secure_ros.settings.scenario import Scenario
+from u2g_secure_ros.settings.scenario import Flight, Scenario
 
-_FIRST = "solving for the present picture"
-_PATIENCE_S = 0.03  # the setpoint is out by then. A check that ends within this goes with the tick that began it.
+# A tick waits this long for the check that it has started, so that the command need not wait for the next tick.
+# The setpoint has been published by then.
+_WAIT_IN_TICK_S = 0.03
+
+
+class Verdict(NamedTuple):
+    """What may be sent now, and why."""
+
+    reason: Reason
+    command: RadioCommand | None = None  # None means silence
+
+
+class _RunningCheck(NamedTuple):
+    validity_s: float
+    envelope: Envelope
+    eavesdropper_count: int
+
+
+class _FinishedCheck(NamedTuple):
+    command: RadioCommand
+    envelope: Envelope  # the poses for which the command's rates hold
+    mute_reason: Reason | None
 
 
 class RateChecker:
     def __init__(self, worker: Worker) -> None:
-        self.slot = JobSlot(worker, "the check")
-        self.pace = Pace(worker.real_time)
-        self._result: tuple[RadioCommand, Envelope, str] | None = None  # the last is why it is mute
-        self._running: tuple[float, Envelope, int] | None = None  # its validity, and its count of eavesdroppers
-        self._on_news = False
+        self._slot = JobSlot(worker, "the check")
+        self._pace = Pace(worker.real_time)
+        self._running: _RunningCheck | None = None
+        self._finished: _FinishedCheck | None = None
+        self._last_used_new_sighting = False
+
+    @property
+    def failure(self) -> Reason | None:
+        return self._slot.failure
+
+    def validity_s(self, flight: Flight) -> float:
+        """How long the next command will hold."""
+        return self._pace.validity_s(flight)
 
     def withdraw(self) -> None:
         """Neither the present command nor the one being checked may be sent."""
-        self._result = None
-        self.slot.discard()
+        self._finished = None
+        self._slot.discard()
 
-    def due(self, now_s: float, scenario: Scenario, news: bool) -> bool:
-        """``news`` is a fresh sighting of the eavesdroppers. Checks fall into step with those, to use them young."""
-        hurry = self._result is None or (news and not self._on_news)
-        if due := self.slot.due(now_s, 0.0 if hurry else self.pace.period_s(scenario.flight)):
-            self._on_news = news
+    def rewind(self, now_s: float) -> None:
+        self.withdraw()
+        self._slot.rewind(now_s)
+
+    def take_turn(self, now_s: float, flight: Flight, new_sighting: bool) -> bool:
+        """Whether to check at this tick. ``new_sighting`` says that eavesdroppers were reported since the last tick.
+
+        One early check brings the checks into step with the sightings, so that they use them while they are fresh.
+        """
+        at_once = self._finished is None or (new_sighting and not self._last_used_new_sighting)
+        if due := self._slot.due(now_s, 0.0 if at_once else self._pace.period_s(flight)):
+            self._last_used_new_sighting = new_sighting
         return due
 
     def check(
         self, now_s: float, design: Design, geometry: LinkGeometry, envelope: Envelope, scenario: Scenario
     ) -> None:
-        """The geometry must allow for all of ``pace.validity_s``."""
-        self._running = self.pace.validity_s(scenario.flight), envelope, len(geometry.eavesdroppers)
-        self.slot.start(now_s, None, checked, design, geometry, scenario, self.pace.precision)
-        self.collect(now_s, _PATIENCE_S)
+        """Start a check. The geometry's sigmas must allow for all of ``validity_s``."""
+        self._running = _RunningCheck(self.validity_s(scenario.flight), envelope, len(geometry.eavesdroppers))
+        self._slot.start(now_s, None, checked, design, geometry, scenario, self._pace.precision)
+        self.collect(now_s, _WAIT_IN_TICK_S)
 
-    def collect(self, now_s: float, patience_s: float = 0.0) -> None:
-        plan: Plan | None = self.slot.result(now_s, patience_s)
+    def collect(self, now_s: float, wait_s: float = 0.0) -> None:
+        """Take in a finished check."""
+        plan: Plan | None = self._slot.result(now_s, wait_s)
         if plan is None or self._running is None:
             return
-        validity_s, envelope, eavesdroppers = self._running
-        self.pace.checked(plan.solve_time_s, eavesdroppers)
-        if self._result is not None:
-            in_tick_s = 2 * plan.solve_time_s if patience_s else 0.0  # its messages take about as long as the check
-            self.pace.replaced(now_s + in_tick_s - self._result[0].stamp_s)
-        outcome = plan.precoder, plan.noise_precoder, plan.link_rate, plan.leak_rate
-        finite = all(np.isfinite(part).all() for part in outcome)
-        reason = plan.mute_reason if finite else "the check gave numbers that are not finite"
-        self._result = RadioCommand(self.slot.started_s, validity_s, *outcome), envelope, reason
+        self._pace.checked(plan.solve_time_s, self._running.eavesdropper_count)
+        if self._finished is not None:
+            # now_s is the tick's start. Since then the check has run, and publishing takes about as long again.
+            ready_s = now_s + (2 * plan.solve_time_s if wait_s else 0.0)
+            self._pace.replaced(ready_s - self._finished.command.stamp_s)
+        command = RadioCommand(
+            self._slot.started_s,
+            self._running.validity_s,
+            plan.precoder,
+            plan.noise_precoder,
+            plan.link_rate,
+            plan.leak_rate,
+        )
+        self._finished = _FinishedCheck(command, self._running.envelope, _mute_reason(plan))
 
-    def command(self, now_s: float, world: WorldEstimate) -> RadioCommand | str:
-        """What may be sent now, or the reason for silence."""
-        if self._result is None:
-            return _FIRST
-        command, envelope, reason = self._result
-        if reason:
-            return reason
+    def verdict(self, now_s: float, world: WorldEstimate) -> Verdict:
+        """A command that the poses have left behind is dropped for good."""
+        if self._finished is None:
+            return Verdict(FlightStatus.SOLVING.reason())
+        command, envelope, mute_reason = self._finished
+        if mute_reason:
+            return Verdict(mute_reason)
         if not command.valid_at(now_s):
-            return "the check is late: a computer this busy needs a longer flight.command_validity_s"
+            return Verdict(CommandFault.CHECK_LATE.reason())
         if world.has_left(envelope):
-            self._result = None
-            return "a pose jumped further than the command allowed for"
-        return command
+            self._finished = None
+            return Verdict(CommandFault.POSE_JUMPED.reason())
+        return Verdict(FlightStatus.TRANSMITTING.reason(), command)
+
+
+def _mute_reason(plan: Plan) -> Reason | None:
+    numbers = plan.precoder, plan.noise_precoder, plan.link_rate, plan.leak_rate
+    if not all(np.isfinite(part).all() for part in numbers):
+        return CommandFault.CHECK_NOT_FINITE.reason()
+    return CommandFault.NO_SECRECY.reason(why=plan.mute_reason) if plan.mute_reason else None

@@ -4,9 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
-from u2g_secure_ros.control.output import Output, State
+from u2g_secure_ros.control.output import Output, Setpoint, State
 from u2g_secure_ros.messages.builders import ERROR, OK, WARN, Messages
 from u2g_secure_ros.messages.markers import Markers
 from u2g_secure_ros.settings.scenario import Scenario
@@ -19,38 +17,48 @@ OUTPUTS = {
     "~/markers": "visualization_msgs/msg/MarkerArray",
     "/diagnostics": "diagnostic_msgs/msg/DiagnosticArray",
 }
-_SLOW_TICKS = 10
-_LEVELS = {State.SECURE: OK, State.CLIMBING: OK, State.HOLDING: ERROR}
+_SLOW_PERIOD_TICKS = 10  # counted in ticks, which go on when the clock stops
+_LEVELS = {State.SECURE: OK, State.CLIMBING: OK, State.HOLDING: ERROR}  # the other states warn
 
 
 class Topics:
-    """Markers go out twice a second; diagnostics too, and at once when the state changes."""
+    """Yields pairs of a topic and its message. Markers and diagnostics go out twice a second.
+
+    Diagnostics also go out at once when the state changes.
+    """
 
     def __init__(self, messages: Messages, node_name: str, markers: bool = True) -> None:
-        self._messages, self._name = messages, node_name
+        self._messages, self._node_name = messages, node_name
         self._markers = Markers(messages) if markers else None
-        self._ticks = 0
-        self._state: State | None = None
+        self._tick_count = 0
+        self._last_state: State | None = None
 
-    def setpoint(self, time_s: float, position_m: np.ndarray, yaw_rad: float, scenario: Scenario) -> Any:
-        heading = 0.0, 0.0, math.sin(yaw_rad / 2), math.cos(yaw_rad / 2)
-        return self._messages.pose_stamped(time_s, scenario.frame_id, position_m, heading)
+    def of(self, output: Output, scenario: Scenario) -> Iterator[tuple[str, Any]]:
+        """All the messages of one tick."""
+        yield from self.of_motion_step(output.setpoint, scenario.frame_id)
+        yield from self.of_radio_step(output, scenario)
 
-    def of(self, output: Output, scenario: Scenario, with_setpoint: bool = True) -> Iterator[tuple[str, Any]]:
-        """Topic and message, the most urgent first."""
+    def of_motion_step(self, setpoint: Setpoint | None, frame_id: str) -> Iterator[tuple[str, Any]]:
+        if setpoint is not None:
+            heading = 0.0, 0.0, math.sin(setpoint.yaw_rad / 2), math.cos(setpoint.yaw_rad / 2)
+            yield "~/setpoint", self._messages.pose_stamped(setpoint.time_s, frame_id, setpoint.position_m, heading)
+
+    def of_radio_step(self, output: Output, scenario: Scenario) -> Iterator[tuple[str, Any]]:
+        """The most urgent message comes first."""
         messages, command = self._messages, output.command
-        if with_setpoint and output.setpoint_m is not None:
-            yield "~/setpoint", self.setpoint(output.time_s, output.setpoint_m, output.yaw_rad, scenario)
         yield "~/radio_command", messages.command(command)
         yield "~/power_allocation", messages.floats("stream", command.power_allocation)
         yield "~/secrecy_rate", messages.make(OUTPUTS["~/secrecy_rate"], data=float(command.secrecy_rate))
 
-        slow = self._ticks % _SLOW_TICKS == 0  # counted in ticks, which go on when the clock stops
-        self._ticks += 1
-        if slow or output.state is not self._state:
-            level = max(_LEVELS.get(output.state, WARN), OK if output.details["search"] == "ok" else WARN)
-            text = f"{output.state.value}: {output.reason}"
-            yield "/diagnostics", messages.diagnostics(output.time_s, self._name, level, text, output.details)
-        self._state = output.state
-        if slow and self._markers:
+        slow_topics_are_due = self._tick_count % _SLOW_PERIOD_TICKS == 0
+        self._tick_count += 1
+        if slow_topics_are_due or output.state is not self._last_state:
+            yield "/diagnostics", self._diagnostics(output)
+        self._last_state = output.state
+        if slow_topics_are_due and self._markers:
             yield "~/markers", self._markers.draw(output, scenario)
+
+    def _diagnostics(self, output: Output) -> Any:
+        level = max(_LEVELS.get(output.state, WARN), WARN if output.search_failure else OK)
+        text = f"{output.state.value}: {output.reason}"
+        return self._messages.diagnostics(output.time_s, self._node_name, level, text, output.details)

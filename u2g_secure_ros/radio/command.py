@@ -9,7 +9,7 @@ from u2g_secure_ros.settings.errors import InputError
 from u2g_secure_ros.settings.scenario import MAX_ANTENNAS
 
 FIELDS = "stamp_s,validity_s,link_rate,leak_rate,antennas,precoder_re,precoder_im,noise_re,noise_im"
-_HEAD = 5
+_HEAD = 5  # the numbers before the matrices. The last of them is the antenna count.
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +44,12 @@ class RadioCommand:
         """Each confidential stream's share of the power, (K,)."""
         return (np.abs(self.precoder) ** 2).sum(axis=0)
 
+    @property
+    def expiry_s(self) -> float:
+        return self.stamp_s + self.validity_s
+
     def valid_at(self, now_s: float) -> bool:
-        return self.stamp_s <= now_s < self.stamp_s + self.validity_s
+        return self.stamp_s <= now_s < self.expiry_s
 
     def to_floats(self) -> list[float]:
         """The numbers that FIELDS names, with each matrix row by row."""

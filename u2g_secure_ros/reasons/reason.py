@@ -42,3 +42,8 @@ class Reason:
 def describe(reasons: Iterable[Reason]) -> str:
     """The reasons as one line for a person to read."""
     return "; ".join(map(str, reasons))
+
+
+def codes(reasons: Iterable[Reason]) -> str:
+    """The reasons as one line for a program to match, such as ``uav.stale,destination.no_message``."""
+    return ",".join(reason.code for reason in reasons)

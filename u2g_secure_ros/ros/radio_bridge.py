@@ -53,11 +53,20 @@ def _make_node() -> Any:
         def _report(self, output: RadioOutput, listening: bool) -> None:
             text, airtime = _summary(output, listening), self._bridge.airtime
             level = ERROR if output.fault else OK if listening and not output.muted else WARN
-            values = {"link_rate": output.link_rate, "leak_rate": output.leak_rate, "radio_connected": listening}
-            notes = {"idealisations": assumed} if (assumed := idealisations(self.settings)) else {}
+            values = {
+                "reason_code": output.reason.code,
+                "link_rate": output.link_rate,
+                "leak_rate": output.leak_rate,
+                "radio_connected": listening,
+                "sending_share": round(airtime.sending_share, 4),
+                "recent_sending_share": round(airtime.recent_sending_share, 4),
+                "mutes": airtime.mutes,
+                "muted_s": round(airtime.muted_s, 3),
+            }
+            if assumed := idealisations(self.settings):
+                values["idealisations"] = assumed
             name = self.get_fully_qualified_name()
-            status = MESSAGES.diagnostics(self.now_s(), name, level, text, {**values, **airtime.values, **notes})
-            self._diagnostics.publish(status)
+            self._diagnostics.publish(MESSAGES.diagnostics(self.now_s(), name, level, text, values))
             if (text, airtime.mutes) != self._logged and time.monotonic() - self._logged_s >= _LOG_PERIOD_S:
                 self._logged, self._logged_s = (text, airtime.mutes), time.monotonic()
                 self.get_logger().info(f"{text} [{airtime.summary()}]")
@@ -68,4 +77,4 @@ def _make_node() -> Any:
 def _summary(output: RadioOutput, listening: bool) -> str:
     if output.muted:
         return f"muted: {output.reason}"
-    return output.reason if listening else f"{output.reason}, but no radio is subscribed to the matrix"
+    return str(output.reason) if listening else f"{output.reason}, but no radio is subscribed to the matrix"

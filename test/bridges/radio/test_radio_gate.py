@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from bridges.radio.rig import command_at, matrix_of
-from u2g_secure_ros.bridges.radio.airtime import Airtime
+from u2g_secure_ros.radio.airtime import Airtime
 from u2g_secure_ros.radio.command import RadioCommand
 from u2g_secure_ros.radio.gate import PERIOD_S, RadioGate
 from u2g_secure_ros.settings.overrides import override
@@ -32,7 +32,7 @@ def changed(**fields):
 def assert_silent(output, reason, fault=True):
     assert np.array_equal(output.matrix, np.zeros((4, 8)))
     assert (output.link_rate, output.leak_rate, output.valid_for_s) == (0, 0, 0)
-    assert reason in output.reason
+    assert reason in str(output.reason)
     assert output.fault == fault
 
 
@@ -142,15 +142,15 @@ def test_the_reason_is_the_current_one(gate):
 
 def test_many_short_mutes_are_counted_and_timed():
     airtime = Airtime()
-    airtime.add(-50.0, False)
+    airtime.record(-50.0, None)
     assert airtime.summary() == "nothing sent yet"
     for tick in range(7201):  # 72 mutes of 0.05 s
-        airtime.add(tick / 100, not 50 <= tick % 100 < 55)
+        airtime.record(tick / 100, None if 50 <= tick % 100 < 55 else tick / 100 + 0.1)
     assert airtime.summary() == "sent 95.0% of the time; mutes: 72, 3.60 s in all"
     for tick in range(7700, 8201):  # the bridge was frozen for 5 s
-        airtime.add(tick / 100, True)
+        airtime.record(tick / 100, tick / 100 + 0.1)
     expected = {"sending_share": 73.5 / 82, "recent_sending_share": 0.51, "mutes": 73, "muted_s": 8.5}
-    assert airtime.values == pytest.approx(expected, abs=1e-3)
+    assert {name: getattr(airtime, name) for name in expected} == pytest.approx(expected, abs=1e-3)
 
 
 def test_a_stamp_slightly_ahead_is_taken_but_lasts_no_longer(gate):

@@ -22,6 +22,7 @@ from u2g_secure_ros.bridges.radio.wire import matrix_message, rates_message
 from u2g_secure_ros.planning.plan import plan
 from u2g_secure_ros.radio.command import RadioCommand
 from u2g_secure_ros.radio.gate import PERIOD_S, RadioOutput
+from u2g_secure_ros.reasons.radio import BridgeStatus
 from u2g_secure_ros.settings.overrides import override
 from u2g_secure_ros.settings.scenario_file import load_scenario
 
@@ -127,7 +128,9 @@ import json, sys, pmt
 rates = pmt.to_python(pmt.deserialize_str(sys.stdin.buffer.read()))
 print(json.dumps({**rates, "matrix": [row.view("f4").tolist() for row in rates["matrix"]]}))
 """
-    message = rates_message(RadioOutput(BEAM, "", link_rate=6.5, leak_rate=1.25, valid_for_s=0.125))
+    message = rates_message(
+        RadioOutput(BEAM, BridgeStatus.FOLLOWING.reason(), link_rate=6.5, leak_rate=1.25, valid_for_s=0.125)
+    )
     matrix = BEAM.astype(np.complex64).view("f4").tolist()
     expected = {"link_rate": 6.5, "leak_rate": 1.25, "valid_for_s": 0.125, "matrix": matrix}
     assert json.loads(run_python("-c", code, input=message)) == expected
@@ -196,7 +199,7 @@ def test_the_watchdog_refuses_what_the_matrix_block_would_ignore_or_send(shipped
     radio = start_radio(shipped, sender.endpoint)
     for message, reason in [
         (matrix_message(matrix_of(command_at(0.0, 6))), "not 4 x 8"),
-        (rates_message(RadioOutput(BEAM, "")), "not a vector of rows"),
+        (rates_message(RadioOutput(BEAM, BridgeStatus.FOLLOWING.reason())), "not a vector of rows"),
         (matrix_message(BEAM * np.nan), "not finite"),
         (matrix_message(BEAM * 1.01), "power is above 1"),
     ]:

@@ -3,12 +3,15 @@
 import math
 from collections.abc import Callable, Sequence
 
-from u2g_secure_ros.bridges.radio.airtime import Airtime
+from u2g_secure_ros.radio.airtime import Airtime
 from u2g_secure_ros.radio.gate import RadioGate, RadioOutput
+from u2g_secure_ros.reasons.radio import BridgeStatus
+from u2g_secure_ros.reasons.reason import Reason
 from u2g_secure_ros.settings.errors import InputError
 from u2g_secure_ros.settings.scenario import Scenario
 
 _REPORT_PERIOD_S = 1.0
+WATCHDOG_S = 0.1  # by default the flowgraph mutes when no matrix has come for this long
 
 
 class RadioBridge:
@@ -32,7 +35,7 @@ class RadioBridge:
         self._link = RadioLink(settings.radio_bridge)
         self._clocks = clocks
         self._report = report
-        self._reported = ("", False)
+        self._reported: tuple[Reason, bool] | None = None
         self._reported_s = -math.inf
 
     def configure(self, settings: Scenario) -> None:
@@ -47,7 +50,7 @@ class RadioBridge:
         now_s, steady_s = self._clocks()
         output = self._gate.output(now_s, steady_s)
         self._link.send(output)
-        self.airtime.add(steady_s, not output.muted)
+        self.airtime.record(steady_s, None if output.muted else steady_s + WATCHDOG_S)
         listening = self._link.has_subscriber()
         if (output.reason, listening) != self._reported or steady_s - self._reported_s >= _REPORT_PERIOD_S:
             self._reported, self._reported_s = (output.reason, listening), steady_s
@@ -55,7 +58,7 @@ class RadioBridge:
 
     def close(self) -> None:
         """Send zeros, and free the endpoints."""
-        output = self._gate.mute("the bridge is shutting down")
+        output = self._gate.mute(BridgeStatus.SHUTTING_DOWN.reason())
         self._link.send(output)
         self._link.close()
         self._report(output, False)

@@ -1,10 +1,10 @@
 """The secure_hover node: messages in, controller, messages out."""
 
 import time
+from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
-import numpy as np
 from rclpy.clock import Clock, ClockType
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from std_srvs.srv import SetBool
@@ -26,6 +26,8 @@ from u2g_secure_ros.settings.scenario import Scenario
 
 # Best effort hears both kinds of publisher. A short queue means that a flood never builds a backlog.
 _INPUT_QOS = QoSProfile(depth=3, reliability=ReliabilityPolicy.BEST_EFFORT)
+# The steady clock ticks when the last tick is this old. While the ROS clock runs, its timer gets time to be first.
+_OVERDUE_S, _OVERDUE_WHEN_STOPPED_S = 1.4 * TICK_S, 0.9 * TICK_S
 
 
 class HoverNode(SettingsNode):
@@ -43,8 +45,7 @@ class HoverNode(SettingsNode):
             self._subscribe(topic, source, kind)
         self.create_subscription(message_type(FLYING_INPUT[1]), FLYING_INPUT[0], self._observe_flying, _INPUT_QOS)
         self.create_service(SetBool, "~/enable", self._enable)
-        self._controller.on_move = self._publish_setpoint
-        self._ticked_at, self._idealisations = 0.0, ""
+        self._ticked_steady_s, self._idealisations = 0.0, ""
         self._note_idealisations(self.settings)
         self.closing.callback(self._close)
         self.create_timer(TICK_S, self._tick)
@@ -70,7 +71,7 @@ class HoverNode(SettingsNode):
 
     def _close(self) -> None:
         """The last word to the radio is silence."""
-        self._controller.enabled, self._controller.disabled_reason = False, "the node is shutting down"
+        self._controller.announce_shutdown()
         self._journal.closing()
         self._tick()
         self._controller.close()
@@ -95,23 +96,25 @@ class HoverNode(SettingsNode):
         response.success, response.message = True, "enabled" if request.data else "holding position, muted"
         return response
 
-    def _publish_setpoint(self, time_s: float, position_m: np.ndarray, yaw_rad: float) -> None:
-        self._outlets["~/setpoint"].publish(self._topics.setpoint(time_s, position_m, yaw_rad, self.settings))
+    def _publish(self, messages: Iterable[tuple[str, Any]]) -> None:
+        for topic, message in messages:
+            self._outlets[topic].publish(message)
 
     def _tick_if_overdue(self) -> None:
         """A slow or paused simulator slows the ROS timer. Setpoints must still flow, and a pause must mute."""
         stopped = self._clock_watch.is_stopped(self.now_s(), time.monotonic())
-        if time.monotonic() - self._ticked_at > TICK_S * (0.9 if stopped else 1.4):
+        if time.monotonic() - self._ticked_steady_s > (_OVERDUE_WHEN_STOPPED_S if stopped else _OVERDUE_S):
             self._tick()
 
     def _tick(self) -> None:
-        now_s, self._ticked_at = self.now_s(), time.monotonic()
-        output = self._controller.tick(now_s, self._clock_watch.is_stopped(now_s, self._ticked_at))
+        now_s, self._ticked_steady_s = self.now_s(), time.monotonic()
+        setpoint = self._controller.motion_step(now_s, self._clock_watch.is_stopped(now_s, self._ticked_steady_s))
+        self._publish(self._topics.of_motion_step(setpoint, self.settings.frame_id))
+        output = self._controller.radio_step()
         if self._idealisations:
             output.details["idealisations"] = self._idealisations
-        for topic, message in self._topics.of(output, self.settings, with_setpoint=False):
-            self._outlets[topic].publish(message)
-        for line in self._journal.lines(output, self._ticked_at):
+        self._publish(self._topics.of_radio_step(output, self.settings))
+        for line in self._journal.lines(output, self._ticked_steady_s):
             if output.state is State.HOLDING:
                 self.get_logger().warning(line)
             else:

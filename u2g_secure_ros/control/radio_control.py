@@ -1,0 +1,64 @@
+"""The controller's radio step: improve the beams, check their rates, and decide what may be sent."""
+
+from typing import Any
+
+from u2g_secure_ros.control.beamformer import Beamformer
+from u2g_secure_ros.control.motion_control import MotionControl
+from u2g_secure_ros.control.rate_checker import RateChecker, Verdict
+from u2g_secure_ros.control.workers import Worker
+from u2g_secure_ros.reasons.reason import Reason
+from u2g_secure_ros.sensing import faults
+from u2g_secure_ros.sensing.world_estimate import WorldEstimate
+from u2g_secure_ros.settings.scenario import Scenario
+
+
+class RadioControl:
+    def __init__(self, step_worker: Worker, check_worker: Worker) -> None:
+        self._beamformer = Beamformer(step_worker)
+        self._checker = RateChecker(check_worker)
+
+    @property
+    def failure(self) -> Reason | None:
+        """What stops all commands. A broken optimiser does so only while there are no older beams to check."""
+        return self._checker.failure or (None if self._beamformer.design else self._beamformer.failure)
+
+    @property
+    def optimiser_failure(self) -> Reason | None:
+        return self._beamformer.failure
+
+    def collect(self, now_s: float, suggested_start: Any = None) -> None:
+        """Take in the jobs that have finished, and the search's warm start for the beams if there is a new one."""
+        self._checker.collect(now_s)
+        self._beamformer.collect(now_s)
+        if suggested_start is not None:
+            self._beamformer.suggest(suggested_start)
+
+    def solve(
+        self, now_s: float, world: WorldEstimate, motion: MotionControl, new_sighting: bool, scenario: Scenario
+    ) -> None:
+        """Start the next command, if one is due. It allows for how the UAV will move while it is valid."""
+        if not self._checker.take_turn(now_s, scenario.flight, new_sighting):
+            return
+        validity_s = self._checker.validity_s(scenario.flight)
+        pose_rates = motion.expected_rates(now_s, validity_s, scenario)
+        geometry, envelope = world.for_command(now_s, validity_s, scenario, pose_rates)
+        self._beamformer.improve(now_s, geometry, scenario)
+        if self._beamformer.design is not None:
+            self._checker.check(now_s, self._beamformer.design, geometry, envelope, scenario)
+
+    def verdict(self, now_s: float, world: WorldEstimate, scenario: Scenario) -> Verdict:
+        if reason := faults.reason_to_mute(world, now_s, scenario):
+            return Verdict(reason)
+        return self._checker.verdict(now_s, world)
+
+    def withdraw(self) -> None:
+        """Send nothing until a check that starts after now has finished."""
+        self._checker.withdraw()
+
+    def configure(self, old: Scenario, new: Scenario) -> None:
+        self.withdraw()
+        self._beamformer.forget_beams(keep_warm_starts=new.method == old.method)
+
+    def rewind(self, now_s: float) -> None:
+        self._checker.rewind(now_s)
+        self._beamformer.rewind(now_s)
