@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 from u2g_secure_ros.control.controller import TICK_S, Controller
 from u2g_secure_ros.control.output import Output
@@ -34,20 +34,28 @@ class AuditRow:
     def sampled(cls, world: World, audit: Audit) -> "AuditRow":
         """Audit the present moment."""
         audit.sample(world.time_s, world.truth())
-        stated = (audit.command.link_rate, audit.command.leak_rate) if audit.command else (0.0, 0.0)
-        numbers = [*world.vehicle.state[:3].tolist(), *stated, *astuple(audit.true_rates)]
-        return cls(world.time_s, *[*numbers, audit.link_share, audit.leak_share, math.degrees(world.vehicle.state[5])])
+        x_m, y_m, z_m, _, _, yaw_rad = world.vehicle.state.tolist()
+        return cls(
+            world.time_s,
+            x_m,
+            y_m,
+            z_m,
+            link_rate=audit.command.link_rate if audit.command else 0.0,
+            leak_rate=audit.command.leak_rate if audit.command else 0.0,
+            true_link_rate=audit.true_rates.link_rate,
+            true_leak_rate=audit.true_rates.leak_rate,
+            link_share=audit.link_share,
+            leak_share=audit.leak_share,
+            yaw_deg=math.degrees(yaw_rad),
+        )
 
 
 def fly(
     scenario: Scenario, duration_s: float, step_worker: Worker | None = None, check_worker: Worker | None = None
 ) -> Iterator[tuple[Output, AuditRow]]:
     """The controller's output and the truth, tick by tick."""
-    world, controller, audit = (
-        World(scenario),
-        Controller(scenario, step_worker, None, check_worker),
-        Audit(scenario.seed),
-    )
+    world, audit = World(scenario), Audit(scenario.seed)
+    controller = Controller(scenario, step_worker=step_worker, check_worker=check_worker)
     while world.time_s < duration_s:
         for _ in range(AUDIT_STEPS):
             world.step()
