@@ -14,7 +14,7 @@ from examples import ROOT
 from u2g_secure_ros.cli.main import main
 from u2g_secure_ros.compute import cache, compiled
 from u2g_secure_ros.compute.fingerprint import fingerprint
-from u2g_secure_ros.rates.kernels import geometry, mimo, sample_rates
+from u2g_secure_ros.rates.kernels import mimo, rays, sample_rates
 
 TOY = """
 from numba import types
@@ -37,7 +37,7 @@ def test_the_hot_loops_use_vector_instructions():
     numba.njit(sample_rates.sample_rates.types)(
         sample_rates.sample_rates.function
     )  # cached code cannot be read, so compile it here
-    for kernel in (geometry._add_ray, mimo.next_fade, mimo.rate):
+    for kernel in (rays.add_ray, mimo.next_fade, mimo.rate):
         assembly = next(iter(kernel.inspect_asm().values()))
         widths = re.findall(r"\bv?(?:mul|add|sub|div|sqrt|fn?m(?:add|sub)\d+)([ps])s\b", assembly)
         assert widths.count("p") > max(20, 10 * widths.count("s")), kernel

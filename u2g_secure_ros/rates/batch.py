@@ -1,4 +1,4 @@
-"""A geometry as the arrays that the kernels read."""
+"""Turns a link's geometry into the arrays that the kernels read. kernels/layout.py describes those arrays."""
 
 import math
 from collections.abc import Sequence
@@ -10,58 +10,44 @@ from u2g_secure_ros.model.link_geometry import LinkGeometry, Receivers
 from u2g_secure_ros.model.sampling import Seed, hypercube, redrawn
 from u2g_secure_ros.rates.kernels import layout
 from u2g_secure_ros.rates.kernels.layout import BLOCK_SIZE, GROUP, SampleBatch
+from u2g_secure_ros.settings.scenario import Wall
 
 _LOG2_PER_DB = math.log2(10) / 20  # of an amplitude
 
+# What one sample takes a desktop core, in nanoseconds. Sample sizes follow from these and not from a clock, so that a
+# seed gives the same result on a slow computer as on a fast one.
+_UAV_NS, _NODE_NS, _RAY_NS = 8, 8, 4
+_RAY_ENTRY_NS = 0.8  # for each ray and each entry of the channel matrix
+_FADE_NS, _FADE_ENTRY_NS, _PRODUCT_NS = 2, 0.25, 0.08
 
-def batch_of(geometry: LinkGeometry, listeners: Sequence[Receivers], poses: int, seed: Seed) -> SampleBatch:
-    """Its nodes are the destination and then the listeners, in order."""
+
+def batch_of(geometry: LinkGeometry, listeners: Sequence[Receivers], sample_count: int, seed: Seed) -> SampleBatch:
+    """The batch whose nodes are the destination and then the listeners, in order."""
     radio, site, uav = geometry.radio, geometry.site, geometry.uav
-    everyone, origin_m = (geometry.destination, *listeners), uav.position_m
-    count = sum(map(len, everyone))
-    nodes = np.empty((layout.SCATTER + 1, count), np.float32)
-    offsets = np.zeros((max(len(receivers.present) for receivers in everyone), 4, count), np.float32)
-    first = 0
-    for receivers in everyone:
-        own, present = slice(first, first := first + len(receivers)), receivers.present
-        centre_m = receivers.offsets_m.sum(axis=1) / present.sum(axis=0)
-        offsets[: len(present), :3, own] = ((receivers.offsets_m - centre_m[:, None]) * present).swapaxes(0, 1)
-        offsets[: len(present), 3, own] = present
-        table, unknown = nodes[:, own], np.isinf(receivers.yaw_sigma_rad)
-        table[: layout.SIGMA_X] = receivers.position_m - origin_m[:, None]
-        table[layout.Z] += centre_m[2]
-        table[layout.SIGMA_X : layout.SIGMA_YAW] = receivers.position_sigma_m
-        table[layout.SIGMA_YAW] = np.where(unknown, 0, receivers.yaw_sigma_rad / math.tau)
-        table[layout.UNKNOWN_YAW], table[layout.CENTRE_X : layout.LOG2_GAIN] = unknown, centre_m[:2]
-        table[layout.LOG2_GAIN] = (radio.reference_snr_db + receivers.gain_db) * _LOG2_PER_DB
-        table[layout.SCATTER] = (receivers.rician_k + 1) ** -0.5
-        table[layout.SIGHT] = np.sqrt(receivers.rician_k) * table[layout.SCATTER]
-
-    chains = geometry.antennas if radio.phase_sigma_deg or radio.gain_sigma_db else 0
-    walls = np.empty((len(site.walls), 7), np.float32)
-    for row, wall in zip(walls, site.walls, strict=True):
-        along_m, length_m = np.subtract(wall.to_m, wall.from_m)[:2], math.dist(wall.to_m[:2], wall.from_m[:2])
-        end_m = wall.from_m[:2] - origin_m[:2]
-        row[:] = *end_m, *along_m / length_m, length_m, wall.height_m - origin_m[2], wall.reflection
+    nodes, offsets = _node_tables(geometry, (geometry.destination, *listeners))
+    uncertain_chains = geometry.antennas if radio.phase_sigma_deg or radio.gain_sigma_db else 0
+    normals, uniforms = hypercube(seed, layout.CHAINS + 2 * uncertain_chains, 3 + 2 * len(site.walls), sample_count)
     return SampleBatch(
-        np.array([uav.position_sigma_m, uav.attitude_rad / math.tau, uav.attitude_sigma_rad / math.tau], np.float32),
-        np.array(geometry.uav_offsets_m.T, np.float32, order="C"),
-        nodes,
-        offsets,
-        walls,
-        *hypercube(seed, layout.CHAINS + 2 * chains, 3 + 2 * len(walls), poses),
-        turns_per_m(radio),
-        float(radio.path_loss_exponent),
-        radio.phase_sigma_deg / 360,
-        radio.gain_sigma_db * _LOG2_PER_DB,
-        -float(origin_m[2]),
-        float(site.ground_permittivity or 0),
-        radio.polarisation == "vertical",
+        uav=_table([uav.position_sigma_m, uav.attitude_rad / math.tau, uav.attitude_sigma_rad / math.tau], 3),
+        antennas=_table(geometry.uav_offsets_m.T, 3),
+        nodes=nodes,
+        offsets=offsets,
+        walls=_table([_wall_row(wall, uav.position_m) for wall in site.walls], layout.WALL_FIELDS),
+        normals=normals,
+        uniforms=uniforms,
+        turns_per_m=turns_per_m(radio),
+        path_loss_exponent=float(radio.path_loss_exponent),
+        phase_sigma=radio.phase_sigma_deg / 360,
+        gain_sigma=radio.gain_sigma_db * _LOG2_PER_DB,
+        ground_z=-float(uav.position_m[2]),
+        permittivity=float(site.ground_permittivity or 0),
+        vertical=radio.polarisation == "vertical",
     )
 
 
-def with_samples(batch: SampleBatch, poses: int, seed: Seed, draw: int) -> SampleBatch:
-    normals, uniforms = redrawn(seed, len(batch.normals), len(batch.uniforms), poses, draw)
+def with_samples(batch: SampleBatch, sample_count: int, seed: Seed, variant: int) -> SampleBatch:
+    """The same geometry with this many samples. Each ``variant`` has other random numbers."""
+    normals, uniforms = redrawn(seed, len(batch.normals), len(batch.uniforms), sample_count, variant)
     return batch._replace(normals=normals, uniforms=uniforms)
 
 
@@ -69,35 +55,80 @@ def group_of(
     geometry: LinkGeometry,
     receivers: Receivers,
     first: int,
-    poses: int,
+    sample_count: int,
     reflections: bool = True,
     colluding: bool = False,
 ) -> np.void:
-    """These receivers, which stand in the batch from node ``first`` on."""
-    sizes = (1, len(receivers)) if colluding else (len(receivers), 1)
+    """The group of these receivers, which stand in the batch from node ``first`` on."""
+    count, members = (1, len(receivers)) if colluding else (len(receivers), 1)
     endless, exact = geometry.radio.fades_per_codeword is None, geometry.is_exact(receivers)
-    return np.array([(first, *sizes, len(receivers.present), poses, reflections, endless, exact)], GROUP)[0]
+    fields = first, count, members, len(receivers.present), sample_count, reflections, endless, exact
+    return np.array([fields], GROUP)[0]
 
 
 def cases(geometry: LinkGeometry) -> tuple[bool, ...]:
-    """With reflections, and at a site also without: no rate may lean on one."""
+    """The values of ``reflections`` to compute a rate for. At a site it is both, since no rate may rely on one."""
     return (True, False) if geometry.site.described else (True,)
 
 
 def fades_of(geometry: LinkGeometry, group: np.void, most: int) -> int:
-    """How many fades to draw. Fewer than a codeword has only spread the rates, which is the safe side."""
+    """How many fades to draw for a sample. Fewer than a codeword has only spread the rates, which is the safe side."""
     return min(most, geometry.radio.fades_per_codeword or most) if group["reflections"] else 1
 
 
 def whole_blocks(count: float) -> int:
+    """The count of samples, rounded up to what the kernels take."""
     return BLOCK_SIZE * max(1, math.ceil(count / BLOCK_SIZE))
 
 
 def work_s(geometry: LinkGeometry, group: np.void, columns: int) -> tuple[float, float]:
-    """About the time that a desktop core takes for one row's geometry, and for one fade of it."""
-    transmit, receive = geometry.antennas, int(group["members"] * group["antennas"])
-    site, rank = geometry.site, min(receive, transmit)
+    """About the time for one receiver's mean channel in one sample, and for one fade's rate with that many beams."""
+    site, members = geometry.site, int(group["members"])
+    transmit, receive = geometry.antennas, members * int(group["antennas"])
     rays = 1 + bool(group["reflections"]) * ((site.ground_permittivity is not None) + len(site.walls))
-    rays_ns = 8 + int(group["members"]) * 4 * (2 + rays) + receive * transmit * rays * 0.8
-    products = rank * (transmit * columns + rank * (2 * columns + rank)) + (receive > transmit) * receive * transmit**2
-    return 1e-9 * rays_ns, 1e-9 * (2 + 0.08 * products + 0.25 * receive * transmit)
+    channel_ns = _UAV_NS + members * (_NODE_NS + _RAY_NS * rays) + receive * transmit * rays * _RAY_ENTRY_NS
+
+    rank = min(receive, transmit)
+    products = rank * transmit * columns + rank**2 * (2 * columns + rank)  # for H W, and for the Cholesky factors
+    if receive > transmit:
+        products += receive * transmit**2  # for the QR reduction
+    return 1e-9 * channel_ns, 1e-9 * (_FADE_NS + _PRODUCT_NS * products + _FADE_ENTRY_NS * receive * transmit)
+
+
+def _node_tables(geometry: LinkGeometry, everyone: Sequence[Receivers]) -> tuple[np.ndarray, np.ndarray]:
+    """``SampleBatch.nodes`` and ``SampleBatch.offsets``."""
+    count, most_antennas = sum(map(len, everyone)), max(len(receivers.present) for receivers in everyone)
+    nodes = np.empty((layout.NODE_FIELDS, count), np.float32)
+    offsets = np.zeros((most_antennas, layout.OFFSET_FIELDS, count), np.float32)
+    first = 0
+    for receivers in everyone:
+        own, present = slice(first, first + len(receivers)), receivers.present
+        first = own.stop
+        centre_m = receivers.offsets_m.sum(axis=1) / present.sum(axis=0)
+        from_centre_m = (receivers.offsets_m - centre_m[:, None]) * present
+        offsets[: len(present), : layout.PRESENT, own] = from_centre_m.swapaxes(0, 1)
+        offsets[: len(present), layout.PRESENT, own] = present
+
+        table, unknown_yaw = nodes[:, own], np.isinf(receivers.yaw_sigma_rad)
+        table[layout.X : layout.Z + 1] = receivers.position_m - geometry.uav.position_m[:, None]
+        table[layout.Z] += centre_m[2]
+        table[layout.SIGMA_X : layout.SIGMA_Z + 1] = receivers.position_sigma_m
+        table[layout.SIGMA_YAW] = np.where(unknown_yaw, 0, receivers.yaw_sigma_rad / math.tau)
+        table[layout.UNKNOWN_YAW] = unknown_yaw
+        table[layout.CENTRE_X : layout.CENTRE_Y + 1] = centre_m[:2]
+        table[layout.LOG2_GAIN] = (geometry.radio.reference_snr_db + receivers.gain_db) * _LOG2_PER_DB
+        table[layout.SCATTER] = (receivers.rician_k + 1) ** -0.5
+        table[layout.SIGHT] = np.sqrt(receivers.rician_k) * table[layout.SCATTER]
+    return nodes, offsets
+
+
+def _wall_row(wall: Wall, origin_m: np.ndarray) -> list[float]:
+    start, end = complex(*wall.from_m[:2]), complex(*wall.to_m[:2])
+    length_m = abs(end - start)
+    direction, start = (end - start) / length_m, start - complex(*origin_m[:2])
+    top_m = wall.height_m - origin_m[2]
+    return [start.real, start.imag, direction.real, direction.imag, length_m, top_m, wall.reflection]
+
+
+def _table(rows: Sequence | np.ndarray, columns: int) -> np.ndarray:
+    return np.array(rows, np.float32, order="C").reshape(-1, columns)

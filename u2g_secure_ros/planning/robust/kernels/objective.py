@@ -1,173 +1,227 @@
-"""A smooth stand-in for the secrecy rate, on a fixed sample of channels at one pose of the UAV."""
+"""A smooth estimate of the secrecy rate on a fixed set of channels, at one pose of the UAV, and its gradient.
+
+Each group of receivers has a soft quantile of its rates. The link is the soft minimum over the destination's groups,
+the leak is the soft maximum over the others, and the objective is ``link - leak``. To treat both alike, the code works
+with *costs*: an eavesdropper's cost is its rate, and the destination's is minus its rate.
+"""
 
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from u2g_secure_ros.compute.compiled import allocating, kernel
+from u2g_secure_ros.compute.compiled import allocating, inlined, kernel
 from u2g_secure_ros.compute.lane_functions import complexes
-from u2g_secure_ros.compute.lanes import LANES, as_complex, greatest, load, real, store, total
-from u2g_secure_ros.planning.robust.kernels.power import fill_beams, pull_back, through_cap
-from u2g_secure_ros.planning.robust.kernels.quantile import soft_quantile, thin
+from u2g_secure_ros.compute.lanes import LANES, Real, as_complex, greatest, load, real, store, total
+from u2g_secure_ros.planning.robust.kernels.power import fill_beams, gradient_before_cap, gradient_in_point
+from u2g_secure_ros.planning.robust.kernels.quantile import keep_highest, soft_quantile
 from u2g_secure_ros.rates.kernels.geometry import draw_link, empty_link
 from u2g_secure_ros.rates.kernels.layout import DESTINATION, SampleBatch
 from u2g_secure_ros.rates.kernels.mimo import Received, add_gradient, empty_received, next_fade, rate
 from u2g_secure_ros.rates.kernels.sample_rates import mean_rates
 
-# The part of the sample that belongs to one group.
+# One group's share of the objective's samples.
 SHARE = np.dtype(
     [
-        ("rows", np.int64),  # how many it keeps, a multiple of LANES
+        ("kept", np.int64),  # how many of its samples it keeps, in whole blocks
         ("fades", np.int64),  # for each of them
-        ("first_row", np.int64),
-        ("first_channel", np.int64),
-        ("tail", np.float64),  # how many of all its rows lie beyond the quantile
+        ("first_sample", np.int64),  # where they begin in Objective.counts, costs and weights
+        ("first_channel", np.int64),  # and in Objective.channels
+        ("tail", np.float64),  # how many of all its samples lie beyond the quantile
         ("softness", np.float64),  # in bit/s/Hz
     ]
 )
-_NEGLIGIBLE = 0.01  # of an even weight: sixteen rows that all weigh less are left out of the gradient
-_SCREENING_FADES = 2
-_BETWEEN_GROUPS = 0.5  # of the softness
+_SCREENING_FADES = 2  # for each sample, to choose those that are kept
+_NEGLIGIBLE = 0.01  # of an even weight: a block of samples that all weigh less is left out of the gradient
+_SOFTNESS_BETWEEN_GROUPS = 0.5  # of the softness within a group
 
 
-class Sample(NamedTuple):
-    groups: np.ndarray
-    shares: np.ndarray
-    channels: np.ndarray  # (S, min(N, K), K)
-    rows: np.ndarray  # (3, R): how many draws each row stands for, its rate, and its weight in the gradient
-    levels: np.ndarray  # (G,)
-    beams: np.ndarray  # (K, C), of the last point that was evaluated
-    limits: np.ndarray  # (2, K)
-    slopes: np.ndarray  # (K, C), lane by lane
-    gradient: np.ndarray  # (K, C)
-    room: Received
+class Objective(NamedTuple):
+    """The kept channels of G groups, S samples in all, and the working memory to evaluate beams (K, C) on them."""
+
+    groups: np.ndarray  # (G,) of GROUP
+    shares: np.ndarray  # (G,) of SHARE
     streams: int
-    cap: float
+    cap: float  # on each antenna's power
+    channels: np.ndarray  # (blocks of samples times their fades, min(N, K), K)
+    counts: np.ndarray  # (S,): how many samples each kept one stands for
+    costs: np.ndarray  # (S,)
+    weights: np.ndarray  # (S,): the derivative of its group's quantile in each cost
+    quantiles: np.ndarray  # (G,)
+    beams: np.ndarray  # (K, C), of the last point that was evaluated
+    limits: np.ndarray  # (2, K), as ``fill_beams`` leaves them
+    lane_gradient: np.ndarray  # (K, C): the gradient in the beams, before the lanes are summed
+    gradient: np.ndarray  # (K, C)
+    work: Received
 
 
 @allocating
-def empty_sample(
+def empty_objective(
     groups: np.ndarray, shares: np.ndarray, transmit: int, columns: int, streams: int, cap: float
-) -> Sample:
+) -> Objective:
     receive, last = 1, shares[-1]
     for group in groups:
         receive = max(receive, group.members * group.antennas)
-    return Sample(
+    sample_count = last.first_sample + last.kept
+    return Objective(
         groups,
         shares,
-        complexes(last.first_channel + last.rows // LANES * last.fades, min(receive, transmit), transmit),
-        np.empty((3, last.first_row + last.rows), np.float32),
+        streams,
+        cap,
+        complexes(_channel_index(last, last.kept, 0), min(receive, transmit), transmit),
+        np.empty(sample_count, np.float32),
+        np.empty(sample_count, np.float32),
+        np.empty(sample_count, np.float32),
         np.empty(len(groups)),
         np.empty((transmit, columns), np.complex64),
         np.empty((2, transmit)),
         complexes(1, transmit, columns)[0],
         np.empty((transmit, columns), np.complex64),
         empty_received(receive, transmit, columns),
-        streams,
-        cap,
     )
 
 
-@kernel
-def _sign(group: Any) -> float:
-    """So that high is bad."""
-    return -1.0 if group.first == DESTINATION else 1.0
+@allocating
+def draw_objective(
+    objective: Objective, batch: SampleBatch, shift: np.ndarray, weights: np.ndarray, state: int
+) -> None:
+    """Draws the channels for the UAV moved by ``shift``, with its antennas multiplied by ``weights`` (K,).
 
-
-@kernel
-def _slot(share: Any, at: int, fade: int) -> int:
-    return share.first_channel + at // LANES * share.fades + fade
+    Each group keeps mostly the samples that are worst for ``objective.beams``, so that far eavesdroppers cost little.
+    """
+    for index in range(len(objective.groups)):
+        group, share = objective.groups[index], objective.shares[index]
+        sample_indices = _keep_worst_samples(objective, index, batch, shift, weights, ~state)
+        link, states = empty_link(group.members * group.antennas, len(weights)), (state, state)
+        for at in range(0, share.kept, LANES):
+            draw_link(link, batch, group, sample_indices[at:], shift, weights)
+            for fade in range(share.fades):
+                channel = objective.channels[_channel_index(share, at, fade)]
+                states = next_fade(channel, link, group, fade, states, objective.work)
+        state = states[1]
 
 
 @allocating
-def draw_sample(sample: Sample, batch: SampleBatch, shift: np.ndarray, weights: np.ndarray, state: int) -> None:
-    """Of each group it keeps the rows that are worst for ``sample.beams``, so that far eavesdroppers cost little."""
-    for index in range(len(sample.groups)):
-        group, share = sample.groups[index], sample.shares[index]
-        rows, rates = (
-            np.empty(group.receivers * group.sample_count, np.int32),
-            np.empty(group.receivers * group.sample_count, np.float32),
+def _keep_worst_samples(
+    objective: Objective, index: int, batch: SampleBatch, shift: np.ndarray, weights: np.ndarray, state: int
+) -> np.ndarray:
+    """Returns the sample indices that group ``index`` keeps, and fills in how many samples each stands for."""
+    group, share = objective.groups[index], objective.shares[index]
+    available = group.receivers * group.sample_count
+    sample_indices, costs = np.empty(available, np.int32), np.empty(available, np.float32)
+    for at in range(available):
+        sample_indices[at], costs[at] = at, 0
+    if share.kept < available:
+        fades = min(share.fades, _SCREENING_FADES)
+        mean_rates(
+            costs, batch, group, sample_indices, shift, weights, objective.beams, objective.streams, fades, state
         )
-        for row in range(len(rows)):
-            rows[row], rates[row] = row, 0
-        if share.rows < len(rows):
-            fades = min(share.fades, _SCREENING_FADES)
-            mean_rates(rates, batch, group, rows, shift, weights, sample.beams, sample.streams, fades, ~state)
-        for at in range(0, len(rates), LANES):
-            store(rates, at, _sign(group) * _settled(load(rates, at), group))
-        counts = sample.rows[0][share.first_row : share.first_row + share.rows]
-        thin(rows[: share.rows], counts, rates, not group.exact)
-        link, drawn = empty_link(group.members * group.antennas, len(weights)), (state, state)
-        for at in range(0, share.rows, LANES):
-            draw_link(link, batch, group, rows[at:], shift, weights)
-            if group.exact:
-                store(counts, at, real(1 / LANES))
-            for fade in range(share.fades):
-                drawn = next_fade(sample.channels[_slot(share, at, fade)], link, group, fade, drawn, sample.room)
-        state = drawn[1]
+    for at in range(0, available, LANES):
+        store(costs, at, _cost_sign(group) * _pooled_if_exact(load(costs, at), group))
+    counts = objective.counts[share.first_sample : share.first_sample + share.kept]
+    keep_highest(sample_indices[: share.kept], counts, costs, not group.exact)
+    if group.exact:  # a whole block then stands for one sample
+        for at in range(0, share.kept, LANES):
+            store(counts, at, real(1 / LANES))
+    return sample_indices
 
 
 @kernel
-def _settled(rates: Any, group: Any) -> Any:
-    """With exact poses, sixteen rows are one receiver's, and differ in their fades alone."""
-    return real(total(rates) / LANES) if group.exact else rates
-
-
-@kernel
-def evaluate(sample: Sample, point: np.ndarray, gradient: np.ndarray) -> float:
-    """``link - leak``, each the soft worst of its groups' quantiles. An empty ``gradient`` is not computed."""
-    boost = fill_beams(sample.beams, point, sample.streams, sample.cap, sample.limits)
-    link = leak = -math.inf
-    for index in range(len(sample.groups)):
-        sample.levels[index] = level = _level(sample, index)
-        link, leak = (max(link, level), leak) if _sign(sample.groups[index]) < 0 else (link, max(leak, level))
-    softness, link_sum, leak_sum = _BETWEEN_GROUPS * sample.shares[0].softness, 0.0, 0.0
-    for index in range(len(sample.groups)):
-        is_link = _sign(sample.groups[index]) < 0
-        sample.levels[index] = weight = math.exp((sample.levels[index] - (link if is_link else leak)) / softness)
-        link_sum, leak_sum = link_sum + is_link * weight, leak_sum + (not is_link) * weight
+def evaluate(objective: Objective, point: np.ndarray, gradient: np.ndarray) -> float:
+    """Returns ``link - leak`` in bit/s/Hz for the beams at ``point``, and fills ``gradient`` unless that is empty."""
+    boost = fill_beams(objective.beams, point, objective.streams, objective.cap, objective.limits)
+    for index in range(len(objective.groups)):
+        objective.quantiles[index] = _group_quantile(objective, index)
+    softness = _SOFTNESS_BETWEEN_GROUPS * objective.shares[0].softness
+    link_cost, leak = _soft_maximum(objective, True, softness), _soft_maximum(objective, False, softness)
 
     if len(gradient):
-        transmit, columns = sample.beams.shape
-        for k in range(transmit):
-            for c in range(columns):
-                sample.slopes[k, c] = as_complex(0.0)
-        for index in range(len(sample.groups)):
-            _add_slopes(
-                sample, index, sample.levels[index] / (link_sum if _sign(sample.groups[index]) < 0 else leak_sum)
-            )
-        for k in range(transmit):
-            for c in range(columns):
-                sample.gradient[k, c] = complex(total(sample.slopes[k, c].real), total(sample.slopes[k, c].imag))
-        through_cap(sample.gradient, sample.beams, sample.cap, sample.limits, boost)
-        pull_back(gradient, sample.gradient, point, sample.streams)
-    return -(link + softness * math.log(link_sum)) - (leak + softness * math.log(leak_sum) if leak_sum else 0.0)
+        _clear(objective.lane_gradient)
+        for index in range(len(objective.groups)):
+            maximum = link_cost if _is_link(objective.groups[index]) else leak
+            _add_group_gradient(objective, index, math.exp((objective.quantiles[index] - maximum) / softness))
+        _sum_lanes(objective.gradient, objective.lane_gradient)
+        gradient_before_cap(objective.gradient, objective.beams, objective.cap, objective.limits, boost)
+        gradient_in_point(gradient, objective.gradient, point, objective.streams)
+    return -link_cost - leak
 
 
 @kernel
-def _level(sample: Sample, index: int) -> float:
-    """One group's quantile."""
-    group, share = sample.groups[index], sample.shares[index]
-    own = slice(share.first_row, share.first_row + share.rows)
-    rates = sample.rows[1][own]
-    for at in range(0, share.rows, LANES):
+def _soft_maximum(objective: Objective, of_link: bool, softness: float) -> float:
+    """``m = softness * log(sum of exp(q / softness))`` over the quantiles q of the link's groups, or of the others.
+
+    Its derivative in one quantile is ``exp((q - m) / softness)``. With no such group it is 0.
+    """
+    most, summed = -math.inf, 0.0
+    for index in range(len(objective.groups)):
+        if _is_link(objective.groups[index]) == of_link:
+            most = max(most, objective.quantiles[index])
+    for index in range(len(objective.groups)):
+        if _is_link(objective.groups[index]) == of_link:
+            summed += math.exp((objective.quantiles[index] - most) / softness)
+    return most + softness * math.log(summed) if summed else 0.0
+
+
+@kernel
+def _group_quantile(objective: Objective, index: int) -> float:
+    """The soft quantile of one group's costs. It leaves each sample's weight in ``objective.weights``."""
+    group, share = objective.groups[index], objective.shares[index]
+    own = slice(share.first_sample, share.first_sample + share.kept)
+    costs = objective.costs[own]
+    for at in range(0, share.kept, LANES):
         summed = real(0.0)
         for fade in range(share.fades):
-            channel = sample.channels[_slot(share, at, fade)][: group.members * group.antennas]
-            summed += rate(channel, sample.beams, sample.streams, sample.room)
-        store(rates, at, _settled(summed, group) * (_sign(group) / share.fades))
-    return soft_quantile(sample.rows[2][own], rates, sample.rows[0][own], share.tail, share.softness)
+            channel = objective.channels[_channel_index(share, at, fade)][: group.members * group.antennas]
+            summed += rate(channel, objective.beams, objective.streams, objective.work)
+        store(costs, at, _pooled_if_exact(summed, group) * (_cost_sign(group) / share.fades))
+    return soft_quantile(objective.weights[own], costs, objective.counts[own], share.tail, share.softness)
 
 
 @kernel
-def _add_slopes(sample: Sample, index: int, group_weight: float) -> None:
-    group, share = sample.groups[index], sample.shares[index]
-    for at in range(0, share.rows, LANES):
-        weight = load(sample.rows[2], share.first_row + at) * group_weight
-        if greatest(weight) * share.rows > _NEGLIGIBLE:
-            weight *= -_sign(group) * 2 / math.log(2) / share.fades
+def _add_group_gradient(objective: Objective, index: int, group_weight: float) -> None:
+    """Adds the gradient of ``-group_weight * (the group's quantile)`` in the beams to ``objective.lane_gradient``."""
+    group, share = objective.groups[index], objective.shares[index]
+    for at in range(0, share.kept, LANES):
+        weight = load(objective.weights, share.first_sample + at) * group_weight
+        if greatest(weight) * share.kept > _NEGLIGIBLE:
+            weight *= -_cost_sign(group) * 2 / math.log(2) / share.fades
             for fade in range(share.fades):
-                channel = sample.channels[_slot(share, at, fade)][: group.members * group.antennas]
-                rate(channel, sample.beams, sample.streams, sample.room)
-                add_gradient(sample.slopes, channel, sample.streams, weight, sample.room)
+                channel = objective.channels[_channel_index(share, at, fade)][: group.members * group.antennas]
+                rate(channel, objective.beams, objective.streams, objective.work)
+                add_gradient(objective.lane_gradient, channel, objective.streams, weight, objective.work)
+
+
+@inlined
+def _clear(matrix: np.ndarray) -> None:
+    for k in range(matrix.shape[0]):
+        for c in range(matrix.shape[1]):
+            matrix[k, c] = as_complex(0.0)
+
+
+@inlined
+def _sum_lanes(result: np.ndarray, matrix: np.ndarray) -> None:
+    for k in range(matrix.shape[0]):
+        for c in range(matrix.shape[1]):
+            result[k, c] = complex(total(matrix[k, c].real), total(matrix[k, c].imag))
+
+
+@kernel
+def _is_link(group: Any) -> bool:
+    return group.first == DESTINATION
+
+
+@kernel
+def _cost_sign(group: Any) -> float:
+    return -1.0 if _is_link(group) else 1.0
+
+
+@kernel
+def _channel_index(share: Any, at: int, fade: int) -> int:
+    """Where ``Objective.channels`` holds this fade of the block that begins at the group's kept sample ``at``."""
+    return share.first_channel + at // LANES * share.fades + fade
+
+
+@kernel
+def _pooled_if_exact(rates: Real, group: Any) -> Real:
+    """With exact poses, the samples of a block are one receiver's and differ in their fades alone, so they average."""
+    return real(total(rates) / LANES) if group.exact else rates
