@@ -27,7 +27,7 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=[NAME, f"{NAME}.*"]),
-    package_data={NAME: ["py.typed", "scenarios/*.yaml"]},
+    package_data={NAME: ["py.typed", "scenarios/*.yaml", "modem/coding/*.txt"]},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),
@@ -46,6 +46,7 @@ setup(
         "pyulog",
         "pymap3d",
         "lz4",
+        "sigmf>=1.14",
         "backports.zstd; python_version<'3.14'",
     ],
     extras_require={

@@ -12,7 +12,7 @@ from examples import ROOT
 PACKAGE = ROOT / "u2g_secure_ros"
 # From the bottom up. Folders joined by a comma share a layer.
 ORDER = (
-    "settings reasons,compute model rates planning sensing radio control messages recordings "
+    "settings reasons,compute modem model rates planning sensing radio control messages recordings "
     "bridges,sim,replay ros report,view cli"
 )
 LAYERS = {folder: height for height, folders in enumerate(ORDER.split()) for folder in folders.split(",")}
@@ -23,7 +23,7 @@ def test_the_wheel_holds_every_source_and_data_file(tmp_path):
     build = [sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "--no-build-isolation", "./source"]
     subprocess.run(build, cwd=tmp_path, check=True)
     names = zipfile.ZipFile(next(tmp_path.glob("*.whl"))).namelist()
-    files = [*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.yaml"), ROOT / "package.xml"]
+    files = [*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.yaml"), *PACKAGE.rglob("*.txt"), ROOT / "package.xml"]
     files += [path for folder in ("launch", "config", "worlds", "gnuradio") for path in (ROOT / folder).glob("*.*")]
     assert [path for path in files if not any(name.endswith(str(path.relative_to(ROOT))) for name in names)] == []
 
@@ -49,3 +49,12 @@ def test_the_documented_python_example_runs(capsys):
     exec(page.partition("```python")[2].partition("```")[0], {})
     assert float(capsys.readouterr().out.split()[-1]) > 1
     assert all(getattr(u2g_secure_ros, name).__name__ == name and f"`{name}" in page for name in u2g_secure_ros.__all__)
+
+
+def test_the_modem_cannot_reach_a_seeded_generator():
+    """It lies below the model and the planner, so it cannot import theirs. This keeps it from making its own."""
+    for path in (PACKAGE / "modem").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            names = [getattr(node, field, None) or "" for field in ("attr", "module", "name")]
+            assert not {"random", "stats"} & {part for name in names for part in name.split(".")}, path
+    assert LAYERS["modem"] < LAYERS["model"]

@@ -1,0 +1,1 @@
+"""Everything that works on bits: the wiretap hash and the error-correcting codes."""
