@@ -1,0 +1,1 @@
+"""Everything that works on symbols and samples: QAM, OFDM, synchronisation and equalisation."""
