@@ -7,6 +7,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from u2g_secure_ros.planning.evaluation import draw_channels, evaluate
     from u2g_secure_ros.planning.plan import Plan, plan
     from u2g_secure_ros.radio.command import RadioCommand
     from u2g_secure_ros.settings.errors import InputError
@@ -14,11 +15,13 @@ if TYPE_CHECKING:
     from u2g_secure_ros.settings.scenario_file import load_scenario
 
 __version__ = "0.2.0"
-__all__ = ["InputError", "Plan", "RadioCommand", "load_scenario", "override", "plan"]
+__all__ = ["InputError", "Plan", "RadioCommand", "draw_channels", "evaluate", "load_scenario", "override", "plan"]
 _HOMES = {
     "InputError": "settings.errors",
     "Plan": "planning.plan",
     "RadioCommand": "radio.command",
+    "draw_channels": "planning.evaluation",
+    "evaluate": "planning.evaluation",
     "load_scenario": "settings.scenario_file",
     "override": "settings.overrides",
     "plan": "planning.plan",

@@ -10,7 +10,17 @@ from examples import QUICK, ROOT
 from u2g_secure_ros.cli.main import COMMANDS, main
 
 QUICKLY = [word for name, value in QUICK.items() for word in ("--set", f"{name}={value}")]
-KEYS = {"position_m", "yaw_deg", "precoder", "noise_precoder", "power_allocation", "mute_reason", "solve_time_s"}
+KEYS = {
+    "secrecy_rate_bps",
+    "limited_by",
+    "position_m",
+    "yaw_deg",
+    "precoder",
+    "noise_precoder",
+    "power_allocation",
+    "mute_reason",
+    "solve_time_s",
+}
 KEYS |= {"link_rate", "leak_rate", "secrecy_rate"}
 
 

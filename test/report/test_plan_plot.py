@@ -17,6 +17,7 @@ from u2g_secure_ros.report.maps.choices import Choices
 from u2g_secure_ros.report.maps.ground import draw_ground, site_bounds_m
 from u2g_secure_ros.report.maps.leak import leak_rates
 from u2g_secure_ros.report.plan.plot import draw_plan
+from u2g_secure_ros.report.plan.study import Study
 from u2g_secure_ros.settings.overrides import override
 from u2g_secure_ros.settings.scenario import MAX_EAVESDROPPERS
 from u2g_secure_ros.settings.scenario_file import load_scenario
@@ -93,7 +94,7 @@ def test_the_command_keeps_standard_output_for_json(tmp_path, capsys):
     assert main(command) == 0
     printed = capsys.readouterr()
     assert json.loads(printed.out)["secrecy_rate"] > 1
-    assert "leak map" in printed.err
+    assert not printed.err  # no progress bar goes into a pipe
     assert red_share(tmp_path / "a.png") > 0.01
     assert main(command) == 2
     assert "--force" in capsys.readouterr().err
@@ -109,7 +110,7 @@ def test_a_muted_plan_shows_no_leak(tmp_path):
     scenario = override(load_scenario("wide_k4_gnss"), {**HOVERING, "uav.array.elements": 1})
     result = plan(scenario)
     assert result.mute_reason
-    draw_plan(scenario, result, tmp_path / "a.png")
+    draw_plan(Study(scenario, None, result), tmp_path / "a.png")
     assert red_share(tmp_path / "a.png") < 1e-4  # the edge of the star
 
 
@@ -118,5 +119,5 @@ def test_no_eavesdroppers_or_the_most_allowed(count, tmp_path):
     scenario = override(load_scenario("eve4_k4_exact"), {**HOVERING, "uav.array.radius_wavelengths": 0.5})
     far = (replace(scenario.eavesdroppers[0], position_m=(-30.0 - i // 16, i % 16, 0.0)) for i in range(count))
     scenario = replace(scenario, eavesdroppers=tuple(far))
-    draw_plan(scenario, plan(scenario), tmp_path / "a.png")
+    draw_plan(Study.of(scenario, None), tmp_path / "a.png")
     assert red_share(tmp_path / "a.png") > 0.003

@@ -105,7 +105,7 @@ def test_the_audit_catches_a_false_claim_for_as_long_as_it_is_valid():
         audit.sample(now_s, truth)
     assert (audit.samples, audit.leak_exceeded, audit.link_short) == (4, 2, 2)
     audit.receive(RadioCommand(1.0, 0.25, made.precoder, made.noise_precoder, link, leak))
-    rates = [audit.sample(1.0, truth) or astuple(audit.true_rates) for _ in range(30)]  # each with other fades
+    rates = [audit.sample(1.0, truth) or astuple(audit.true_rates)[:2] for _ in range(30)]  # each with other fades
     assert np.mean(rates, axis=0) == pytest.approx((link, leak), abs=0.03)
 
 

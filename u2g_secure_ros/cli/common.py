@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from u2g_secure_ros.settings.declaration import Spec
 from u2g_secure_ros.settings.errors import InputError
 from u2g_secure_ros.settings.vehicles import VEHICLES
 
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from u2g_secure_ros.settings.scenario import Scenario
 
 SCENARIO_HELP = "a scenario file, or the name of a shipped one"
+_FLIGHT_S, _LONGEST_FLIGHT_S = 60.0, 86_400.0
 
 
 def add_settings(parser: argparse.ArgumentParser) -> None:
@@ -22,7 +24,7 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
     add("--method", choices=("robust", "paper"), help="the planner (default: robust)")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="change a setting, as in uav.d_max_m=5")
     add("--params-file", action="append", default=[], metavar="FILE", help="a ROS parameter file, as a node reads it")
-    add("--vehicle", choices=VEHICLES, help="as in the launch file: a real one brings its safe defaults")
+    add("--vehicle", choices=VEHICLES, help="use this vehicle's error floors and margins, as the launch file does")
     add("--namespace", metavar="NAME", help="the nodes' namespace, which picks the sections of --params-file")
 
 
@@ -71,6 +73,20 @@ def scenario_of(
             warned.add(warning)
             print(f"warning: {warning}", file=sys.stderr)
     return settings.scenario
+
+
+def add_fly(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--fly", nargs="?", const=_FLIGHT_S, type=_flight_duration_s, metavar="SECONDS",
+        help=f"also simulate a flight, for {_FLIGHT_S:g} s unless given, and report its mean rate",
+    )  # fmt: skip
+
+
+def _flight_duration_s(text: str) -> float:
+    try:
+        return Spec("float", None, "s", "", minimum=1, maximum=_LONGEST_FLIGHT_S).parse("the duration", text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def add_force(parser: argparse.ArgumentParser) -> None:

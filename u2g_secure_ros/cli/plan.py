@@ -2,62 +2,80 @@
 
 import argparse
 import json
-import math
+import sys
+import tempfile
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from u2g_secure_ros.cli.common import SCENARIO_HELP, add_force, add_settings, claim_outputs, scenario_of
+from u2g_secure_ros.cli.common import SCENARIO_HELP, add_fly, add_force, add_settings, claim_outputs, scenario_of
+from u2g_secure_ros.settings.errors import InputError
 
 if TYPE_CHECKING:
-    from u2g_secure_ros.planning.plan import Plan
-    from u2g_secure_ros.settings.scenario import Scenario
+    from u2g_secure_ros.report.plan.study import Study
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", help=SCENARIO_HELP)
+    add = parser.add_argument
+    add("scenario", help=SCENARIO_HELP)
     add_settings(parser)
-    parser.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
-    parser.add_argument(
-        "--plot", type=Path, metavar="FILE", help="draw the secrecy map, and where on the ground the beam leaks"
-    )
+    add("--json", action="store_true", help="print one JSON object and nothing else")
+    add("--plot", type=Path, metavar="FILE", help="draw the secrecy map, and where on the ground the beam leaks")
+    add("--report", type=Path, metavar="FILE", help="write one HTML page with the map, the rate and the assumptions")
+    add("--advise", action="store_true", help="measure which changes would help, even where the rate is good")
+    add_fly(parser)
     add_force(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    from u2g_secure_ros.planning.plan import plan
+    from u2g_secure_ros.report.plan import text
+    from u2g_secure_ros.report.plan.advice import advise
+    from u2g_secure_ros.report.plan.study import Study
+    from u2g_secure_ros.sim.prediction import has_walkers
 
     scenario = scenario_of(args)
+    _claim_outputs(args)
+    study = Study.of(scenario, args.vehicle, args.fly)
+    if not args.json:
+        print(text.summary(study), flush=True)
+    elif has_walkers(scenario) and not args.fly:
+        print(text.STANDING_STILL, file=sys.stderr)
+    # Advice takes about ten more plans, so a program that only wants the JSON does not wait for it.
+    if args.advise or args.report or (study.is_poor and (args.plot or not args.json)):
+        study = replace(study, advice=advise(study))
+    if args.json:
+        print(json.dumps(study.to_json()), flush=True)
+    elif study.advice is not None:
+        print(f"\n{text.advice_text(study)}", flush=True)
     if args.plot:
         from u2g_secure_ros.report.plan.plot import draw_plan
-        from u2g_secure_ros.report.style import check_picture_name
 
-        check_picture_name(args.plot)
-        claim_outputs(args.force, args.plot)
-    result = plan(scenario)
-    print(json.dumps(result.to_json()) if args.json else summary(result, scenario), flush=True)
-    if args.plot:
-        draw_plan(scenario, result, args.plot)
+        draw_plan(study, args.plot)
+    if args.report:
+        _write_report(study, args)
     return 0
 
 
-def summary(result: "Plan", scenario: "Scenario") -> str:
-    x, y, z = result.position_m
-    away_m = math.dist((x, y), scenario.uav.start_m[:2])
-    sure = f"with {100 * (1 - scenario.risk):g}% confidence"
-    rows = {"Hover at": f"({x:.2f}, {y:.2f}, {z:.2f}) m, {away_m:.2f} m out on a tether of {scenario.uav.d_max_m:g} m"}
-    if scenario.uav.yaw_range_deg:
-        rows["Yaw"] = f"{result.yaw_deg:.0f} degrees, anticlockwise from east"
-    if result.mute_reason:
-        rows["Muted"] = result.mute_reason
-    else:
-        streams = ", ".join(f"{share:.0%}" for share in result.power_allocation if share >= 0.005)
-        rows["Link rate"] = f"{result.link_rate:.2f} bit/s/Hz or more at the destination, {sure}"
-        rows["Leak rate"] = f"{result.leak_rate:.2f} bit/s/Hz or less at the best eavesdropper, {sure}"
-        rows["Power"] = (
-            f"streams {streams or 'under 1%'}; artificial noise {(abs(result.noise_precoder) ** 2).sum():.0%}"
-        )
-    rows["Secrecy rate"] = f"{result.secrecy_rate:.2f} bit/s/Hz"
-    if result.paper_estimate is not None:
-        rows["Paper estimate"] = f"{result.paper_estimate:.2f} bit/s/Hz (not a guarantee)"
-    rows["Method"] = f"{scenario.method}, in {result.solve_time_s:.2f} s"
-    return "\n".join(f"{name:16}{text}" for name, text in rows.items())
+def _claim_outputs(args: argparse.Namespace) -> None:
+    if args.plot:
+        from u2g_secure_ros.report.style import check_picture_name
+
+        check_picture_name(args.plot)
+    if args.report and (args.report.suffix.lower() not in (".html", ".htm") or args.report.is_dir()):
+        raise InputError(f"{args.report}: the report is one page, so its name must end in .html.")
+    claim_outputs(args.force, *filter(None, (args.plot, args.report)))
+
+
+def _write_report(study: "Study", args: argparse.Namespace) -> None:
+    from u2g_secure_ros.report.plan.page import render
+    from u2g_secure_ros.report.plan.plot import draw_plan
+
+    with tempfile.TemporaryDirectory() as folder:
+        map_path = Path(folder) / "map.png"
+        if args.plot and args.plot.suffix.lower() == ".png":
+            map_path = args.plot
+        else:
+            draw_plan(study, map_path)
+        page = render(study, Path(args.scenario).name, map_path.read_bytes())
+    args.report.write_text(page, encoding="utf-8", errors="replace")
+    print(f"Wrote {args.report}", file=sys.stderr)

@@ -122,4 +122,4 @@ def _mute_reason(plan: Plan) -> Reason | None:
     numbers = plan.precoder, plan.noise_precoder, plan.link_rate, plan.leak_rate
     if not all(np.isfinite(part).all() for part in numbers):
         return CommandFault.CHECK_NOT_FINITE.reason()
-    return CommandFault.NO_SECRECY.reason(why=plan.mute_reason) if plan.mute_reason else None
+    return plan.muted_by

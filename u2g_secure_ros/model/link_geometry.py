@@ -48,7 +48,8 @@ class PoseBelief:
     @classmethod
     def of_uav(cls, scenario: Scenario) -> "PoseBelief":
         uav = scenario.uav
-        sigmas = np.full(3, uav.position_sigma_m), np.full(3, math.radians(uav.attitude_sigma_deg))
+        attitude_sigma_deg = np.maximum(uav.attitude_sigma_deg, [0.0, 0.0, uav.least_heading_sigma_deg])
+        sigmas = np.full(3, uav.position_sigma_m), np.radians(attitude_sigma_deg)
         return cls(np.array(uav.start_m), np.radians([0.0, 0.0, uav.yaw_deg]), *sigmas)
 
     @classmethod

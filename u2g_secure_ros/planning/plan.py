@@ -11,17 +11,22 @@ import numpy as np
 
 from u2g_secure_ros.compute.compiled import ensure_compiled
 from u2g_secure_ros.model.fence import Fence
+from u2g_secure_ros.model.geography import WorldOrigin
 from u2g_secure_ros.model.link_geometry import LinkGeometry
 from u2g_secure_ros.model.validation import check_site
-from u2g_secure_ros.model.walls import way_is_clear
 from u2g_secure_ros.planning.design import Design, SearchDepth, SearchResult
+from u2g_secure_ros.planning.explanation import why_muted
 from u2g_secure_ros.planning.region import Region
 from u2g_secure_ros.rates.check import FOR_PLANS, Precision, check, crowd_factor
-from u2g_secure_ros.settings.scenario import Scenario
+from u2g_secure_ros.rates.listener import Listener
+from u2g_secure_ros.reasons.reason import Reason
+from u2g_secure_ros.settings.scenario import Radio, Scenario
 
 MIN_SECRECY_RATE = 0.01  # less is within the check's own error
 # Shares of a plan's time budget. The rest is slack for a computer that is slower than the check expects.
 _SEARCH_SHARE, _CHECK_SHARE = 0.7, 0.1
+_NEGLIGIBLE_AMPLITUDE = 1e-4  # relative to the strongest stream, so 80 dB below it
+_YAW_DECIMALS = 9  # so that a yaw of 30 degrees comes back from radians as 30
 
 
 class Method(Protocol):
@@ -68,30 +73,53 @@ class Plan:
     paper_estimate: float | None
     solve_time_s: float
     yaw_deg: float = 0.0
+    bandwidth_hz: float = Radio.bandwidth_hz
+    limited_by: Listener | None = None  # who sets the leak rate, or would if the plan were not muted
+    muted_by: Reason | None = None  # mute_reason as a value with a code
+    latitude_deg: float | None = None  # of position_m, where the scenario places the world frame on Earth
+    longitude_deg: float | None = None
 
     @property
     def secrecy_rate(self) -> float:
         return max(0.0, self.link_rate - self.leak_rate)
 
     @property
+    def secrecy_rate_bps(self) -> float:
+        """In bit/s, for an ideal code."""
+        return self.secrecy_rate * self.bandwidth_hz
+
+    @property
     def power_allocation(self) -> np.ndarray:
         """Each confidential stream's share of the power, largest first."""
         return (np.abs(self.precoder) ** 2).sum(axis=0)
 
+    def muted(self, reason: Reason) -> "Plan":
+        silence = np.zeros_like(self.precoder)
+        silent = replace(self, precoder=silence, noise_precoder=silence.copy(), link_rate=0.0, leak_rate=0.0)
+        return replace(silent, mute_reason=str(reason), muted_by=reason)
+
     def to_json(self) -> dict[str, Any]:
+        on_earth = {"latitude_deg": self.latitude_deg, "longitude_deg": self.longitude_deg}
         matrices = {"precoder": self.precoder, "noise_precoder": self.noise_precoder}
         return {
             "position_m": self.position_m.tolist(),
+            **({} if self.latitude_deg is None else on_earth),
             "yaw_deg": self.yaw_deg,
             **{name: {"re": value.real.tolist(), "im": value.imag.tolist()} for name, value in matrices.items()},
             "power_allocation": self.power_allocation.tolist(),
             "link_rate": self.link_rate,
             "leak_rate": self.leak_rate,
             "secrecy_rate": self.secrecy_rate,
+            "secrecy_rate_bps": self.secrecy_rate_bps,
+            "limited_by": self.limited_by and _listener_json(self.limited_by),
             **({} if self.paper_estimate is None else {"paper_estimate": self.paper_estimate}),
             "mute_reason": self.mute_reason,
             "solve_time_s": self.solve_time_s,
         }
+
+
+def _listener_json(listener: Listener) -> dict[str, Any]:
+    return {"kind": listener.kind.value, "index": listener.index, "position_m": list(listener.position_m)}
 
 
 def plan(scenario: Scenario) -> Plan:
@@ -105,6 +133,9 @@ def plan(scenario: Scenario) -> Plan:
     checking_s = _CHECK_SHARE * budget_s / crowd_factor(len(scenario.eavesdroppers))
     precision = replace(FOR_PLANS, work_s=min(FOR_PLANS.work_s, checking_s))
     made = checked(design, geometry.at(design.pose), scenario, precision)
+    if origin := WorldOrigin.of(scenario.px4):
+        latitude_deg, longitude_deg = origin.latitude_longitude_deg(made.position_m)
+        made = replace(made, latitude_deg=latitude_deg, longitude_deg=longitude_deg)
     return replace(made, solve_time_s=time.perf_counter() - started)
 
 
@@ -129,29 +160,33 @@ def step(geometry: LinkGeometry, scenario: Scenario, warm_starts: Sequence[Any],
 
 
 def checked(design: Design, geometry: LinkGeometry, scenario: Scenario, precision: Precision) -> Plan:
-    """The design's beams, steered to the geometry's pose, with their rates there."""
-    started = time.perf_counter()
-    precoder, noise_precoder = map(_streams, design.steered(geometry))
+    """The design's beams, steered to the geometry's pose, with their rates there. Too little secrecy mutes them."""
+    started_s = time.perf_counter()
+    precoder, noise_precoder = map(_orthogonal_streams, design.steered(geometry))
     rates = check(geometry, precoder, noise_precoder, scenario.risk, scenario.seed, precision)
-    link_rate, leak_rate, reason = rates.link_rate, rates.leak_rate, ""
+    result = Plan(
+        position_m=geometry.uav.position_m,
+        precoder=precoder,
+        noise_precoder=noise_precoder,
+        link_rate=rates.link_rate,
+        leak_rate=rates.leak_rate,
+        mute_reason="",
+        paper_estimate=max(0.0, design.score) if scenario.method == "paper" else None,
+        solve_time_s=time.perf_counter() - started_s,
+        yaw_deg=round(math.degrees(geometry.uav.attitude_rad[2]), _YAW_DECIMALS),
+        bandwidth_hz=scenario.radio.bandwidth_hz,
+        limited_by=rates.limited_by,
+    )
     if rates.secrecy_rate < MIN_SECRECY_RATE:
-        reason = (
-            f"no secrecy can be assured: the best beams found give the destination {link_rate:.2f} bit/s/Hz, "
-            f"and an eavesdropper may get {leak_rate:.2f}"
-        )
-        if not way_is_clear(scenario.site.walls, geometry.uav.position_m, geometry.destination.position_m[:, 0], 0):
-            reason = "no secrecy can be assured: a wall stands between the UAV and the destination"
-        precoder, noise_precoder, link_rate, leak_rate = np.zeros_like(precoder), np.zeros_like(precoder), 0.0, 0.0
-    estimate = max(0.0, design.score) if scenario.method == "paper" else None
-    yaw_deg = round(math.degrees(geometry.uav.attitude_rad[2]), 9)
-    outcome = link_rate, leak_rate, reason, estimate, time.perf_counter() - started
-    return Plan(geometry.uav.position_m, precoder, noise_precoder, *outcome, yaw_deg)
+        return result.muted(why_muted(geometry, rates.limited_by))
+    return result
 
 
-def _streams(beams: np.ndarray) -> np.ndarray:
+def _orthogonal_streams(beams: np.ndarray) -> np.ndarray:
     """The same covariance as K orthogonal streams, strongest first. A stream with next to no power gets none."""
     streams = np.zeros((len(beams), len(beams)), dtype=complex)
     if beams.size:
         directions, amplitudes, _ = np.linalg.svd(beams, full_matrices=False)
-        streams[:, : len(amplitudes)] = directions * np.where(amplitudes > 1e-4 * amplitudes[0], amplitudes, 0)
+        matters = amplitudes > _NEGLIGIBLE_AMPLITUDE * amplitudes[0]
+        streams[:, : len(amplitudes)] = directions * np.where(matters, amplitudes, 0)
     return streams

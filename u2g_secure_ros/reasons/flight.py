@@ -22,7 +22,6 @@ class CommandFault(Cause):
     CHECK_LATE = "the check is late: a computer this busy needs a longer flight.command_validity_s"
     CHECK_NOT_FINITE = "the check gave numbers that are not finite"
     POSE_JUMPED = "a pose jumped further than the command allowed for"
-    NO_SECRECY = "{why}"
 
 
 class SolverFault(Cause):

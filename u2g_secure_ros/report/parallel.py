@@ -16,9 +16,9 @@ _BAR = "{desc}: {percentage:3.0f}%|{bar}| {n_fmt}/{total_fmt} [{elapsed}<{remain
 
 
 def progress(label: str, total: int) -> tqdm:
-    """A bar to ``update``. Into a log it writes seldom, and work in a background thread shows none."""
-    period_s, hidden = 0.2 if sys.stderr.isatty() else 5, threading.current_thread() is not threading.main_thread()
-    return tqdm(desc=label, total=total, bar_format=_BAR, ncols=80, mininterval=period_s, disable=hidden)
+    """A bar to ``update``. It shows only on a terminal, and never for work in a background thread."""
+    shown = sys.stderr.isatty() and threading.current_thread() is threading.main_thread()
+    return tqdm(desc=label, total=total, bar_format=_BAR, ncols=80, mininterval=0.2, disable=not shown)
 
 
 def in_parallel(label: str, function: Callable[..., Result], jobs: Sequence[tuple]) -> list[Result]:

@@ -9,41 +9,42 @@ from typing import Any
 
 from matplotlib.ticker import MaxNLocator
 
-from u2g_secure_ros.planning.plan import Plan
 from u2g_secure_ros.planning.sweep import Variation
+from u2g_secure_ros.report.plan.study import Study
 from u2g_secure_ros.report.style import RATE, literal, picture, series
 from u2g_secure_ros.settings.declaration import shown
 from u2g_secure_ros.settings.names import spec_of
 
-Plans = Mapping[tuple[Any, ...], Plan]  # by the value of each variation
-_PRINTED = ("secrecy_rate", "link_rate", "leak_rate", "x_m", "y_m", "z_m", "yaw_deg", "noise_share")
+Studies = Mapping[tuple[Any, ...], Study]  # by the value of each variation
+_RATES, _POSE = ("secrecy_rate", "link_rate", "leak_rate"), ("x_m", "y_m", "z_m", "yaw_deg")
+_PRINTED = (*_RATES, *_POSE, "noise_share", "secrecy_mbit_s", "flight_mean_rate")
 _OFTEN_FIXED = ("z_m", "yaw_deg")  # printed only where the plans differ in them
 _MOST_TICKS = 12
 _LEGEND_ROWS = 16
 
 
-def table_text(variations: Sequence[Variation], plans: Plans) -> str:
-    fixed = [name for name in _OFTEN_FIXED if len({_columns(plan)[name] for plan in plans.values()}) == 1]
-    printed = [name for name in _PRINTED if name not in fixed]
+def table_text(variations: Sequence[Variation], studies: Studies) -> str:
+    table = [_columns(study) for study in studies.values()]
+    constant = [name for name in _OFTEN_FIXED if len({columns[name] for columns in table}) == 1]
+    printed = [name for name in _PRINTED if name in table[0] and name not in constant]
     rows = [[*(variation.name for variation in variations), *printed, ""]]
-    for values, plan in plans.items():
-        columns = _columns(plan)
+    for values, columns in zip(studies, table, strict=True):
         numbers = (f"{round(columns[name], 2) + 0.0:.2f}" for name in printed)  # adding zero clears the sign of -0.0
-        rows.append([*map(shown, values), *numbers, "muted" if plan.mute_reason else ""])
+        rows.append([*map(shown, values), *numbers, "muted" if columns["mute_reason"] else ""])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.rjust, row, widths)).rstrip() for row in rows)
 
 
-def write_table(variations: Sequence[Variation], plans: Plans, path: Path) -> None:
+def write_table(variations: Sequence[Variation], studies: Studies, path: Path) -> None:
     names = [variation.name for variation in variations]
-    rows = [dict(zip(names, map(_cell, values), strict=True)) | _columns(plan) for values, plan in plans.items()]
+    rows = [dict(zip(names, map(_cell, values), strict=True)) | _columns(each) for values, each in studies.items()]
     with path.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.DictWriter(file, list(rows[0]))
+        writer = csv.DictWriter(file, list({name: None for row in rows for name in row}))
         writer.writeheader()
         writer.writerows(rows)
 
 
-def draw_sweep(variations: Sequence[Variation], plans: Plans, title: str, path: Path) -> None:
+def draw_sweep(variations: Sequence[Variation], studies: Studies, title: str, path: Path) -> None:
     """The secrecy rate over the first variation, with a curve for each value of the second."""
     across, *others = variations
     curves = [(value,) for value in others[0].values] if others else [()]
@@ -53,10 +54,10 @@ def draw_sweep(variations: Sequence[Variation], plans: Plans, title: str, path: 
     with picture(path, 7.5, 3.8) as figure:
         axes: Any = figure.subplots()
         for index, curve in enumerate(curves):
-            rates = [plans[(value,) + curve].secrecy_rate for value in values]
+            rates = [studies[(value,) + curve].plan.secrecy_rate for value in values]
             axes.plot(places, rates, linestyle="-" if numeric else "none", clip_on=False, zorder=3, **series(index))
         _scale(axes, values, places, numeric)
-        highest = max(0.1, *(plan.secrecy_rate for plan in plans.values()))
+        highest = max(0.1, *(study.plan.secrecy_rate for study in studies.values()))
         axes.set(xlabel=_label(across.name), ylabel=f"secrecy rate ({RATE})", ylim=(0, 1.08 * highest))
         axes.set_title(literal(textwrap.fill(title, 70, max_lines=3)))
         if others:
@@ -81,8 +82,9 @@ def _scale(axes: Any, values: list[Any], places: list[Any], numeric: bool) -> No
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
 
 
-def _columns(plan: Plan) -> dict[str, Any]:
-    return {
+def _columns(study: Study) -> dict[str, Any]:
+    plan = study.plan
+    columns = {
         "secrecy_rate": plan.secrecy_rate,
         "link_rate": plan.link_rate,
         "leak_rate": plan.leak_rate,
@@ -92,7 +94,13 @@ def _columns(plan: Plan) -> dict[str, Any]:
         "solve_time_s": plan.solve_time_s,
         "mute_reason": plan.mute_reason,
         "yaw_deg": plan.yaw_deg,
+        "secrecy_mbit_s": plan.secrecy_rate_bps / 1e6,
     }
+    if plan.latitude_deg is not None:
+        columns |= {"latitude_deg": plan.latitude_deg, "longitude_deg": plan.longitude_deg}
+    if study.flight:
+        columns |= {"flight_mean_rate": study.flight.mean_secrecy_rate}
+    return columns
 
 
 def _label(name: str, gap: str = " ") -> str:

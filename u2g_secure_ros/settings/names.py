@@ -6,7 +6,7 @@ from typing import Any
 
 from u2g_secure_ros.settings.declaration import Spec, declared
 from u2g_secure_ros.settings.errors import InputError, suggest
-from u2g_secure_ros.settings.scenario import Scenario, Wall
+from u2g_secure_ros.settings.scenario import MAX_EAVESDROPPERS, Scenario, Wall
 
 EAVESDROPPERS, WALLS = "eavesdroppers", "site.walls"
 HIDDEN = "threat.hidden"
@@ -80,6 +80,24 @@ def flatten(tree: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
             raise InputError(f"{min(twice)} is given twice. Keep one.")
         flat.update(inner)
     return flat
+
+
+def listed_eavesdroppers(nodes: Any) -> dict[str, Any]:
+    """A list of eavesdroppers' sections as dotted names, each with its index. Raises InputError."""
+    # A forgotten list must not read as "nobody is listening".
+    if not isinstance(nodes, list | tuple):
+        raise InputError("eavesdroppers must be a list. Write eavesdroppers: [] if there are none.")
+    if len(nodes) > MAX_EAVESDROPPERS:
+        raise InputError(f"eavesdroppers has {len(nodes)} entries, but the limit is {MAX_EAVESDROPPERS}.")
+    values: dict[str, Any] = {}
+    for index, node in enumerate(nodes):
+        name = f"{EAVESDROPPERS}.{index}"
+        if not isinstance(node, dict):
+            raise InputError(f"{name} must be a section, with keys such as position_m.")
+        values |= flatten(node, f"{name}.")
+        if f"{name}.position_m" not in values:
+            raise InputError(f"{name}.position_m is missing.")
+    return values
 
 
 def is_within(name: str, sections: Iterable[str]) -> bool:

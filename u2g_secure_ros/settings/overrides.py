@@ -1,22 +1,30 @@
 """Changing settings by their dotted names."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from u2g_secure_ros.settings.consistency import finished, remarks
 from u2g_secure_ros.settings.declaration import shown
 from u2g_secure_ros.settings.draft import Draft
 from u2g_secure_ros.settings.errors import InputError
-from u2g_secure_ros.settings.names import DATA_SHEET_FORMS, flatten, named_settings
-from u2g_secure_ros.settings.scenario import Scenario
+from u2g_secure_ros.settings.names import DATA_SHEET_FORMS, EAVESDROPPERS, flatten, listed_eavesdroppers, named_settings
+from u2g_secure_ros.settings.scenario import GroundNode, Scenario
 
 
 def override(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
     """A copy with these settings changed. Raises InputError, also where the result contradicts itself.
 
-    ``eavesdroppers.X`` and ``site.walls.X`` change all of them, except where one is named too.
+    ``eavesdroppers.X`` and ``site.walls.X`` change all of them, except where one is named too. A list under
+    ``eavesdroppers`` replaces them, and is read as in a scenario file: a key that is left out gets its default.
     """
+    values, listed = dict(values), {}
+    if isinstance(values.get(EAVESDROPPERS), list | tuple):
+        nodes = values.pop(EAVESDROPPERS)
+        listed = listed_eavesdroppers(nodes)
+        scenario = replace(scenario, eavesdroppers=(GroundNode(),) * len(nodes))
     draft = Draft(scenario)
+    draft.lay(listed)
     draft.lay(flatten(values))
     return finished(draft)
 

@@ -137,6 +137,7 @@ class Uav:
     array: UavArray = field(default=UavArray("circular", 4), metadata={"fixed": "elements"})
     position_sigma_m: float = setting(0.0, "m", "Position error on each of three axes.", minimum=0, maximum=100)
     attitude_sigma_deg: float = setting(0.0, "deg", "Error of each of roll, pitch and yaw.", minimum=0, maximum=180)
+    least_heading_sigma_deg: float = 0.0  # no setting: a plan for a vehicle puts that vehicle's floor here
 
     @property
     def floor_m(self) -> float:

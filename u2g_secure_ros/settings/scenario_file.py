@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -9,8 +10,16 @@ from typing import Any
 from u2g_secure_ros.settings.consistency import finished
 from u2g_secure_ros.settings.draft import Draft
 from u2g_secure_ros.settings.errors import InputError, suggest
-from u2g_secure_ros.settings.names import HIDDEN, WATCHED_OUTLINE, WATCHED_RADIUS, flatten, is_within
-from u2g_secure_ros.settings.scenario import MAX_EAVESDROPPERS, GroundNode, Scenario, Site
+from u2g_secure_ros.settings.names import (
+    HIDDEN,
+    WATCHED_OUTLINE,
+    WATCHED_RADIUS,
+    flatten,
+    is_within,
+    listed_eavesdroppers,
+    spec_of,
+)
+from u2g_secure_ros.settings.scenario import GroundNode, Scenario, Site
 from u2g_secure_ros.settings.yaml_text import read_yaml
 
 DEFAULT_SCENARIO = "eve4_k4_sensed"
@@ -43,9 +52,9 @@ class ScenarioFile:
             raise InputError(f"{path}: {error}") from None
 
 
-def load_scenario(source: str | Path = DEFAULT_SCENARIO) -> Scenario:
-    """Read a scenario from a file, or by the name of a shipped one. Raises InputError."""
-    file = read_scenario(source)
+def load_scenario(source: str | Path | Mapping[str, Any] = DEFAULT_SCENARIO) -> Scenario:
+    """Read a scenario from a file, by the name of a shipped one, or from a dict like a file's. Raises InputError."""
+    file = ScenarioFile("", "", *_contents(dict(source))) if isinstance(source, Mapping) else read_scenario(source)
     for warning in file.warnings:
         warnings.warn(warning, stacklevel=2)
     draft = Draft(file.base)
@@ -90,19 +99,10 @@ def _contents(tree: Any) -> tuple[Scenario, dict[str, Any]]:
         raise InputError("holds no scenario. Expected the sections radio, uav, destination and eavesdroppers.")
     sections: dict[str, Any] = {key: {} if key == "site" and value is None else value for key, value in tree.items()}
     values = flatten({key: value for key, value in sections.items() if key != "eavesdroppers"})
-    nodes = tree.get("eavesdroppers")
-    # A forgotten list must not read as "nobody is listening".
-    if not isinstance(nodes, list):
-        raise InputError("eavesdroppers must be a list. Write eavesdroppers: [] if there are none.")
-    if len(nodes) > MAX_EAVESDROPPERS:
-        raise InputError(f"eavesdroppers has {len(nodes)} entries, but the limit is {MAX_EAVESDROPPERS}.")
-    for index, node in enumerate(nodes):
-        if not isinstance(node, dict):
-            raise InputError(f"eavesdroppers.{index} must be a section, with keys such as position_m.")
-        values.update(flatten(node, f"eavesdroppers.{index}."))
-    for owner in ("destination", *(f"eavesdroppers.{index}" for index in range(len(nodes)))):
-        if f"{owner}.position_m" not in values:
-            raise InputError(f"{owner}.position_m is missing.")
+    nodes: Any = tree.get("eavesdroppers")
+    values |= listed_eavesdroppers(nodes)
+    if "destination.position_m" not in values:
+        raise InputError("destination.position_m is missing.")
     _require_watched_area(tree, values)
     site = Site(given=any(key.partition(".")[0] == "site" for key in tree))
     return Scenario(site=site, eavesdroppers=(GroundNode(),) * len(nodes)), values
@@ -112,5 +112,7 @@ def _require_watched_area(tree: dict[str, Any], values: dict[str, Any]) -> None:
     """A file that speaks of a hidden eavesdropper must say where it cannot be."""
     described = any(is_within(name, [HIDDEN]) and name not in (WATCHED_RADIUS, WATCHED_OUTLINE) for name in values)
     has_section = isinstance(threat := tree.get("threat"), dict) and isinstance(threat.get("hidden"), dict)
-    if (described or has_section) and values.get(WATCHED_RADIUS) is None and not len(values.get(WATCHED_OUTLINE) or ()):
+    outline = values.get(WATCHED_OUTLINE)
+    has_outline = outline is not None and bool(spec_of(WATCHED_OUTLINE).parse(WATCHED_OUTLINE, outline))
+    if (described or has_section) and values.get(WATCHED_RADIUS) is None and not has_outline:
         raise InputError(f"{WATCHED_RADIUS} is missing. Give it, or {WATCHED_OUTLINE}.")
