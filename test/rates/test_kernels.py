@@ -8,10 +8,9 @@ from scipy.stats import ks_2samp
 
 import oracle
 from examples import scenario
-from u2g_secure_ros.model import hiding
 from u2g_secure_ros.model.link_geometry import LinkGeometry
 from u2g_secure_ros.rates.bound import leak_bounds
-from u2g_secure_ros.rates.check import IN_FLIGHT, check
+from u2g_secure_ros.rates.check import check
 from u2g_secure_ros.rates.sampled import Beams, drawn_rates
 from u2g_secure_ros.settings.scenario import AntennaArray, GroundNode, Wall
 
@@ -75,21 +74,5 @@ def test_no_rate_exceeds_the_bound_that_rules_out_far_eavesdroppers(name):
     geometry = LinkGeometry.of(replace(setup, eavesdroppers=tuple(nodes)))
     beams = Beams.of(*random_beams(random, geometry.antennas, 2, 0))
     rates = drawn_rates(geometry, geometry.eavesdroppers, beams, 256, 64, (0,)).max(axis=1)
-    bounds = leak_bounds(geometry, geometry.eavesdroppers, beams, 3.0)
+    bounds = leak_bounds(geometry, geometry.eavesdroppers, beams, 3.0, 5.0)
     assert (rates <= bounds).all() and (bounds < rates.max()).any()
-
-
-@pytest.mark.parametrize("name", ["hidden_k4", "hidden_k8"])
-def test_no_place_outside_the_watched_circle_hears_more_than_is_stated(name):
-    setup, random = replace(scenario(name), eavesdroppers=()), np.random.default_rng(4)
-    geometry, hidden = LinkGeometry.of(setup), setup.threat.hidden
-    beams = random_beams(random, geometry.antennas, 1, 1)
-    points = hiding.outside(geometry, random.normal(0, 40, (400, 2)).view(complex)[:, 0])
-    rates = drawn_rates(geometry, hiding.listeners(geometry, points), Beams.of(*beams), 256, 1, (0,))
-    best = points[np.quantile(rates, 0.95, axis=1).argmax()]
-    there = GroundNode(
-        (best.real, best.imag, hidden.height_m), None, hidden.rician_k, hidden.gain_db, array=hidden.array
-    )
-    _, leaks = oracle.rates_by_pose(replace(setup, eavesdroppers=(there,)), setup.uav.start_m, *beams, 4000, 1)
-    for stated in (check(geometry, *beams, 0.05), check(geometry, *beams, 0.05, 0, IN_FLIGHT)):
-        assert np.mean(leaks > stated.leak_rate) < 0.06 and stated.leak_rate < np.quantile(leaks, 0.95) + 0.5

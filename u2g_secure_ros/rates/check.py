@@ -11,11 +11,11 @@ from u2g_secure_ros.model.link_geometry import LinkGeometry
 from u2g_secure_ros.model.sampling import Stream
 from u2g_secure_ros.rates.batch import cases, fades_of, group_of, whole_blocks, work_s
 from u2g_secure_ros.rates.estimator import FIRST_LISTENER, Estimator, SampleSizes
-from u2g_secure_ros.rates.hidden import best_places
 from u2g_secure_ros.rates.kernels.layout import SampleBatch
 from u2g_secure_ros.rates.listener import Listener, ListenerKind, loudest
 from u2g_secure_ros.rates.sampled import Beams
 from u2g_secure_ros.rates.tail import EXACT_SAMPLES
+from u2g_secure_ros.rates.worst_place import worst_place
 
 
 @dataclass(frozen=True)
@@ -121,12 +121,6 @@ def _sensed_leak(estimator: Estimator, batch: SampleBatch) -> Iterator[tuple[flo
 
 
 def _hidden_leaks(estimator: Estimator) -> Iterator[tuple[float, Listener]]:
-    geometry, sample_count = estimator.geometry, estimator.sizes.sample_count
-    for reflections in cases(geometry) if geometry.has_hidden else ():
-        places = best_places(geometry, estimator.beams, estimator.risk, sample_count, reflections, (*estimator.seed, 1))
-        listeners = hiding.listeners(geometry, places)
-        batch = estimator.batch(listeners)
-        for index in range(len(places)):
-            there = listeners[index : index + 1]
-            rate = estimator.leak_rate(batch, there, reflections, first_node=FIRST_LISTENER + index)
-            yield rate, Listener.at(ListenerKind.HIDDEN, listeners.position_m[:, index])
+    if estimator.geometry.has_hidden:
+        rate, place = worst_place(estimator, hiding.of_hidden(estimator.geometry))
+        yield rate, Listener(ListenerKind.HIDDEN, (place.real, place.imag, estimator.geometry.threat.hidden.height_m))

@@ -13,6 +13,7 @@ from u2g_secure_ros.rates.sampled import Beams, Sampler
 from u2g_secure_ros.rates.tail import FIRST_RECEIVERS, greatest_mean, upper_quantile
 
 FIRST_LISTENER = DESTINATION + 1  # its index among the nodes of a batch
+_MOST_SIGMAS = 6.7  # no sample puts a node further from its believed place
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ class Estimator:
             return greatest_mean(sampler, 1, self.sizes.exact_fades)
         bounds = np.full(sampler.receivers, np.inf)
         if sampler.receivers > FIRST_RECEIVERS:
-            bounds = leak_bounds(self.geometry, listeners, self.beams, float(batch.normals[0].max()))
+            bounds = leak_bounds(self.geometry, listeners, self.beams, float(batch.normals[0].max()), _MOST_SIGMAS)
         return upper_quantile(sampler, self.risk, self._fades(sampler), bounds)
 
     def _fades(self, sampler: Sampler) -> int:

@@ -31,6 +31,15 @@ class Beams:
         signal, noise = (matrix[:, matrix.any(axis=0)] for matrix in (precoder, noise_precoder))
         return cls(np.array(np.hstack([signal, noise]), np.complex64, order="C"), signal.shape[1])
 
+    @property
+    def has_noise(self) -> bool:
+        return self.matrix.shape[1] > self.streams
+
+    def with_noise_scaled(self, amplitude: float) -> "Beams":
+        if amplitude == 1:
+            return self
+        return Beams.of(self.matrix[:, : self.streams], amplitude * self.matrix[:, self.streams :])
+
 
 class Sampler:
     """Rates ``log2 |I + H (F F' + A A') H'| - log2 |I + H A A' H'|`` for one group of a batch's receivers.

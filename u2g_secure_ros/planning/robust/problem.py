@@ -154,7 +154,12 @@ def _parties(geometry: LinkGeometry) -> list[_Party]:
     listeners = [(_Role.SENSED, geometry.eavesdroppers)] if len(geometry.eavesdroppers) else []
     if geometry.has_hidden:
         count = min(_MOST_PLACES, round(max(_LEAST_PLACES, _PLACES_PER_LOBE * hiding.lobes(geometry))))
-        listeners.append((_Role.PLACES, hiding.listeners(geometry, hiding.places(geometry, count))))
+        listeners.append(
+            (
+                _Role.PLACES,
+                hiding.listeners(geometry, hiding.typical_places(geometry, hiding.of_hidden(geometry), count)),
+            )
+        )
     parties = [_Party(_Role.DESTINATION, geometry.destination, DESTINATION)]
     for role, receivers in listeners:
         parties.append(_Party(role, receivers, parties[-1].first_node + len(parties[-1].receivers)))

@@ -1,0 +1,65 @@
+"""Quick estimates of one eavesdropper's leak at many places, for ranking them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from u2g_secure_ros.model.link_geometry import Receivers
+from u2g_secure_ros.rates.batch import batch_of, fades_of, group_of, whole_blocks, with_samples
+from u2g_secure_ros.rates.estimator import FIRST_LISTENER, Estimator
+from u2g_secure_ros.rates.kernels import layout
+from u2g_secure_ros.rates.sampled import Sampler
+
+_FADES = 2
+_FEWEST_IN_TAIL = 4
+_PLACES_AT_ONCE = 8192  # it bounds the memory
+
+
+class Scores(NamedTuple):
+    values: np.ndarray  # (places,), in bit/s/Hz
+    error: float  # about the standard error of the highest
+
+
+def tail_scores(rates: np.ndarray, risk: float) -> Scores:
+    """A steadier stand-in for the ``1 - risk`` quantile of each row of ``rates`` (rows, samples).
+
+    It is the mean of the sorted rates from the share ``risk / 3`` to ``2 risk`` from the top, and of at least four.
+    """
+    sample_count = rates.shape[1]
+    if sample_count <= _FEWEST_IN_TAIL:
+        return Scores(rates @ np.full(sample_count, 1 / sample_count, np.float32), math.inf)
+    falling = np.sort(rates, axis=1)[:, ::-1]
+    beyond_quantile = risk * sample_count
+    values = falling[:, int(beyond_quantile / 3) : max(_FEWEST_IN_TAIL, math.ceil(2 * beyond_quantile))].mean(axis=1)
+    # For Gaussian rates at a risk of 5%, both the height above the median and sqrt(n) errors are near 1.8 sigmas.
+    above_median = values.max() - falling[values.argmax(), sample_count // 2]
+    return Scores(values, float(above_median) / math.sqrt(sample_count))
+
+
+class PlaceScorer:
+    """Each call takes other samples, and none of those on which the estimator states rates."""
+
+    def __init__(self, estimator: Estimator, listener: Receivers, reflections: bool) -> None:
+        self._estimator, self._seed, self._calls = estimator, (*estimator.seed, 1), 0
+        self._batch = batch_of(estimator.geometry, [listener], layout.BLOCK_SIZE, self._seed)
+        self._group = group_of(estimator.geometry, listener, FIRST_LISTENER, layout.BLOCK_SIZE, reflections)
+
+    def scores(self, places: np.ndarray, sample_count: int) -> Scores:
+        """For the listener at each of these places (n,), given as x + iy."""
+        self._calls += 1
+        parts = (places[at : at + _PLACES_AT_ONCE] for at in range(0, len(places), _PLACES_AT_ONCE))
+        return tail_scores(np.concatenate([self._rates(part, sample_count) for part in parts]), self._estimator.risk)
+
+    def _rates(self, places: np.ndarray, sample_count: int) -> np.ndarray:
+        """(places, samples). Copying the listener within the batch is much quicker than making a new batch."""
+        geometry, copies = self._estimator.geometry, (1, len(places))  # of the destination, and of the listener
+        nodes, offsets = self._batch.nodes.repeat(copies, axis=-1), self._batch.offsets.repeat(copies, axis=-1)
+        from_uav = places - complex(*geometry.uav.position_m[:2])
+        nodes[layout.X, FIRST_LISTENER:], nodes[layout.Y, FIRST_LISTENER:] = from_uav.real, from_uav.imag
+        group = self._group.copy()
+        group["receivers"], group["sample_count"] = len(places), whole_blocks(sample_count)
+        batch = self._batch._replace(nodes=nodes, offsets=offsets)
+        batch = with_samples(batch, whole_blocks(sample_count), self._seed, self._calls)
+        sampler = Sampler(batch, group, self._estimator.beams, (*self._seed, self._calls))
+        return sampler.table(np.arange(len(places)), np.arange(sample_count), fades_of(geometry, group, _FADES))
