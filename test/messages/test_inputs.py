@@ -59,23 +59,38 @@ def test_a_detections_own_header_fills_in_and_two_frames_are_refused():
     assert (seen.stamp_s, seen.frame_id) == (7, "mast") and "'door' and 'mast'" in str(observed(one, other).defect)
 
 
+@pytest.mark.parametrize(
+    ("array_s", "own_s", "expected_s"),
+    [(9, [7], [7]), (7, [9], [7]), (9, [0, 8.5, 9.5], [9, 8.5, 9]), (0, [7, 8], [7, 8])],
+)
+def test_the_older_of_a_detections_stamp_and_the_arrays_counts(array_s, own_s, expected_s):
+    listed = [detection((4, 1, 0), header=bags.MESSAGES.header(stamp_s, "")) for stamp_s in own_s]
+    seen = observed(*listed, header=bags.MESSAGES.header(array_s, "map"))
+    assert seen.stamps_s.tolist() == expected_s and seen.stamp_s == max(expected_s)
+
+
+def test_a_detection_with_neither_a_position_nor_a_box_is_no_position():
+    assert observed(detection(size=(0, 0, 0), result=(0, 0, 0))).defect.code == "empty_detection"
+
+
 def test_an_empty_array_is_nobody():
     assert observed().poses.shape == (0, 7) and not observed().defect
 
 
-@pytest.mark.parametrize("position_m", [(20, 0, 0), (-300, 400, 2)])
+@pytest.mark.parametrize("position_m", [(20, 0, 0), (-300, 400, 0)])
 def test_a_fix_is_placed_by_the_origin_with_the_scenarios_heading(position_m):
     seen = observation_of(bags.fix(5, position_m), PLACED)
     assert seen.poses[0, :3] == pytest.approx(position_m, abs=0.03) and seen.frame_id == "map"
     assert math.degrees(2 * math.atan2(*seen.poses[0, 5:])) == pytest.approx(170) and "heading" in seen.assumed
 
 
-@pytest.mark.parametrize("altitude_m", [488 + 47.3, math.nan, 0.0])
-def test_an_altitude_on_another_datum_or_none_leaves_the_scenarios_height(altitude_m):
+@pytest.mark.parametrize("altitude_m", [488 + 47.3, 488 - 3.5, 488 + 1, math.nan, 0.0])
+def test_the_altitude_of_a_fix_is_never_used_and_the_assumed_height_has_its_own_sigma(altitude_m):
     fix = bags.fix(5, (20, 0, 0))
-    fix.altitude = altitude_m
+    fix.altitude, fix.position_covariance, fix.position_covariance_type = altitude_m, 0.03**2 * np.eye(3).ravel(), 2
     seen = observation_of(fix, PLACED)
     assert seen.poses[0, :3] == pytest.approx((20, 0, 0), abs=0.01) and "height" in seen.assumed
+    assert np.sqrt(seen.variances()[0][0, :3]) == pytest.approx((0.03, 0.03, 0.5), abs=0.001)
 
 
 def test_a_fix_across_the_antimeridian_is_near():
@@ -91,7 +106,7 @@ def test_a_fix_across_the_antimeridian_is_near():
 def test_a_fixs_covariance_counts_unless_its_type_is_unknown(kind, variance):
     fix = bags.fix(5, (20, 0, 0))
     fix.position_covariance, fix.position_covariance_type = 4 * np.eye(3).ravel(), kind
-    assert observation_of(fix, PLACED).variances()[0][0].tolist() == [variance] * 3 + [0] * 3
+    assert observation_of(fix, PLACED).variances()[0][0] == pytest.approx([variance, variance, 0.25, 0, 0, 0])
 
 
 @pytest.mark.parametrize("degrees", [0.0, math.nan, 474e6])

@@ -1,15 +1,14 @@
-"""What makes one message unusable, and what may be assumed of one that leaves something open."""
+"""What makes one message malformed, and what may be assumed of one that leaves something open."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from u2g_secure_ros.model.quaternions import IDENTITY, is_rotation
-from u2g_secure_ros.reasons.inputs import MessageFault, TimingFault
+from u2g_secure_ros.reasons.inputs import MessageFault
 from u2g_secure_ros.reasons.reason import Reason
 from u2g_secure_ros.sensing.expectations import Expectations
-from u2g_secure_ros.sensing.observation import Observation, Source, are_rotations
-from u2g_secure_ros.sensing.plausibility import ground_doubt
+from u2g_secure_ros.sensing.observation import MAX_SHOWN_NAME, Observation, Source, are_rotations
 from u2g_secure_ros.settings.declaration import MAX_COORDINATE_M
 from u2g_secure_ros.settings.scenario import MAX_EAVESDROPPERS
 
@@ -19,10 +18,10 @@ def completed(source: Source, observation: Observation, expected: Expectations) 
     assumed, poses = [], observation.poses
     if not observation.frame_id.lstrip("/"):
         assumed.append(f"the frame {expected.scenario.frame_id!r}, since frame_id is empty")
-    if source not in expected.headed and not (turned := are_rotations(poses[:, 3:])).all():
+    if source not in expected.headed and not (has_rotation := are_rotations(poses[:, 3:])).all():
         assumed.append("no orientation, since a quaternion is unset")
         poses = poses.copy()
-        poses[~turned, 3:] = IDENTITY
+        poses[~has_rotation, 3:] = IDENTITY
     if not assumed:
         return observation
     frame_id = observation.frame_id.lstrip("/") or expected.scenario.frame_id
@@ -30,24 +29,22 @@ def completed(source: Source, observation: Observation, expected: Expectations) 
     return replace(observation, frame_id=frame_id, poses=poses, assumed=text)
 
 
-def defect(source: Source, observation: Observation, now_s: float, expected: Expectations) -> Reason | None:
-    scenario, poses = expected.scenario, observation.poses
-    tolerance_s = scenario.flight.future_tolerance_s
+def defect(source: Source, observation: Observation, expected: Expectations) -> Reason | None:
+    """Why the observation is not a list of proper poses in the world frame."""
+    world, body, poses = expected.scenario.frame_id, expected.scenario.px4.body_frame_id, observation.poses
     if observation.defect:
         return observation.defect
-    if observation.frame_id.lstrip("/") != scenario.frame_id.lstrip("/"):
-        return MessageFault.NO_TRANSFORM.reason(frame=observation.frame_id[:80], world=scenario.frame_id)
-    if source is Source.UAV and not is_body(observation.child_frame_id, body := scenario.px4.body_frame_id):
-        return MessageFault.NOT_THE_BODY.reason(child=observation.child_frame_id[:80], body=body)
-    if not observation.stamp_s <= now_s + tolerance_s:
-        return TimingFault.FUTURE_STAMP.reason(tolerance_s=tolerance_s)
+    if observation.frame_id.lstrip("/") != world.lstrip("/"):
+        return MessageFault.NO_TRANSFORM.reason(frame=observation.frame_id[:MAX_SHOWN_NAME], world=world)
+    if source is Source.UAV and not is_body(observation.child_frame_id, body):
+        return MessageFault.NOT_THE_BODY.reason(child=observation.child_frame_id[:MAX_SHOWN_NAME], body=body)
     if len(poses) > MAX_EAVESDROPPERS:
         return MessageFault.TOO_MANY_POSES.reason(count=len(poses), limit=MAX_EAVESDROPPERS)
-    if problem := _bad_number(poses):
-        return problem
+    if bad_number := _bad_number(poses):
+        return bad_number
     if observation.covariance is not None and np.isinf(observation.covariance).any():
         return MessageFault.INFINITE_COVARIANCE.reason()
-    return None if source is Source.UAV else ground_doubt(source, poses[:, :3], expected)
+    return None
 
 
 def is_body(child_frame_id: str, body_frame_id: str) -> bool:
@@ -58,7 +55,7 @@ def is_body(child_frame_id: str, body_frame_id: str) -> bool:
 
 def _bad_number(poses: np.ndarray) -> Reason | None:
     if len(poses) > 1 and np.abs(poses).max() <= MAX_COORDINATE_M and are_rotations(poses[:, 3:]).all():
-        return None
+        return None  # a long list is checked at once, and only a bad one entry by entry
     for index, pose in enumerate(poses.tolist()):
         entry = f"entry {index} has " if len(poses) > 1 else ""
         if not all(abs(value) <= MAX_COORDINATE_M for value in pose):

@@ -1,4 +1,4 @@
-"""The detectors of eavesdroppers, as far as they can be told apart: by topic, frame and publisher."""
+"""The health of the detectors of eavesdroppers, as far as they can be told apart: by topic, frame and publisher."""
 
 import math
 from typing import NamedTuple
@@ -6,10 +6,9 @@ from typing import NamedTuple
 from u2g_secure_ros.reasons.inputs import CoverageFault, TimingFault
 from u2g_secure_ros.reasons.reason import Reason
 from u2g_secure_ros.sensing.feed import Feed, stale
-from u2g_secure_ros.sensing.observation import Observation
-from u2g_secure_ros.settings.scenario import Scenario
+from u2g_secure_ros.sensing.observation import MAX_SHOWN_NAME, Observation
 
-_MAX_DETECTORS = 64
+_MAX_DETECTORS = 64  # any more count together as one
 
 
 class _Name(NamedTuple):
@@ -18,36 +17,50 @@ class _Name(NamedTuple):
     frame: str
 
     def __str__(self) -> str:
-        parts = [("on", self.topic), ("in frame", repr(self.frame[:80])), ("from publisher", self.publisher)]
+        parts = [
+            ("on", self.topic),
+            ("in frame", repr(self.frame[:MAX_SHOWN_NAME])),
+            ("from publisher", self.publisher),
+        ]
         return " ".join(f"{words} {value}" for words, value in parts if value)
+
+    def may_replace(self, old: "_Name") -> bool:
+        """Whether this can be the old detector after a restart, or after its frame was corrected."""
+        return self.topic == old.topic and (self.frame == old.frame or self.publisher == old.publisher != "")
 
 
 class _Detector(Feed):
-    """Several detectors that cannot be told apart are one of these. A good list from one does not excuse another."""
+    """One detector, or several that cannot be told apart. A good list from one of those does not excuse another."""
 
-    def __init__(self, now_s: float) -> None:
+    def __init__(self, now_s: float, has_worked: bool = False) -> None:
         super().__init__()
-        self.first_s = self.heard_s = now_s
-        self.shared = False  # its stamps have shown more than one sender
-        self.refused_s = -math.inf
-        self.lasting: Reason | None = None
+        self.first_heard_s = self.heard_s = now_s
+        self.has_worked = has_worked  # it has sent a good list, so it is relied on to watch some ground
+        self.is_shared = False  # stamps that go back have shown more than one sender
+        self._refused_s = -math.inf
+        self._lasting_defect: Reason | None = None  # one that the next good list does not clear
 
     def hear(self, observation: Observation, defect: Reason | None, now_s: float, timeout_s: float) -> None:
         self.heard_s = now_s
         if defect:
-            recurs = now_s - self.refused_s <= timeout_s and (bool(self.lasting) or not self.defect)
-            self.refused_s, self.lasting = now_s, defect if self.shared or recurs else None
+            # Bad lists that alternate with good ones may come from a second sender.
+            alternates = now_s - self._refused_s <= timeout_s and bool(self._lasting_defect or not self.defect)
+            self._lasting_defect = defect if self.is_shared or alternates else None
+            self._refused_s = now_s
         else:
-            self.shared |= observation.stamp_s <= self.stamp_s
+            self.has_worked = True
+            self.is_shared |= observation.stamp_s <= self.stamp_s
         self.admit(observation, defect)
 
     def is_lost(self, now_s: float, timeout_s: float) -> bool:
         return now_s - (self.heard_s if self.defect else self.stamp_s) > timeout_s
 
     def fault(self, now_s: float, timeout_s: float) -> Reason | None:
-        if self.defect and now_s - self.heard_s > timeout_s and self.stamp_s > -math.inf:
+        fell_silent_after_a_defect = self.defect and now_s - self.heard_s > timeout_s
+        if fell_silent_after_a_defect and self.stamp_s > -math.inf:
             return stale(self.stamp_s, timeout_s)
-        return super().fault(now_s, timeout_s) or (self.lasting if now_s - self.refused_s <= timeout_s else None)
+        lasting_defect = self._lasting_defect if now_s - self._refused_s <= timeout_s else None
+        return super().fault(now_s, timeout_s) or lasting_defect
 
 
 class Detectors:
@@ -59,57 +72,63 @@ class Detectors:
 
     @property
     def several(self) -> bool:
-        return len(self._all) > 1 or any(detector.shared for detector in self._all.values())
+        return len(self._all) > 1 or any(detector.is_shared for detector in self._all.values())
 
     @property
     def assumed(self) -> str:
         return " and ".join(dict.fromkeys(filter(None, (detector.assumed for detector in self._all.values()))))
 
-    def hear(self, observation: Observation, defect: Reason | None, now_s: float, scenario: Scenario) -> None:
+    def hear(
+        self, observation: Observation, defect: Reason | None, now_s: float, world_frame_id: str, timeout_s: float
+    ) -> None:
         topic, _, publisher = observation.sensor.partition("#")
         name = _Name(topic, publisher, (observation.sensed_in or observation.frame_id).lstrip("/"))
         if name not in self._all:
-            if defect:  # its frame may be the very mistake
-                name = name._replace(frame=scenario.frame_id.lstrip("/"))
+            if defect:  # its frame may be the very mistake, so the frame does not make it a new detector
+                name = name._replace(frame=world_frame_id.lstrip("/"))
             if name not in self._all and len(self._all) >= _MAX_DETECTORS:
                 name = _Name("", "", "")
             self._all.setdefault(name, _Detector(now_s))
-        self._all[name].hear(observation, defect, now_s, scenario.flight.ground_timeout_s)
+        self._all[name].hear(observation, defect, now_s, timeout_s)
         if len(self._all) > 1:
-            self._drop_replaced(now_s, scenario.flight.ground_timeout_s)
+            self._drop_replaced(now_s, timeout_s)
 
     def fault(self, now_s: float, timeout_s: float) -> Reason | None:
-        """A detector that has fallen silent is a fault for good, since nobody watches its ground."""
+        """A detector that has fallen silent stays a fault, since nobody watches its ground."""
+        if not self._all:
+            return TimingFault.NO_MESSAGE.reason()
         faults = {name: fault for name, detector in self._all.items() if (fault := detector.fault(now_s, timeout_s))}
         if not faults:
-            return None if self._all else TimingFault.NO_MESSAGE.reason()
+            return None
         name, fault = next(iter(faults.items()))
         if len(faults) == len(self._all) and len(set(map(str, faults.values()))) == 1:
-            return fault
+            return fault  # all have the same one, so no name would help
         lost = self._all[name].is_lost(now_s, timeout_s)
-        return (CoverageFault.DETECTOR_LOST if lost else CoverageFault.DETECTOR_FAULT).reason(
-            fault=fault, detector=name
-        )
+        cause = CoverageFault.DETECTOR_LOST if lost else CoverageFault.DETECTOR_FAULT
+        return cause.reason(fault=fault, detector=name)
 
     def forget_lost(self, now_s: float, timeout_s: float) -> None:
+        """Unless all are lost."""
         heard = {name: detector for name, detector in self._all.items() if not detector.is_lost(now_s, timeout_s)}
         self._all = heard or self._all
+
+    def await_all(self) -> None:
+        """Forget all stamps. Each detector that has worked must be heard again, so a lost one stays a fault."""
+        self._all = {name: _Detector(-math.inf, has_worked=True) for name, old in self._all.items() if old.has_worked}
 
     def _drop_replaced(self, now_s: float, timeout_s: float) -> None:
         """A detector that restarts comes back as a new publisher. One that never worked watched no ground."""
         for name, lost in list(self._all.items()):
             if now_s - lost.stamp_s <= timeout_s or lost.heard_s == now_s:
                 continue
-            heirs = [
-                heir
-                for other, heir in self._all.items()
-                if heir.first_s > lost.heard_s and heir.stamp_s > -math.inf and _may_follow(other, name)
-            ]
-            if heirs:
-                heirs[0].first_s = lost.first_s
-            if heirs or (lost.stamp_s == -math.inf and now_s - lost.heard_s > timeout_s):
+            if successor := self._successor(name, lost):
+                successor.first_heard_s = lost.first_heard_s  # so that it cannot replace a second detector too
+                del self._all[name]
+            elif not lost.has_worked and now_s - lost.heard_s > timeout_s:
                 del self._all[name]
 
-
-def _may_follow(new: _Name, old: _Name) -> bool:
-    return new.topic == old.topic and (new.frame == old.frame or new.publisher == old.publisher != "")
+    def _successor(self, lost_name: _Name, lost: _Detector) -> _Detector | None:
+        for name, detector in self._all.items():
+            if detector.first_heard_s > lost.heard_s and detector.has_worked and name.may_replace(lost_name):
+                return detector
+        return None

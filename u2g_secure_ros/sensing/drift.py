@@ -1,9 +1,17 @@
-"""How motion since a measurement adds to its sigma."""
+"""How a sigma grows with the motion since its measurement."""
+
+import math
 
 import numpy as np
 
-DRIFT_SIGMAS = 1.645  # the full drift over a command's life counts as this many sigmas: its 95% point
+DRIFT_SIGMAS = 1.645  # the full drift over a command's life counts as this many sigmas: its one-sided 95% point
 
 
 def grown(sigmas: np.ndarray, drift: np.ndarray) -> np.ndarray:
+    """√(σ² + (drift / 1.645)²), entry by entry."""
     return np.hypot(sigmas, drift / DRIFT_SIGMAS)
+
+
+def uniform_if_wide(yaw_sigmas_rad: np.ndarray) -> np.ndarray:
+    """A sigma of over half a turn becomes infinite, which stands for any heading."""
+    return np.where(yaw_sigmas_rad > math.pi, math.inf, yaw_sigmas_rad)

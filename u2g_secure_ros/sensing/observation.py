@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from enum import Enum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,11 +10,26 @@ from u2g_secure_ros.model import quaternions
 from u2g_secure_ros.reasons.inputs import MessageFault
 from u2g_secure_ros.reasons.reason import Reason
 
+MAX_SHOWN_NAME = 80  # characters of a frame's name that a reason quotes
+NEGLIGIBLE_SHARE = 1e-9  # of an unknown variance: a transform's rounding leaves that much on a known axis
+_LARGEST_VARIANCE = 1e12  # any larger one says the same, and could overflow in a transform
+_ZERO_YAW = 1e-12
+_IDENTITY = np.eye(6)
+_DIAGONAL_BLOCKS = np.kron(np.eye(2), np.ones((3, 3)))  # position with position, and rotation with rotation
+
 
 class Source(Enum):
     UAV = "uav"
     DESTINATION = "destination"
     EAVESDROPPERS = "eavesdroppers"
+
+
+class SensorView(NamedTuple):
+    """What a transform would otherwise hide: the poses as they were sent, and where their frame is."""
+
+    poses: np.ndarray  # (n, 7), in the sensor's frame
+    origin_m: np.ndarray  # (3,), of the sensor's frame, in the observation's
+    z_axis: np.ndarray  # (3,), likewise
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,10 +48,26 @@ class Observation:
     sensed_in: str = ""  # the frame that it came in, once it has been transformed
     unknown_axes: np.ndarray | None = None  # (n, 6, 6): projects onto the directions whose variance is unknown
     headless: np.ndarray | None = None  # (n,): lacks_heading(), where the numbers no longer show it
+    ages_s: np.ndarray | None = None  # (n,): how much older than stamp_s each pose is, where they differ
+    view: SensorView | None = None  # set once it has been transformed
 
     @classmethod
     def undecodable(cls, now_s: float, frame_id: str, sensor: str) -> "Observation":
         return cls(now_s, frame_id, np.full((1, 7), np.nan), sensor=sensor, defect=MessageFault.UNDECODABLE.reason())
+
+    @property
+    def stamps_s(self) -> np.ndarray:
+        """(n,): when each pose was measured."""
+        return np.full(len(self.poses), self.stamp_s) if self.ages_s is None else self.stamp_s - self.ages_s
+
+    @property
+    def poses_as_sent(self) -> np.ndarray:
+        return self.poses if self.view is None else self.view.poses
+
+    @property
+    def came_in_a_fixed_frame(self) -> bool:
+        """Such a frame, as REP 105 names them, says nothing of where the sensor is."""
+        return self.sensed_in.rpartition("/")[2] in ("", "map", "odom", "world")
 
     def transformed(self, frame_id: str, translation_m: np.ndarray, rotation: quaternions.Quaternion) -> "Observation":
         """In another frame. Numbers that were bad stay bad, what was unknown stays unknown, and the rest is kept."""
@@ -45,12 +77,14 @@ class Observation:
         with np.errstate(invalid="ignore", over="ignore"):
             poses[:, :3] = poses[:, :3] @ matrix.T + translation_m
         poses[turnable, 3:] = poses[turnable, 3:] @ _left_product(rotation).T
-        moved = replace(self, frame_id=frame_id, poses=poses, sensed_in=self.sensed_in or self.frame_id)
-        moved = replace(moved, headless=self.lacks_heading())
+        view = self._view()
+        view = SensorView(view.poses, matrix @ view.origin_m + translation_m, matrix @ view.z_axis)
+        sensed_in, headless = self.sensed_in or self.frame_id, self.lacks_heading()
+        moved = replace(self, frame_id=frame_id, poses=poses, sensed_in=sensed_in, headless=headless, view=view)
         if self.covariance is None or np.isinf(self.covariance).any():
             return moved
         turn = np.kron(np.eye(2), matrix)
-        known, unknown = (turn @ part @ turn.T for part in self._split())
+        known, unknown = (turn @ part @ turn.T for part in self.split_covariance())
         return replace(moved, covariance=known, unknown_axes=unknown)
 
     def of_body(self, frame_id: str, translation_m: np.ndarray, rotation: quaternions.Quaternion) -> "Observation":
@@ -68,7 +102,8 @@ class Observation:
             variances = covariance.diagonal()
             swing = float(translation_m @ translation_m) * np.nan_to_num(variances[3:]).clip(0, 1).max()
             covariance[range(3), range(3)] += np.where(variances[:3] > 0, swing, 0)
-        return replace(self, poses=poses, covariance=covariance, child_frame_id=frame_id, headless=self.lacks_heading())
+        moved = replace(self, poses=poses, covariance=covariance, child_frame_id=frame_id)
+        return replace(moved, headless=self.lacks_heading(), view=self._view())
 
     def lacks_heading(self) -> np.ndarray:
         """For each pose: its yaw is exactly zero and has no variance, though the sender does fill in variances."""
@@ -81,32 +116,35 @@ class Observation:
             return np.zeros(len(self.poses), dtype=bool)
         x, y, z, w = self.poses[:, 3:].T
         with np.errstate(invalid="ignore", over="ignore"):
-            return unstated & (np.abs(w * z + x * y) < 1e-12) & (w * w + x * x >= y * y + z * z)
+            return unstated & (np.abs(w * z + x * y) < _ZERO_YAW) & (w * w + x * x >= y * y + z * z)
 
     def variances(self) -> tuple[np.ndarray, np.ndarray]:
         """For each pose and axis (n, 6): the known variance, and the share of an unknown one that adds to it.
 
-        Both are row sums, which bound any correlated error by an independent one.
+        Both are sums of absolute values along a row. By Gershgorin's theorem, independent errors with those variances
+        are at least as large in every direction as the correlated one.
         """
         if self.covariance is None:
             return np.zeros((len(self.poses), 6)), np.ones((len(self.poses), 6))
-        known, unknown = self._split()
-        return (np.abs(known) * _BLOCKS).sum(axis=2), np.abs(unknown).sum(axis=2).clip(max=1)
+        known, unknown = self.split_covariance()
+        return (np.abs(known) * _DIAGONAL_BLOCKS).sum(axis=2), np.abs(unknown).sum(axis=2).clip(max=1)
 
-    def _split(self) -> tuple[np.ndarray, np.ndarray]:
-        """The known part of each covariance, and the projection onto the rest."""
+    def height_sigmas_m(self) -> np.ndarray:
+        """(n,), and zero where the message states none."""
+        return np.sqrt(self.variances()[0][:, 2])
+
+    def split_covariance(self) -> tuple[np.ndarray, np.ndarray]:
+        """The known part (n, 6, 6) of each covariance, and the projection (n, 6, 6) onto the other directions."""
         assert self.covariance is not None
         stated = np.broadcast_to(self.covariance, (len(self.poses), 6, 6))
         if self.unknown_axes is not None:
             return stated, self.unknown_axes
         given = stated.diagonal(axis1=1, axis2=2) > 0
-        kept = given[:, :, None] & given[:, None, :] & (stated == stated)
-        return np.where(kept, stated, 0.0).clip(-_HUGE, _HUGE), ~given[:, :, None] * _EYE
+        kept = given[:, :, None] & given[:, None, :] & ~np.isnan(stated)
+        return np.where(kept, stated, 0.0).clip(-_LARGEST_VARIANCE, _LARGEST_VARIANCE), ~given[:, :, None] * _IDENTITY
 
-
-_HUGE = 1e12
-_EYE = np.eye(6)
-_BLOCKS = np.kron(np.eye(2), np.ones((3, 3)))
+    def _view(self) -> SensorView:
+        return self.view or SensorView(self.poses, np.zeros(3), np.array([0.0, 0.0, 1.0]))
 
 
 def are_rotations(quaternion_rows: np.ndarray) -> np.ndarray:

@@ -9,6 +9,7 @@ from u2g_secure_ros.sensing.tracking.assignment import assign
 from u2g_secure_ros.sensing.tracking.tracks import (
     MISSED_PERIODS,
     clamp,
+    differ_in_precision,
     is_lost,
     same_spot_m,
     squared_distances,
@@ -22,7 +23,7 @@ _UNPAIRED_COST = 1e3  # far above the cost of any pair inside a gate
 
 
 class Prediction(NamedTuple):
-    """Where each track should be at the stamp of a list. Each field is (T,)."""
+    """Where each track should be at the stamp of each detection. The fields broadcast to (D, T)."""
 
     place: np.ndarray
     variance: np.ndarray
@@ -38,9 +39,10 @@ class Pairs(NamedTuple):
     tracks: np.ndarray
 
 
-def predict(tracks: np.ndarray, stamp_s: float, assumed_mps: float) -> Prediction:
+def predict(tracks: np.ndarray, detections: np.ndarray, assumed_mps: float) -> Prediction:
     """A lost track goes on along its smoothed course, since the filter's velocity is too noisy to carry far."""
-    elapsed_s, lost = stamp_s - tracks["seen_s"], is_lost(tracks, stamp_s)
+    stamps_s = _column(detections["stamp_s"])
+    elapsed_s, lost = stamps_s - tracks["seen_s"], is_lost(tracks, stamps_s)
     place = tracks["place"] + tracks["velocity"] * elapsed_s
     if lost.any():
         smoothed, velocity = course.place_and_velocity(tracks)
@@ -59,7 +61,8 @@ def gate(detections: np.ndarray, tracks: np.ndarray, predicted: Prediction) -> n
         return np.zeros((len(detections), len(tracks)))
     squared_m2 = squared_distances(detections, tracks, predicted.place)
     variance = _innovation_variance(detections, tracks, predicted)
-    inside = (squared_m2 <= _squared_gate_m2(tracks, predicted, variance)) & ~ids.conflicts(detections, tracks)
+    inside = squared_m2 <= _squared_gate_m2(tracks, predicted, variance)
+    inside &= ~(ids.conflicts(detections, tracks) | differ_in_precision(detections, tracks))
     return np.where(inside, squared_m2 / (2 * variance) + np.log(variance), np.inf)
 
 
@@ -68,11 +71,14 @@ def associate(cost: np.ndarray) -> Pairs:
     return Pairs(*assign(cost, _UNPAIRED_COST))
 
 
+def _column(values: np.ndarray) -> np.ndarray:
+    """(D, 1), or (1, 1) when all detections have the same value, which saves time in a crowd."""
+    return values[:1, None] if (values == values[:1]).all() else values[:, None]
+
+
 def _innovation_variance(detections: np.ndarray, tracks: np.ndarray, predicted: Prediction) -> np.ndarray:
-    """(D, T), or (1, T) when all detections state one sigma, which saves time in a crowd."""
-    stated = stated_variance(detections)
-    stated = stated[:1] if stated.min() == stated.max() else stated
-    return predicted.variance + clamp(tracks["jitter"], _LEAST_GATE_JITTER, _MOST_GATE_JITTER) * stated[:, None]
+    jitter = clamp(tracks["jitter"], _LEAST_GATE_JITTER, _MOST_GATE_JITTER)
+    return predicted.variance + jitter * _column(stated_variance(detections))
 
 
 def _squared_gate_m2(tracks: np.ndarray, predicted: Prediction, variance: np.ndarray) -> np.ndarray:

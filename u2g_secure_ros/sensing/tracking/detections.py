@@ -5,30 +5,35 @@ import zlib
 
 import numpy as np
 
-from u2g_secure_ros.sensing.observation import Observation
+from u2g_secure_ros.sensing.expectations import Expectations
+from u2g_secure_ros.sensing.observation import NEGLIGIBLE_SHARE, Observation, Source
 from u2g_secure_ros.sensing.tracking.tracks import DETECTION
-from u2g_secure_ros.settings.scenario import GroundNode
 
 
-def detections_of(observation: Observation, models: tuple[GroundNode, ...]) -> np.ndarray:
+def detections_of(observation: Observation, expected: Expectations) -> np.ndarray:
     """A covariance replaces the sigma of the settings. An ellipse counts as the circle around it."""
-    poses, sigma_m = observation.poses, max(model.position_sigma_m for model in models)
+    poses = observation.poses
     rows = np.zeros(len(poses), dtype=DETECTION)
-    rows["place"], rows["height_m"] = poses[:, 0] + 1j * poses[:, 1], poses[:, 2]
-    rows["sigma_m"], rows["sigma_from_settings"], rows["yaw_sigma_rad"] = sigma_m, True, math.nan
+    rows["stamp_s"], rows["place"], rows["height_m"] = observation.stamps_s, poses[:, 0] + 1j * poses[:, 1], poses[:, 2]
+    rows["sigma_m"], rows["sigma_from_settings"], rows["yaw_sigma_rad"] = expected.widest_sigma_m, True, math.nan
     if observation.covariance is not None:
         known, unknown = observation.variances()
-        rows["sigma_m"] = np.sqrt((known[:, :2] + unknown[:, :2] * sigma_m**2).max(axis=1))
+        rows["sigma_m"] = np.sqrt((known[:, :2] + unknown[:, :2] * expected.widest_sigma_m**2).max(axis=1))
         rows["sigma_from_settings"] = ~known[:, :2].any(axis=1)
-        rows["yaw_sigma_rad"] = np.where(unknown[:, 5] > 1e-9, math.nan, np.sqrt(known[:, 5]))
-    if any(model.yaw_deg is not None for model in models):
+        rows["height_sigma_m"] = np.sqrt(known[:, 2])
+        rows["yaw_sigma_rad"] = np.where(unknown[:, 5] > NEGLIGIBLE_SHARE, math.nan, np.sqrt(known[:, 5]))
+    # Somebody who is reported below the ground may be in a hollow, or as far above the ground if z points down.
+    depth_m = np.maximum(expected.ground_z_m - rows["height_m"], 0)
+    rows["height_m"] += depth_m
+    rows["height_sigma_m"] = np.maximum(rows["height_sigma_m"], depth_m)
+    if Source.EAVESDROPPERS in expected.headed:
         rows["attitude_rad"] = _attitudes_rad(poses[:, 3:])
         rows["attitude_rad"][observation.lacks_heading(), 2] = math.nan
     else:
         rows["attitude_rad"][:, 2] = math.nan
     if observation.ids:
-        rows["sensor"] = _number(f"{observation.sensor} {observation.sensed_in}")
-        rows["id"] = [_number(name) if name else 0 for name in observation.ids]
+        rows["sensor"] = _nonzero_hash(f"{observation.sensor} {observation.sensed_in}")
+        rows["id"] = [_nonzero_hash(name) if name else 0 for name in observation.ids]
     return rows
 
 
@@ -40,5 +45,5 @@ def _attitudes_rad(quaternions: np.ndarray) -> np.ndarray:
     return np.transpose([roll, np.arcsin((2 * (w * y - z * x)).clip(-1, 1)), yaw])
 
 
-def _number(text: str) -> int:
+def _nonzero_hash(text: str) -> int:
     return 1 + zlib.crc32(text.encode(errors="replace"))

@@ -36,11 +36,13 @@ class Tracker:
     def observe(self, detections: np.ndarray, stamp_s: float, flight: Flight, memory_s: float) -> bool:
         """Take in one list, however late. Returns whether somebody has newly appeared."""
         self._note_stamp(stamp_s, flight)
-        predicted = predict(self.tracks, stamp_s, flight.eavesdropper_speed_mps)
+        # A track that expired since the last list must not be matched: its prediction would fit anybody.
+        self._drop(self._older_than(max(memory_s, flight.ground_timeout_s)))
+        predicted = predict(self.tracks, detections, flight.eavesdropper_speed_mps)
         cost = gate(detections, self.tracks, predicted)
         pairs = associate(cost)
         pairs = twins.split_oscillating(self.tracks, detections, pairs)
-        self._update(detections, pairs, stamp_s, flight)
+        self._update(detections, pairs, flight)
         new = self._new_tracks(detections, pairs, stamp_s, flight)
         self._add_and_prune(new, pairs, memory_s)
         return not new["twin_of"].all()
@@ -51,12 +53,12 @@ class Tracker:
             self.newest_s = stamp_s
         self._delay_s = max(self._delay_s, min(self.newest_s - stamp_s, flight.ground_timeout_s))
 
-    def _update(self, detections: np.ndarray, pairs: Pairs, stamp_s: float, flight: Flight) -> None:
+    def _update(self, detections: np.ndarray, pairs: Pairs, flight: Flight) -> None:
         if not len(pairs.tracks):
             return
         all_paired = len(pairs.tracks) == len(self)  # the usual case, which needs no copy
         tracks = self.tracks if all_paired else self.tracks[pairs.tracks]
-        update(tracks, detections[pairs.detections], stamp_s, flight.eavesdropper_speed_mps)
+        update(tracks, detections[pairs.detections], flight.eavesdropper_speed_mps)
         if not all_paired:
             self.tracks[pairs.tracks] = tracks
 
@@ -65,7 +67,7 @@ class Tracker:
         if len(pairs.detections) == len(detections):
             return self.tracks[:0]
         unpaired = np.delete(detections, pairs.detections)
-        new = started(unpaired, stamp_s, flight.eavesdropper_speed_mps)
+        new = started(unpaired, flight.eavesdropper_speed_mps)
         new["period_s"] = flight.ground_timeout_s / 2
         new["serial"] = self._last_serial + 1 + np.arange(len(new))
         self._last_serial += len(new)
@@ -81,10 +83,13 @@ class Tracker:
         if len(new):
             self.tracks = np.concatenate([self.tracks, new])
         spare = twins.settle(self.tracks, listed, self.newest_s - self._delay_s)
-        self._drop(spare | (self.newest_s - self.tracks["seen_s"] > memory_s))
+        self._drop(spare | (self._older_than(memory_s) & ~listed))
         if len(self) > MAX_TRACKS:
             self.overflowed_s = self.newest_s
             self.tracks = self.tracks[np.sort(np.argsort(self.tracks["seen_s"], kind="stable")[-MAX_TRACKS:])]
+
+    def _older_than(self, age_s: float) -> np.ndarray:
+        return self.newest_s - self.tracks["seen_s"] > age_s
 
     def _drop(self, which: np.ndarray) -> None:
         if which.any():

@@ -10,7 +10,7 @@ import numpy as np
 
 from u2g_secure_ros.sensing.tracking import ids
 from u2g_secure_ros.sensing.tracking.association import Pairs
-from u2g_secure_ros.sensing.tracking.tracks import is_lost, same_spot_m, squared_distances
+from u2g_secure_ros.sensing.tracking.tracks import differ_in_precision, is_lost, same_spot_m, squared_distances
 
 _TWIN_SIGMAS, _TWIN_FLOOR_M = 5.0, 0.25  # two detectors may place one person this far apart
 _STRAY_HITS = 2  # a twin that is lost after so few detections was an outlier
@@ -23,7 +23,7 @@ def elders_of(new: np.ndarray, others: np.ndarray) -> np.ndarray:
     if not len(others):
         return np.zeros(len(new), dtype=int)
     squared_m2 = squared_distances(new["newest"], others, others["place"])
-    squared_m2[ids.conflicts(new["newest"], others)] = np.inf
+    squared_m2[ids.conflicts(new["newest"], others) | differ_in_precision(new["newest"], others)] = np.inf
     nearest = others[squared_m2.argmin(axis=1)]
     return np.where(squared_m2.min(axis=1) <= _reach_m(new, nearest) ** 2, nearest["serial"], 0)
 

@@ -10,9 +10,9 @@ _YOUNG_HITS = 20  # a track with fewer detections forgets faster, since its firs
 _PERIOD_SLACK_S = 0.1
 
 
-def update(tracks: np.ndarray, detections: np.ndarray, stamp_s: float, assumed_mps: float) -> None:
+def update(tracks: np.ndarray, detections: np.ndarray, assumed_mps: float) -> None:
     """Row i of ``detections`` belongs to row i of ``tracks``. A late one measures where the track was at its stamp."""
-    elapsed_s = stamp_s - tracks["seen_s"]
+    elapsed_s = detections["stamp_s"] - tracks["seen_s"]
     ahead_s, late_s = np.maximum(elapsed_s, 0), np.maximum(-elapsed_s, 0)
     innovation = detections["place"] - tracks["place"] - tracks["velocity"] * elapsed_s
     variance = stated_variance(detections)

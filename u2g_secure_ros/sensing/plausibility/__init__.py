@@ -1,0 +1,1 @@
+"""Decides whether a well-formed observation is physically possible. Start reading at ``judge``."""
