@@ -24,7 +24,8 @@ _SAME_STAMP_S = 1e-4
 _LONGEST_WAIT_S = 5.0  # a longer gap between messages may be a step of the clock
 
 # Noise shows in the third differences of a trail: most are above the floor, and their signs often alternate.
-_NOISE_FLOOR = 4e-5  # in metres, or of a unit quaternion. The rounding of 32-bit floats stays below it.
+_LEAST_NOISE_FLOOR = 5e-6  # in metres, or of a unit quaternion
+_ROUNDING_FLOOR = 5e-7  # of the largest value: the most that the rounding of 32-bit floats can cause
 _SHARE_ABOVE_FLOOR, _SHARE_ALTERNATING = 0.7, 0.4
 _NOISY_AXES = 2
 
@@ -91,10 +92,11 @@ def _allowed_s(value: _Value, earlier: Sequence[_Message], longest_step: float) 
     if len(set(map(tuple, trail.tolist()))) < max(len(trail), _SHORTEST_TRAIL):
         return math.inf
     steps, waits_s = np.diff(trail, axis=0), np.diff(stamps_s)
-    if not _is_noisy(steps):
+    floor = max(_LEAST_NOISE_FLOOR, _ROUNDING_FLOOR * np.abs(trail).max())
+    if not _is_noisy(steps, floor):
         return math.inf
     # Smooth motion that is sampled at uneven times has uneven steps, but an even velocity.
-    if (waits_s < 0).all() and not _is_noisy(steps * (waits_s.mean() / waits_s)[:, None]):
+    if (waits_s < 0).all() and not _is_noisy(steps * (waits_s.mean() / waits_s)[:, None], floor):
         return math.inf
     return _FROZEN_PERIODS * float(np.median(-np.diff(heard_s)))
 
@@ -118,10 +120,10 @@ def _trail(
     return heard_s, stamps_s, np.reshape(trail, (len(trail), len(value)))
 
 
-def _is_noisy(steps: np.ndarray) -> bool:
+def _is_noisy(steps: np.ndarray, floor: float) -> bool:
     """Of the steps (m, axes) of a trail. A corner or a single jump disturbs too few differences to count."""
     jerks = np.diff(steps, n=2, axis=0)
-    signs = np.sign(jerks) * (np.abs(jerks) > _NOISE_FLOOR)
+    signs = np.sign(jerks) * (np.abs(jerks) > floor)
     above_floor = np.mean(signs != 0, axis=0) >= _SHARE_ABOVE_FLOOR
     alternating = np.mean(signs[1:] * signs[:-1] < 0, axis=0) >= _SHARE_ALTERNATING
-    return np.count_nonzero(above_floor & alternating) >= _NOISY_AXES
+    return bool(np.count_nonzero(above_floor & alternating) >= _NOISY_AXES)
