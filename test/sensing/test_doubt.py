@@ -258,3 +258,14 @@ def test_a_destination_may_be_given_in_its_own_frame():
 )
 def test_heights_are_bounded_and_the_terrain_may_slope(position_m, codes):
     assert Site().hear(at(position_m)) == [f"eavesdroppers.{code}" for code in codes]
+
+
+@pytest.mark.parametrize("source", Source, ids=lambda source: source.value)
+@pytest.mark.parametrize("variance", [1e4, 1e300])
+def test_the_controller_survives_a_huge_covariance_in_silence(source, variance):
+    cockpit = Cockpit()
+    cockpit.tamper[source] = lambda seen: replace(seen, covariance=variance * np.ones((6, 6)) + variance * np.eye(6))
+    assert cockpit.run(0.3).command.muted
+    cockpit.tamper.clear()
+    cockpit.configure(replace(cockpit.scenario, flight=replace(cockpit.scenario.flight, eavesdropper_memory_s=0.2)))
+    cockpit.secured()

@@ -1,1 +1,1 @@
-"""From observations to a picture: frames, plausibility and tracks."""
+"""Turns observations into an estimate of the world, and says when to distrust it. Start at ``world_estimate``."""

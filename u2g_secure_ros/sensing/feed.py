@@ -23,7 +23,7 @@ class Feed:
         return False
 
     def fault(self, now_s: float, timeout_s: float) -> Reason | None:
-        """Why it cannot be used now, or nothing."""
+        """Why it cannot be used now."""
         if self.defect:
             return self.defect
         if self.stamp_s == -math.inf:

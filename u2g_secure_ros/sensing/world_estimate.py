@@ -41,6 +41,7 @@ class WorldEstimate:
         self.flying: bool | None = None  # the vehicle's last word on uav/flying, if it has ever spoken
         self.eavesdroppers = Eavesdroppers()
         self.poses_out_of_order = 0
+        self.setpoint_z_m: float | None = None
         self._judge = Judge()
         self._now_s: float | None = None
         self._forget_poses()
@@ -159,7 +160,7 @@ class WorldEstimate:
         self.uav, self.destination = PoseTrack(_UAV_SMOOTHING_S), PoseTrack(_DESTINATION_SMOOTHING_S)
         self.uav_feed, self.destination_feed = Feed(), Feed()
         self.flying_heard_s = -math.inf
-        self.setpoint_z_m: float | None = None
+        self.setpoint_z_m = None
 
 
 def _belief(state: np.ndarray, sigmas: np.ndarray) -> PoseBelief:

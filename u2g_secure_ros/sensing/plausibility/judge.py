@@ -59,7 +59,7 @@ class Judge:
     ) -> bool:
         """The numbers are watched as they were sent. The transform from a moving sensor would make them vary."""
         key = source, columns.start, observation.sensor, observation.sensed_in
-        watch = self._watches[key] = self._watches.pop(key, None) or FreezeWatch()
+        watch = self._watches[key] = self._watches.pop(key) if key in self._watches else FreezeWatch()
         if len(self._watches) > _MAX_WATCHES:
             del self._watches[next(iter(self._watches))]
         return watch.has_frozen(observation.poses_as_sent[:, columns], observation.stamps_s, now_s, step)
