@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from u2g_secure_ros.bridges.px4 import frames
-from u2g_secure_ros.bridges.px4.sigmas import stated_variances
+from u2g_secure_ros.bridges.px4.vehicle import stated_variances
 from u2g_secure_ros.model import quaternions
 from u2g_secure_ros.reasons.inputs import MessageFault
 from u2g_secure_ros.recordings.px4_messages import ODOMETRY, check_version, fields_of
@@ -33,7 +33,7 @@ class Px4Decoder:
         self.invalid = self._levelled = 0
         self._other_frames: Counter[str] = Counter()  # samples in each frame other than NED
         self._topic, self._scenario = topic, scenario
-        self._placement = Placement(scenario)
+        self._placement = Placement(scenario.px4, scenario.uav)
 
     def decode(self, data: bytes) -> Observation:
         """Raises ValueError for a layout that is not known."""
@@ -53,12 +53,12 @@ class Px4Decoder:
             return self._nowhere(stamp_s, doubt)
         frame, (attitude, position_variance, attitude_variance) = self._placement.frame, estimate
         with np.errstate(invalid="ignore"):
-            variances = stated_variances(position_variance, attitude_variance, scenario)
+            variances = stated_variances(position_variance, attitude_variance, scenario.uav, scenario.px4)
             covariance = frames.pose_covariance_to_enu(*variances, attitude)
             covariance[:3, :3] += np.diag(self._placement.ground.reset_variance_m2)
             if frame.yaw_rad:
                 turn = np.kron(np.eye(2), frame.rotation)
-                attitude, covariance = quaternions.multiply(frame.turn, attitude), turn @ covariance @ turn.T
+                attitude, covariance = quaternions.multiply(frame.quaternion, attitude), turn @ covariance @ turn.T
         pose = [*frame.to_world_m(frames.ned_to_enu(fields["position"])).tolist(), *attitude]
         return Observation(stamp_s, scenario.frame_id, np.array([pose]), covariance)
 

@@ -7,8 +7,8 @@ import numpy as np
 from bridges.px4.fake_autopilot import FakeAutopilot
 from bridges.px4.fake_mavros import ThroughMavros
 from u2g_secure_ros.bridges.px4.bridge import PERIOD_S, Px4Bridge
-from u2g_secure_ros.bridges.px4.follower import Setpoint
 from u2g_secure_ros.bridges.px4.mavlink import MavlinkLink
+from u2g_secure_ros.bridges.px4.setpoint import Setpoint
 from u2g_secure_ros.model import quaternions
 from u2g_secure_ros.settings.overrides import override
 from u2g_secure_ros.settings.scenario import Scenario

@@ -78,11 +78,11 @@ class ThroughMavros(MavlinkLink):
 
     def __init__(self, settings):
         super().__init__(settings)
-        self.plugins, self._decoder = Plugins(), MavrosDecoder()
+        self.plugins, self._mavros_decoder = Plugins(), MavrosDecoder()
 
     def _decode(self, message):
         messages = ((name, filled(SimpleNamespace(), fields)) for name, fields in self.plugins.translate(message))
-        return [report for name, each in messages for report in getattr(self._decoder, name)(each)]
+        return [report for name, each in messages for report in getattr(self._mavros_decoder, name)(each)]
 
 
 class MavrosNode:

@@ -8,8 +8,9 @@ import pytest
 
 from bridges.px4.fake_autopilot import OFFBOARD, POSITION
 from bridges.px4.walls import wall_distances_m
-from u2g_secure_ros.bridges.px4.entry import misplacement
-from u2g_secure_ros.bridges.px4.follower import Follower, Setpoint
+from u2g_secure_ros.bridges.px4.follower import Follower
+from u2g_secure_ros.bridges.px4.limits import FlightLimits
+from u2g_secure_ros.bridges.px4.setpoint import Setpoint
 from u2g_secure_ros.model.quaternions import from_euler, wrap_angle
 from u2g_secure_ros.settings.overrides import override
 from u2g_secure_ros.settings.scenario import Scenario, Site, Wall
@@ -31,10 +32,10 @@ def random_site(rng):
 def test_the_command_its_way_and_its_feed_forward_keep_every_limit(seed):
     rng, step_s = np.random.default_rng(seed), 0.1
     scenario = random_site(rng)
-    uav, walls, follower = scenario.uav, scenario.site.walls, Follower(scenario)
-    while misplacement(start_m := rng.uniform([-5, -5, 0], [5, 5, 0]), scenario):
+    uav, walls, follower = scenario.uav, scenario.site.walls, Follower(FlightLimits.of(scenario))
+    while follower.limits.start_problem(start_m := rng.uniform([-5, -5, 0], [5, 5, 0])):
         pass
-    follower.start_from(start_m, rng.uniform(-math.pi, math.pi), scenario)
+    follower.start_from(start_m, rng.uniform(-math.pi, math.pi))
     points_m, aheads_m, yaws_rad = [follower.position_m], [], [follower.yaw_rad]
     for tick in range(400):
         if tick % 10 == 0:
@@ -42,11 +43,11 @@ def test_the_command_its_way_and_its_feed_forward_keep_every_limit(seed):
             attitude, alive = from_euler(0, 0, rng.uniform(-4, 4)), rng.random() < 0.8
         goal_m, now_s = goal_m + speed_mps * step_s, tick * step_s
         if alive:
-            follower.offer(Setpoint(now_s, 0, "map", goal_m, attitude), follower.position_m, now_s, scenario)
+            follower.offer(Setpoint(now_s, 0, "map", goal_m, attitude), follower.position_m, now_s)
         if reset := rng.random() < 0.02:
-            follower.shift(rng.normal(size=3) * 3, scenario)
+            follower.shift(rng.normal(size=3) * 3)
         else:
-            follower.step(now_s, step_s, scenario)
+            follower.step(now_s, step_s)
         assert reset or math.dist(follower.position_m, points_m[-1]) <= 5 * step_s + 1e-9
         assert math.hypot(*follower.velocity_mps) <= 5 + 1e-9
         points_m.append(follower.position_m)

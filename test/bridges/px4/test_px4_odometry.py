@@ -8,7 +8,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from bridges.px4.fake_autopilot import HOME, METRES_PER_DEGREE
-from u2g_secure_ros.bridges.px4.sigmas import stated_variances
+from u2g_secure_ros.bridges.px4.vehicle import stated_variances
 from u2g_secure_ros.settings.errors import InputError
 from u2g_secure_ros.settings.overrides import override
 from u2g_secure_ros.settings.scenario import Scenario
@@ -176,7 +176,8 @@ def test_north_outlives_gnss_but_not_a_reset_without_it(flying):
 
 def test_a_variance_that_px4_leaves_out_is_the_scenarios_or_the_floor():
     given = {"uav.position_sigma_m": 0.7, "uav.attitude_sigma_deg": 2, "px4.min_heading_sigma_deg": 8}
-    position, attitude = stated_variances([math.nan, 0, 0.04], [-1, 1e-4, math.nan], override(Scenario(), given))
+    scenario = override(Scenario(), given)
+    position, attitude = stated_variances([math.nan, 0, 0.04], [-1, 1e-4, math.nan], scenario.uav, scenario.px4)
     np.testing.assert_allclose(np.sqrt([position, attitude]), [[0.7, 0.7, 0.2], np.radians([2, 0.573, 8])], atol=1e-5)
 
 

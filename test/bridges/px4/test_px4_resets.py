@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from u2g_secure_ros.bridges.px4.dds_north import ExternalPoseEvidence
+from u2g_secure_ros.bridges.px4.dds_estimator import ExternalPoseEvidence
 from u2g_secure_ros.bridges.px4.link import ExternalPose
 
 MOTION_CAPTURE = {"EKF2_EV_CTRL": 11, "EKF2_HGT_REF": 3}

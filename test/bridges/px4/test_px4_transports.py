@@ -105,4 +105,4 @@ def test_topic_suffixes_follow_the_message_version():
     ],
 )
 def test_a_silent_dds_topic_has_a_cause(published, words):
-    assert words in missing_topic_cause(["/fmu/out/vehicle_status_v1"], published)
+    assert words in str(missing_topic_cause(["/fmu/out/vehicle_status_v1"], published))

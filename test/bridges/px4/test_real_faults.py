@@ -19,7 +19,8 @@ from u2g_secure_ros.settings.scenario import Scenario
 
 GOAL_M = np.array([3.0, -2.0, 4.0])
 ROOM = {"uav.start_m": [0.0, 0.0, 4.0], "uav.d_max_m": 10}
-FAILSAFES = failsafe_parameters(override(Scenario(), {**ROOM, "uav.max_altitude_m": 8}))
+SITE = override(Scenario(), {**ROOM, "uav.max_altitude_m": 8})
+FAILSAFES = failsafe_parameters(SITE.uav, SITE.px4)
 VISION = {"EKF2_GPS_CTRL": 0, "EKF2_MAG_TYPE": 5, "EKF2_EV_CTRL": 11, "EKF2_HGT_REF": 3, "SYS_HAS_MAG": 0}
 NOISE_M = 3.0
 

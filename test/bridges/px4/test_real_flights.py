@@ -22,7 +22,7 @@ def take_off(graph, sitl, name, changes):
     scenario = override(load_scenario(name), {**changes, "sim.vehicle": False})
     patrol = Patrol(graph, sitl.station, scenario)
     parameters = {**sitl.parameters, **SURVEY, **changes, "scenario": name, "real_vehicle": True, "px4.auto_arm": True}
-    sitl.boot(failsafe_parameters(scenario))
+    sitl.boot(failsafe_parameters(scenario.uav, scenario.px4))
     _, planner = (graph.start(executable, parameters) for executable in ("px4_bridge", "secure_hover"))
     patrol.begin()
     return patrol, planner

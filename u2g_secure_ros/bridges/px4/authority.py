@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from enum import Enum
 
 from u2g_secure_ros.bridges.px4.link import Request, Status
+from u2g_secure_ros.reasons.px4 import AuthorityCause, PastCause
+from u2g_secure_ros.reasons.reason import Reason
 from u2g_secure_ros.settings.px4 import Px4Settings
 
-_PRIME_S = 1.0  # PX4 accepts Offboard only when setpoints already flow
-_RETRY_S = 1.0
-_ANSWER_S = 3.0
+_STREAM_FIRST_S = 1.0  # PX4 accepts Offboard only when setpoints already flow
+_RETRY_S = 1.0  # between two requests
+_ANSWER_S = 3.0  # how long PX4 may take to show a change of mode
 _HAND_OVER = (Request.HOLD, Request.HOLD, Request.POSITION)  # Hold needs a global position, and Position needs sticks
 
 
@@ -23,13 +25,19 @@ class State(Enum):
 
 @dataclass(frozen=True)
 class Outage:
-    """Why the vehicle cannot be flown at all: ``text`` while it lasts, and ``past`` afterwards."""
+    """Why the vehicle cannot be flown at all, as it is told while it lasts and afterwards."""
 
-    text: str
-    past: str
+    present: Reason
+    past: Reason
 
 
-LINK_LOST = "The link to PX4 was lost."
+@dataclass(frozen=True)
+class Obstacles:
+    """What stands in the way of flying, from the gravest to the mildest."""
+
+    outage: Outage | None  # ends a flight
+    place: Reason | None  # the vehicle may not be taken where it is, even if the pilot selects Offboard
+    setpoint: Reason | None  # the bridge does not offer to fly, but holds if the pilot selects Offboard
 
 
 class Authority:
@@ -38,13 +46,13 @@ class Authority:
     def __init__(self, settings: Px4Settings) -> None:
         self.settings = settings
         self.state = State.WAITING
-        self.reason = "Starting."
-        self._since_s = -math.inf
-        self._asked_s = -math.inf
-        self._asks = 0
-        self._cause: Outage | None = None  # of the release, while it lasts
-        self._last: Status | None = None
-        self._invited = False  # enable was called on the vehicle as it is now, so it may be taken in the air
+        self.reason = AuthorityCause.STARTING.reason()
+        self._entered_s = -math.inf  # when the present state began
+        self._requested_s = -math.inf
+        self._hand_over_attempts = 0
+        self._released_by: Outage | None = None  # until that outage ends
+        self._last_status: Status | None = None
+        self._enabled_while_armed = False  # the operator asked for this very vehicle, so it may be taken in the air
 
     @property
     def streaming(self) -> bool:
@@ -56,135 +64,148 @@ class Authority:
 
     def awaiting_answer(self, now_s: float) -> bool:
         """PX4 was asked to change the mode of a flying vehicle, and has not yet been seen to."""
-        asked = self.state is State.READY and self._invited and self._asked_s > self._since_s
-        return asked or (self.state is State.LEAVING and now_s - self._since_s <= _ANSWER_S)
+        if self.state is State.READY:
+            return self._enabled_while_armed and self._has_requested
+        return self.state is State.LEAVING and now_s - self._entered_s <= _ANSWER_S
 
     def enable(self, now_s: float) -> None:
         if self.state is State.RELEASED:
-            self._enter(State.WAITING, "Enabled.", now_s)
-            self._invited = self._last is not None and self._last.armed
+            self._enter(State.WAITING, AuthorityCause.ENABLED.reason(), now_s)
+            self._enabled_while_armed = self._last_status is not None and self._last_status.armed
         elif self.state is State.LEAVING:
-            self._enter(State.FLYING, "Following the planner.", now_s)
+            self._enter(State.FLYING, AuthorityCause.FOLLOWING.reason(), now_s)
 
     def disable(self, now_s: float) -> Request | None:
         """Hand a flying vehicle to Hold. Just going quiet would start PX4's failsafe, by default a climb."""
         if self.state is State.FLYING:
-            self._enter(State.LEAVING, "Disabled. Handing over to Hold.", now_s)
-            self._asks, self._asked_s = 0, -math.inf
-            return self._hand_over(now_s)
+            self._enter(State.LEAVING, AuthorityCause.HANDING_OVER.reason(), now_s)
+            self._hand_over_attempts, self._requested_s = 0, -math.inf
+            return self._request_hand_over(now_s)
         if self.state is not State.LEAVING:
-            self.release("Disabled.", now_s)
+            self.release(AuthorityCause.DISABLED.reason(), now_s)
         return None
 
-    def release(self, reason: str, now_s: float) -> None:
+    def release(self, reason: Reason, now_s: float) -> None:
         if self.state is not State.RELEASED:
             self._enter(State.RELEASED, reason, now_s)
 
-    def step(
-        self, now_s: float, status: Status | None, outage: Outage | None, barrier: str, obstacle: str
-    ) -> Request | None:
-        """Advance, and return what to ask of PX4.
+    def explain_silence(self, explanation: Reason) -> None:
+        """PX4 is heard again, which shows whether the silence was a lost link, a pause or a restart."""
+        if self._released_by is not None and self._released_by.past.cause is PastCause.LINK_WAS_LOST:
+            self._released_by, self.reason = None, explanation
 
-        ``barrier`` says why the vehicle may not be taken where it is. ``obstacle`` only keeps a flight from starting.
-        """
-        last, self._last = self._last, status
-        if self.state is State.WAITING and self._invited and now_s - self._since_s > _ANSWER_S:
-            # Taking the vehicle later would surprise the pilot.
-            self.release(f"The enable lapsed. The obstacle then: {self.reason}", now_s)
+    def step(self, now_s: float, status: Status | None, obstacles: Obstacles) -> Request | None:
+        """Advance the state, and return what to ask of PX4."""
+        previous, self._last_status = self._last_status, status
+        self._let_enable_lapse(now_s)
         if self.state is State.RELEASED:
-            self._restate(outage)
-        elif outage is not None:
-            if self.in_control or (self.state is State.READY and self._invited):
-                self.release(outage.text, now_s)
-                self._cause = outage
-            else:
-                self._enter(State.WAITING, outage.text, now_s)
+            self._update_release_reason(obstacles.outage)
+        elif obstacles.outage is not None:
+            self._on_outage(obstacles.outage, now_s)
+        elif status is not None and self.in_control:
+            return self._step_in_control(now_s, status)
         elif status is not None:
-            if self.in_control:
-                return self._supervise(now_s, status)
-            return self._start(now_s, status, last, barrier, obstacle)
+            return self._step_before_flight(now_s, status, previous, obstacles)
         return None
 
-    def explain_silence(self, past: str) -> None:
-        """PX4 is heard again, which shows what the silence was."""
-        if self._cause is not None and self._cause.past == LINK_LOST:
-            self._cause, self.reason = None, past
+    @property
+    def _has_requested(self) -> bool:
+        """Whether anything was asked of PX4 in the present state."""
+        return self._requested_s > self._entered_s
 
-    def _restate(self, outage: Outage | None) -> None:
-        if self._cause is None:
+    def _let_enable_lapse(self, now_s: float) -> None:
+        """Taking a flying vehicle long after the call to enable would surprise the pilot."""
+        if self.state is State.WAITING and self._enabled_while_armed and now_s - self._entered_s > _ANSWER_S:
+            self.release(AuthorityCause.ENABLE_LAPSED.reason(obstacle=self.reason), now_s)
+
+    def _update_release_reason(self, outage: Outage | None) -> None:
+        """Tell the outage that caused the release in the present tense while it lasts, and then in the past."""
+        if self._released_by is None:
             return
-        if outage is not None and outage.past == self._cause.past:
-            self.reason = outage.text
+        if outage is not None and outage.past == self._released_by.past:
+            self.reason = outage.present
         else:
-            self.reason, self._cause = self._cause.past, None
+            self.reason, self._released_by = self._released_by.past, None
 
-    def _supervise(self, now_s: float, status: Status) -> Request | None:
+    def _on_outage(self, outage: Outage, now_s: float) -> None:
+        if self.in_control or (self.state is State.READY and self._enabled_while_armed):
+            self.release(outage.present, now_s)
+            self._released_by = outage
+        else:
+            self._enter(State.WAITING, outage.present, now_s)
+
+    def _step_in_control(self, now_s: float, status: Status) -> Request | None:
         if self.state is State.LEAVING:
             if status.armed and status.offboard:
-                return self._hand_over(now_s)
-            self.release("Disabled.", now_s)
+                return self._request_hand_over(now_s)
+            self.release(AuthorityCause.DISABLED.reason(), now_s)
         elif not status.armed:
-            self.release("The vehicle was disarmed.", now_s)
+            self.release(AuthorityCause.DISARMED.reason(), now_s)
         elif not status.offboard:
-            self.release(f"{'A failsafe' if status.failsafe else 'The pilot'} switched to {status.mode}.", now_s)
+            cause = AuthorityCause.FAILSAFE_TOOK_OVER if status.failsafe else AuthorityCause.PILOT_TOOK_OVER
+            self.release(cause.reason(mode=status.mode), now_s)
         return None
 
-    def _hand_over(self, now_s: float) -> Request | None:
-        if now_s - self._since_s > _ANSWER_S:
-            self.reason = "Disabled, but PX4 takes neither Hold nor Position. Holding in Offboard, and asking again."
-        if now_s - self._asked_s < _RETRY_S:
+    def _request_hand_over(self, now_s: float) -> Request | None:
+        if now_s - self._entered_s > _ANSWER_S:
+            self.reason = AuthorityCause.HAND_OVER_REFUSED.reason()
+        if now_s - self._requested_s < _RETRY_S:
             return None
-        self._asks, self._asked_s = self._asks + 1, now_s
-        return _HAND_OVER[(self._asks - 1) % len(_HAND_OVER)]
+        request = _HAND_OVER[self._hand_over_attempts % len(_HAND_OVER)]
+        self._hand_over_attempts += 1
+        self._requested_s = now_s
+        return request
 
-    def _start(self, now_s: float, status: Status, last: Status | None, barrier: str, obstacle: str) -> Request | None:
-        if takeover := self._takeover(status, last):
-            self.release(takeover, now_s)
-        elif barrier:
-            self._enter(State.WAITING, barrier, now_s)
+    def _step_before_flight(
+        self, now_s: float, status: Status, previous: Status | None, obstacles: Obstacles
+    ) -> Request | None:
+        if takeover := self._sign_of_takeover(status, previous):
+            self.release(takeover.reason(mode=status.mode), now_s)
+        elif obstacles.place:
+            self._enter(State.WAITING, obstacles.place, now_s)
         elif status.armed and status.offboard:
-            self._enter(State.FLYING, "Following the planner.", now_s)
-        elif obstacle:
-            self._enter(State.WAITING, obstacle, now_s)
+            self._enter(State.FLYING, AuthorityCause.FOLLOWING.reason(), now_s)
+        elif obstacles.setpoint:
+            self._enter(State.WAITING, obstacles.setpoint, now_s)
         elif not self.settings.auto_arm:
-            self._enter(State.READY, "Arm and select Offboard to fly. px4.auto_arm is off.", now_s)
+            self._enter(State.READY, AuthorityCause.AWAITING_PILOT.reason(), now_s)
         else:
-            self._enter(State.READY, "Asking PX4 for Offboard and to arm.", now_s)
-            return self._engage(now_s, status)
+            self._enter(State.READY, AuthorityCause.ARMING.reason(), now_s)
+            return self._request_offboard_and_arming(now_s, status)
         return None
 
-    def _takeover(self, status: Status, last: Status | None) -> str:
+    def _sign_of_takeover(self, status: Status, previous: Status | None) -> AuthorityCause | None:
         """What shows, before the bridge flies, that someone else is in charge."""
         if status.offboard:
-            return ""
-        changed = last is not None and last.mode != status.mode
-        if self._invited and status.armed:
-            return f"PX4 switched to {status.mode}." if changed else ""
+            return None
+        if self._enabled_while_armed and status.armed:
+            mode_changed = previous is not None and previous.mode != status.mode
+            return AuthorityCause.MODE_CHANGED if mode_changed else None
         if status.armed and status.failsafe:
-            return f"A failsafe had the vehicle, in {status.mode}."
+            return AuthorityCause.FOUND_IN_FAILSAFE
         if self.settings.auto_arm and status.armed:
-            return f"The vehicle was already armed, in {status.mode}."
-        if self.settings.auto_arm and self.state is State.READY and last is not None and last.offboard:
-            return f"The pilot switched to {status.mode}."
-        return ""
+            return AuthorityCause.FOUND_ARMED
+        if self.settings.auto_arm and self.state is State.READY and previous is not None and previous.offboard:
+            return AuthorityCause.PILOT_TOOK_OVER
+        return None
 
-    def _engage(self, now_s: float, status: Status) -> Request | None:
-        streamed_s = now_s - self._since_s
-        if status.armed and self._asked_s > self._since_s:  # asking twice in the air could overrule the pilot
-            if now_s - self._asked_s > _ANSWER_S:
-                self.release("PX4 did not enter Offboard.", now_s)
-        elif not status.armed and self._invited:
-            self.release("The vehicle was disarmed.", now_s)
-        elif streamed_s > _PRIME_S + self.settings.arm_timeout_s:
-            self.release("PX4 did not arm. See its preflight checks; NAV_DLL_ACT may want a ground station.", now_s)
-        elif streamed_s >= _PRIME_S and now_s - self._asked_s >= _RETRY_S:
-            self._asked_s = now_s
+    def _request_offboard_and_arming(self, now_s: float, status: Status) -> Request | None:
+        streamed_s = now_s - self._entered_s
+        if status.armed and self._has_requested:  # asking twice in the air could overrule the pilot
+            if now_s - self._requested_s > _ANSWER_S:
+                self.release(AuthorityCause.OFFBOARD_NOT_ENTERED.reason(), now_s)
+        elif not status.armed and self._enabled_while_armed:
+            self.release(AuthorityCause.DISARMED.reason(), now_s)
+        elif streamed_s > _STREAM_FIRST_S + self.settings.arm_timeout_s:
+            self.release(AuthorityCause.NOT_ARMED.reason(), now_s)
+        elif streamed_s >= _STREAM_FIRST_S and now_s - self._requested_s >= _RETRY_S:
+            self._requested_s = now_s
             return Request.ARM if status.offboard else Request.OFFBOARD
         return None
 
-    def _enter(self, state: State, reason: str, now_s: float) -> None:
+    def _enter(self, state: State, reason: Reason, now_s: float) -> None:
         if state is not self.state:
-            self._since_s = now_s
+            self._entered_s = now_s
         if state not in (State.WAITING, State.READY):
-            self._invited = False
-        self.state, self.reason, self._cause = state, reason, None
+            self._enabled_while_armed = False
+        self.state, self.reason, self._released_by = state, reason, None

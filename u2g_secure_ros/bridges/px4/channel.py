@@ -1,4 +1,7 @@
-"""The byte channels that carry MAVLink: UDP, or a serial port. Neither blocks, and both outlive their peer."""
+"""The byte channels that carry MAVLink: UDP, or a serial port. Neither blocks, and both outlive their peer.
+
+Each has two hints for the user: ``hint`` for when nothing comes, and ``noise_hint`` for bytes that are not MAVLink.
+"""
 
 import contextlib
 import os
@@ -9,7 +12,8 @@ import tty
 
 from u2g_secure_ros.settings.errors import InputError
 
-_READ_BYTES = 65536
+_READ_BYTES = 65536  # the largest UDP datagram
+_MAX_PORT = 65535
 
 
 class UdpChannel:
@@ -98,19 +102,21 @@ class SerialChannel:
     def _open(self) -> int:
         self._descriptor = descriptor = os.open(self._device, os.O_RDWR | os.O_NOCTTY | os.O_NONBLOCK)
         tty.setraw(descriptor, termios.TCSANOW)
-        modes = termios.tcgetattr(descriptor)
-        modes[2] = (modes[2] | termios.CLOCAL | termios.CREAD) & ~(termios.CRTSCTS | termios.CSTOPB)
-        modes[4] = modes[5] = self._speed
+        input_flags, output_flags, control_flags, local_flags, _, _, characters = termios.tcgetattr(descriptor)
+        control_flags |= termios.CLOCAL | termios.CREAD  # ignore the modem's lines, and receive
+        control_flags &= ~(termios.CRTSCTS | termios.CSTOPB)  # no flow control, and one stop bit
+        modes = [input_flags, output_flags, control_flags, local_flags, self._speed, self._speed, characters]
         termios.tcsetattr(descriptor, termios.TCSANOW, modes)
         self.hint = "Check the wiring, and that PX4's MAV_1_CONFIG names that port."
         return descriptor
 
 
 def open_channel(connection: str) -> UdpChannel | SerialChannel:
-    if (udp := re.fullmatch(r"udp(in|out):([\w.-]+):([0-9]{1,5})", connection, re.ASCII)) and 0 < int(udp[3]) < 65536:
-        return UdpChannel(udp[2], int(udp[3]), listen=udp[1] == "in")
-    if serial := re.fullmatch(r"(/.+),([0-9]{1,8})", connection):
-        return SerialChannel(serial[1], int(serial[2]))
+    udp = re.fullmatch(r"udp(?P<direction>in|out):(?P<host>[\w.-]+):(?P<port>[0-9]{1,5})", connection, re.ASCII)
+    if udp and 0 < int(udp["port"]) <= _MAX_PORT:
+        return UdpChannel(udp["host"], int(udp["port"]), listen=udp["direction"] == "in")
+    if serial := re.fullmatch(r"(?P<device>/.+),(?P<baud>[0-9]{1,8})", connection):
+        return SerialChannel(serial["device"], int(serial["baud"]))
     raise InputError(
         f"px4.connection is {connection!r}, but must be like udpin:127.0.0.1:14540, udpout:127.0.0.1:14580 "
         "or /dev/ttyACM0,921600."

@@ -3,7 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from u2g_secure_ros.bridges.px4.link import OLDEST_RELEASE
+from u2g_secure_ros.reasons.px4 import SilenceCause
+from u2g_secure_ros.reasons.reason import Reason
+
+_OLD_TOPIC = re.compile(r"/fmu/\w+/out$")  # up to PX4 1.13. Since then it is /fmu/out/NAME.
 
 
 def topic_name(base: str, message_type: object) -> str:
@@ -12,25 +15,21 @@ def topic_name(base: str, message_type: object) -> str:
     return f"{base}_v{version}" if version else base
 
 
-def missing_topic_cause(wanted: Sequence[str], published: Sequence[str]) -> str:
+def missing_topic_cause(wanted: Sequence[str], published: Sequence[str]) -> Reason:
     """Why nothing comes on ``wanted``, given the topics that have a publisher."""
-    if any(re.search(r"/fmu/\w+/out$", topic) for topic in published):
-        return f"Its topics are named as releases up to 1.13 name them. The bridge needs PX4 {OLDEST_RELEASE} or newer."
-    for topic in wanted:
-        if topic in published:
-            continue
-        prefix, _, name = _unversioned(topic).rpartition("/out/")
-        alike = [other for other in published if _unversioned(other).endswith(f"/out/{name}")]
-        if same_vehicle := [other for other in alike if other.startswith(f"{prefix}/out/")]:
-            return f"PX4 publishes {same_vehicle[0]}, but px4_msgs expects {topic}. Build px4_msgs for your release."
-        if alike:
-            return f"Nothing publishes {topic}, but {alike[0]} exists. Set px4.dds_prefix."
-        return (
-            f"Nothing publishes {topic}. Is MicroXRCEAgent running, is PX4's uxrce_dds_client connected to it, "
-            "and is UXRCE_DDS_DOM_ID the same as ROS_DOMAIN_ID?"
-        )
-    return "The agent offers its topics, but nothing comes. PX4 is stopped or paused, or px4_msgs is another release's."
+    topic = next((topic for topic in wanted if topic not in published), None)
+    if topic is None:
+        return SilenceCause.TOPICS_SILENT.reason()
+    prefix, _, name = _without_version(topic).rpartition("/out/")
+    same_name = [other for other in published if _without_version(other).endswith(f"/out/{name}")]
+    if same_vehicle := [other for other in same_name if other.startswith(f"{prefix}/out/")]:
+        return SilenceCause.OTHER_MESSAGE_VERSION.reason(topic=topic, found=same_vehicle[0])
+    if same_name:
+        return SilenceCause.OTHER_PREFIX.reason(topic=topic, found=same_name[0])
+    if any(map(_OLD_TOPIC.search, published)):
+        return SilenceCause.OLD_TOPIC_NAMES.reason()
+    return SilenceCause.NO_AGENT.reason(topic=topic)
 
 
-def _unversioned(topic: str) -> str:
+def _without_version(topic: str) -> str:
     return re.sub(r"_v\d+$", "", topic)

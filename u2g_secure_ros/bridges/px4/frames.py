@@ -27,6 +27,10 @@ def frd_to_flu(vector_frd: _Numbers) -> np.ndarray:
     return np.array([forward, -right, -down], dtype=float)
 
 
+def flu_to_frd(vector_flu: _Numbers) -> np.ndarray:
+    return frd_to_flu(vector_flu)  # the half turn is its own inverse
+
+
 def heading_to_yaw(heading_rad: float) -> float:
     """PX4's heading runs clockwise from north, and ROS's yaw anticlockwise from east."""
     return quaternions.wrap_angle(math.pi / 2 - heading_rad)
@@ -57,7 +61,10 @@ def variance_to_enu(variance_ned: _Numbers) -> np.ndarray:
 def pose_covariance_to_enu(
     position_variance_ned: _Numbers, attitude_variance_frd: _Numbers, attitude_enu: Quaternion
 ) -> np.ndarray:
-    """ROS's (6, 6) pose covariance. PX4 states attitude errors about the body's axes, and ROS about the world's."""
+    """ROS's (6, 6) pose covariance, with the position's block first.
+
+    PX4 states the attitude's variances v about the body's axes, and ROS about the world's: R diag(v) Rᵀ.
+    """
     rotation = quaternions.to_matrix(attitude_enu)
     covariance = np.zeros((6, 6))
     covariance[:3, :3] = np.diag(variance_to_enu(position_variance_ned))

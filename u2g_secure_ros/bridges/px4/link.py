@@ -7,8 +7,16 @@ from typing import Protocol
 
 import numpy as np
 
+from u2g_secure_ros.reasons.reason import Reason
+
 OFFBOARD = "Offboard"
-OLDEST_RELEASE = "1.14"
+MAV_CMD_DO_SET_MODE = 176
+MAV_CMD_COMPONENT_ARM_DISARM = 400
+MAV_CMD_REQUEST_MESSAGE = 512
+_CUSTOM_MODE_ENABLED = 1.0
+# HEARTBEAT, ESTIMATOR_STATUS and GPS_GLOBAL_ORIGIN. Unasked, PX4 sends the first two once a second, and the origin
+# only when it changes.
+POLLED_MESSAGE_IDS = (0, 230, 49)
 
 
 @dataclass(frozen=True)
@@ -25,7 +33,7 @@ class Odometry:
     velocity_variance_ned: Sequence[float]
     reset_counter: int
     labelled_ned: bool = True
-    from_old_release: bool = False
+    from_old_release: bool = False  # PX4 1.13 or older
 
 
 @dataclass(frozen=True)
@@ -41,7 +49,7 @@ class Status:
 
 @dataclass(frozen=True)
 class Origin:
-    """Where a local frame starts on Earth."""
+    """Where a local frame starts on Earth. The altitude is above mean sea level."""
 
     latitude_deg: float
     longitude_deg: float
@@ -96,22 +104,26 @@ class Target:
 
 
 class Request(Enum):
-    """A MAV_CMD and its first three parameters. All transports carry the same commands."""
+    """A MAVLink command and its first three parameters. All transports carry the same commands.
 
-    ARM = (400, 1.0, 0.0, 0.0)
-    OFFBOARD = (176, 1.0, 6.0, 0.0)
-    HOLD = (176, 1.0, 4.0, 3.0)
-    POSITION = (176, 1.0, 3.0, 0.0)
+    The parameters of a mode are a flag, and PX4's numbers for the main mode and the sub-mode.
+    """
+
+    ARM = (MAV_CMD_COMPONENT_ARM_DISARM, 1.0, 0.0, 0.0)
+    OFFBOARD = (MAV_CMD_DO_SET_MODE, _CUSTOM_MODE_ENABLED, 6.0, 0.0)
+    HOLD = (MAV_CMD_DO_SET_MODE, _CUSTOM_MODE_ENABLED, 4.0, 3.0)
+    POSITION = (MAV_CMD_DO_SET_MODE, _CUSTOM_MODE_ENABLED, 3.0, 0.0)
 
 
-def refusal(command: int, result: int) -> list[Report]:
-    """A complaint if this acknowledgement turns down one of our requests."""
-    what = {Request.ARM.value[0]: "to arm", Request.OFFBOARD.value[0]: "the mode change"}.get(command)
+def refusal_reports(command: int, result: int) -> list[Report]:
+    """A complaint if this acknowledgement turns down one of our requests. ``result`` is a MAV_RESULT."""
+    what = {MAV_CMD_COMPONENT_ARM_DISARM: "to arm", MAV_CMD_DO_SET_MODE: "the mode change"}.get(command)
     accepted, in_progress = 0, 5
     return [Complaint(f"refused {what}")] if what and result not in (accepted, in_progress) else []
 
 
-def mavlink_landed(landed_state: int) -> list[Report]:
+def landed_reports(landed_state: int) -> list[Report]:
+    """From a MAV_LANDED_STATE."""
     undefined, on_ground = 0, 1
     return [] if landed_state == undefined else [Landed(landed_state == on_ground)]
 
@@ -126,7 +138,7 @@ class Link(Protocol):
 
     def request(self, request: Request) -> None: ...
 
-    def silence_cause(self, now_s: float) -> str:
+    def silence_cause(self, now_s: float) -> Reason:
         """The likeliest reason why PX4 is not heard, and what to check."""
 
     def close(self) -> None: ...

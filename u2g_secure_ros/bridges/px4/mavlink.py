@@ -1,36 +1,24 @@
 """The MAVLink transport."""
 
 import math
-import struct
 from typing import Any
 
 from u2g_secure_ros.bridges.px4.channel import open_channel
-from u2g_secure_ros.bridges.px4.link import (
-    OFFBOARD,
-    OLDEST_RELEASE,
-    Complaint,
-    Estimator,
-    ExternalPose,
-    Heading,
-    Odometry,
-    Origin,
-    Report,
-    Request,
-    Status,
-    Target,
-    mavlink_landed,
-    refusal,
-)
+from u2g_secure_ros.bridges.px4.link import POLLED_MESSAGE_IDS, Report, Request, Target
+from u2g_secure_ros.bridges.px4.mavlink_decoder import MavlinkDecoder
+from u2g_secure_ros.reasons.px4 import SilenceCause
+from u2g_secure_ros.reasons.reason import Reason
 from u2g_secure_ros.settings.errors import InputError
 from u2g_secure_ros.settings.px4 import Px4Settings
 
-_MAIN_MODES = {1: "Manual", 2: "Altitude", 3: "Position", 5: "Acro", 6: OFFBOARD, 7: "Stabilized", 10: "Termination"}
-_AUTO, _AUTO_MODES = 4, {2: "Takeoff", 3: "Hold", 4: "Mission", 5: "Return", 6: "Land"}
-_IGNORE_POSITION, _IGNORE_ACCELERATION_AND_YAW_RATE = 0b111, 0b1001_1100_0000
-_VISION_PARAMETERS = _EV_CTRL, _HGT_REF = "EKF2_EV_CTRL", "EKF2_HGT_REF"
-_EV_CTRL_POSITION, _EV_CTRL_HEIGHT, _HGT_REF_VISION = 0b01, 0b10, 3
+# Bits of POSITION_TARGET_TYPEMASK. A set bit tells PX4 to ignore that field.
+_IGNORE_POSITION = 0b0000_0000_0111
+_IGNORE_ACCELERATION = 0b0001_1100_0000
+_IGNORE_YAW_RATE = 0b1000_0000_0000
+_HEARTBEAT_S = 1.0
 _POLL_S = 0.2
-_RECENT_S = 3.0
+_ODOMETRY_INTERVAL_US = 1e6 / 30  # the rate of PX4's Onboard mode
+_RECENT_S = 3.0  # three of PX4's heartbeats
 _MAX_READS = 2000  # more than a socket's buffer holds, yet a flood cannot starve the setpoints
 
 
@@ -47,154 +35,116 @@ class MavlinkLink:
         self._channel = open_channel(settings.connection)
         self._mavlink = common.MAVLink(self._channel, settings.system_id, common.MAV_COMP_ID_ONBOARD_COMPUTER)
         self._mavlink.robust_parsing = True
+        self._decoder = MavlinkDecoder(common)
         self._autopilot = (settings.system_id, common.MAV_COMP_ID_AUTOPILOT1)
+        # When each message type was last heard, and also "bytes", "MAVLink 1", "MAVLink 2" and "other autopilot".
         self._heard_s: dict[str, float] = {}
-        self._stranger = ""
-        self._parameters: dict[str, int] = {}
-        self._polled_s = self._greeted_s = -math.inf
+        self._other_autopilot = SilenceCause.NOT_PX4.reason()
+        self._heartbeat_sent_s = -math.inf
+        self._polled_s = -math.inf
 
     def poll(self, now_s: float) -> list[Report]:
+        reports = self._receive(now_s)
+        connected = self._heard("HEARTBEAT", now_s)
+        if not connected:
+            self._decoder.forget_parameters()
+        if now_s - self._heartbeat_sent_s >= _HEARTBEAT_S:
+            self._send_heartbeat(now_s)
+            if connected:
+                self._ask_for_what_is_missing(now_s)
+        if connected and now_s - self._polled_s >= _POLL_S:
+            self._polled_s = now_s
+            for message_id in POLLED_MESSAGE_IDS:
+                self._send_command(self._protocol.MAV_CMD_REQUEST_MESSAGE, message_id)
+        return reports
+
+    def send_target(self, target: Target, in_offboard: bool) -> None:
+        """Outside Offboard, PX4 takes this as a sign of life and drops the numbers."""
+        ignored = _IGNORE_ACCELERATION | _IGNORE_YAW_RATE | (0 if target.use_position else _IGNORE_POSITION)
+        time_ms, acceleration, yaw_rate = 0, (0.0, 0.0, 0.0), 0.0
+        self._mavlink.set_position_target_local_ned_send(
+            time_ms, *self._autopilot, self._protocol.MAV_FRAME_LOCAL_NED, ignored,
+            *target.position_ned_m, *target.velocity_ned_mps, *acceleration, target.heading_rad, yaw_rate,
+        )  # fmt: skip
+
+    def request(self, request: Request) -> None:
+        self._send_command(*request.value)
+
+    def silence_cause(self, now_s: float) -> Reason:
+        """Judged by the most that has been heard."""
+        connection, timeout_s = self._settings.connection, self._settings.link_timeout_s
+        if self._heard("other autopilot", now_s) and not self._heard("HEARTBEAT", now_s):
+            return self._other_autopilot
+        if self._heard("ODOMETRY", now_s, timeout_s):
+            return SilenceCause.NO_HEARTBEAT.reason()
+        if "ODOMETRY" in self._heard_s:
+            return SilenceCause.ODOMETRY_STOPPED.reason(connection=connection)
+        if self._heard("MAVLink 2", now_s):
+            return SilenceCause.ODOMETRY_NOT_STARTED.reason()
+        if self._heard("MAVLink 1", now_s):
+            return SilenceCause.MAVLINK_1.reason()
+        if self._heard("bytes", now_s, timeout_s):
+            return SilenceCause.NO_AUTOPILOT.reason(connection=connection, hint=self._channel.noise_hint)
+        return SilenceCause.NOTHING_RECEIVED.reason(connection=connection, hint=self._channel.hint)
+
+    def close(self) -> None:
+        self._channel.close()
+
+    def _heard(self, what: str, now_s: float, within_s: float = _RECENT_S) -> bool:
+        return now_s - self._heard_s.get(what, -math.inf) <= within_s
+
+    def _receive(self, now_s: float) -> list[Report]:
         reports: list[Report] = []
         for _ in range(_MAX_READS):
             if not (data := self._channel.read()):
                 break
             self._heard_s["bytes"] = now_s
             for message in self._mavlink.parse_buffer(data) or ():
-                if self._is_ours(message, now_s):
+                if self._is_from_our_px4(message, now_s):
                     self._channel.keep_sender()
                     version = 1 if message.get_msgbuf()[0] == self._protocol.PROTOCOL_MARKER_V1 else 2
                     self._heard_s[message.get_type()] = self._heard_s[f"MAVLink {version}"] = now_s
                     reports += self._decode(message)
-        self._keep_asking(now_s)
         return reports
 
-    def send_target(self, target: Target, in_offboard: bool) -> None:
-        """Outside Offboard, PX4 takes this as a sign of life and drops the numbers."""
-        mask = _IGNORE_ACCELERATION_AND_YAW_RATE | (0 if target.use_position else _IGNORE_POSITION)
-        self._mavlink.set_position_target_local_ned_send(
-            0, *self._autopilot, self._protocol.MAV_FRAME_LOCAL_NED, mask,
-            *target.position_ned_m, *target.velocity_ned_mps, 0.0, 0.0, 0.0, target.heading_rad, 0.0,
-        )  # fmt: skip
+    def _decode(self, message: Any) -> list[Report]:
+        return self._decoder.decode(message)
 
-    def request(self, request: Request) -> None:
-        self._command(*request.value)
-
-    def silence_cause(self, now_s: float) -> str:
-        where, timeout_s = self._settings.connection, self._settings.link_timeout_s
-        if self._recent("stranger", now_s) and not self._recent("HEARTBEAT", now_s):
-            return self._stranger
-        if self._recent("ODOMETRY", now_s, timeout_s):
-            return "Waiting for its heartbeat. It may be booting."
-        if "ODOMETRY" in self._heard_s:
-            return (
-                f"Its odometry on {where} has stopped. The link is down, PX4 is restarting, or a simulator is paused."
-            )
-        if self._recent("MAVLink 1", now_s) and not self._recent("MAVLink 2", now_s):
-            return "It speaks MAVLink 1, which has no ODOMETRY. Set MAV_PROTO_VER to 2."
-        if self._recent("MAVLink 2", now_s):
-            return (
-                f"It speaks, but sends no ODOMETRY. It is still booting, its estimator is not running, "
-                f"or it is older than PX4 {OLDEST_RELEASE}."
-            )
-        if self._recent("bytes", now_s, timeout_s):
-            return f"Data comes on {where}, but nothing from an autopilot. {self._channel.noise_hint}"
-        return f"Nothing comes on {where}. {self._channel.hint}"
-
-    def close(self) -> None:
-        self._channel.close()
-
-    def _recent(self, what: str, now_s: float, within_s: float = _RECENT_S) -> bool:
-        return now_s - self._heard_s.get(what, -math.inf) <= within_s
-
-    def _is_ours(self, message: Any, now_s: float) -> bool:
-        ours = (message.get_srcSystem(), message.get_srcComponent()) == self._autopilot
-        if message.get_type() != "HEARTBEAT" or message.autopilot == self._protocol.MAV_AUTOPILOT_INVALID:
-            return ours and message.get_type() not in ("HEARTBEAT", "BAD_DATA")
+    def _is_from_our_px4(self, message: Any, now_s: float) -> bool:
+        """The heartbeat of any other autopilot is noted, as a likely cause of silence."""
+        has_our_address = (message.get_srcSystem(), message.get_srcComponent()) == self._autopilot
+        if message.get_type() != "HEARTBEAT":
+            return has_our_address and message.get_type() != "BAD_DATA"
+        if message.autopilot == self._protocol.MAV_AUTOPILOT_INVALID:  # a ground station, a camera or the like
+            return False
         if message.autopilot != self._protocol.MAV_AUTOPILOT_PX4:
-            self._stranger = "The autopilot on this link is not PX4."
-        elif not ours:
-            self._stranger = f"PX4 has MAV_SYS_ID {message.get_srcSystem()}, but px4.system_id is {self._autopilot[0]}."
+            self._other_autopilot = SilenceCause.NOT_PX4.reason()
+        elif not has_our_address:
+            ids = {"found": message.get_srcSystem(), "expected": self._settings.system_id}
+            self._other_autopilot = SilenceCause.OTHER_SYSTEM_ID.reason(**ids)
         else:
             return True
-        self._heard_s["stranger"] = now_s
+        self._heard_s["other autopilot"] = now_s
         return False
 
-    def _decode(self, message: Any) -> list[Report]:
+    def _send_heartbeat(self, now_s: float) -> None:
+        self._heartbeat_sent_s = now_s
+        self._mavlink.heartbeat_send(
+            type=self._protocol.MAV_TYPE_ONBOARD_CONTROLLER,
+            autopilot=self._protocol.MAV_AUTOPILOT_INVALID,
+            base_mode=0,
+            custom_mode=0,
+            system_status=self._protocol.MAV_STATE_ACTIVE,
+        )
+
+    def _ask_for_what_is_missing(self, now_s: float) -> None:
         protocol = self._protocol
-        match message.get_type():
-            case "ODOMETRY":
-                return [_odometry(message, protocol)]
-            case "HEARTBEAT":
-                armed = bool(message.base_mode & protocol.MAV_MODE_FLAG_SAFETY_ARMED)
-                failsafe = message.system_status >= protocol.MAV_STATE_CRITICAL
-                return [Status(armed, _mode(message.custom_mode), failsafe)]
-            case "ESTIMATOR_STATUS":
-                # No flag tells of the heading, but EKF2 fuses GNSS only in a frame that points north.
-                gnss = protocol.ESTIMATOR_POS_HORIZ_ABS | protocol.ESTIMATOR_PRED_POS_HORIZ_ABS
-                valid = bool(message.flags & protocol.ESTIMATOR_POS_HORIZ_REL)
-                return [Estimator(valid), Heading(message.flags & gnss == gnss or None)]
-            case "EXTENDED_SYS_STATE":
-                return mavlink_landed(message.landed_state)
-            case "GPS_GLOBAL_ORIGIN":
-                return [Origin(message.latitude / 1e7, message.longitude / 1e7, message.altitude / 1e3)]
-            case "PARAM_VALUE" if message.param_id in _VISION_PARAMETERS:
-                # PX4 puts an integer's bytes into the float field.
-                (self._parameters[message.param_id],) = struct.unpack("<i", struct.pack("<f", message.param_value))
-                return [_external_pose(self._parameters)]
-            case "COMMAND_ACK":
-                return refusal(message.command, message.result)
-            case "STATUSTEXT" if message.severity <= protocol.MAV_SEVERITY_WARNING:
-                return [Complaint(message.text.strip())]
-        return []
+        if not self._heard("ODOMETRY", now_s):
+            odometry_id = protocol.MAVLINK_MSG_ID_ODOMETRY
+            self._send_command(protocol.MAV_CMD_SET_MESSAGE_INTERVAL, odometry_id, _ODOMETRY_INTERVAL_US)
+        for name in self._decoder.missing_parameters:
+            self._mavlink.param_request_read_send(*self._autopilot, name.encode(), param_index=-1)  # -1: by name
 
-    def _keep_asking(self, now_s: float) -> None:
-        """Unasked, PX4 gives its mode and health once a second, and its origin only when that changes."""
-        protocol = self._protocol
-        alive = self._recent("HEARTBEAT", now_s)
-        if now_s - self._greeted_s >= 1.0:
-            self._greeted_s = now_s
-            self._mavlink.heartbeat_send(
-                protocol.MAV_TYPE_ONBOARD_CONTROLLER, protocol.MAV_AUTOPILOT_INVALID, 0, 0, protocol.MAV_STATE_ACTIVE
-            )
-            if alive and not self._recent("ODOMETRY", now_s):
-                self._command(protocol.MAV_CMD_SET_MESSAGE_INTERVAL, protocol.MAVLINK_MSG_ID_ODOMETRY, 1e6 / 30)
-            for name in _VISION_PARAMETERS:
-                if alive and name not in self._parameters:
-                    self._mavlink.param_request_read_send(*self._autopilot, name.encode(), -1)
-        if not alive:  # PX4 may come back with other parameters
-            self._parameters.clear()
-        if alive and now_s - self._polled_s >= _POLL_S:
-            self._polled_s = now_s
-            for name in ("HEARTBEAT", "ESTIMATOR_STATUS", "GPS_GLOBAL_ORIGIN"):
-                self._command(protocol.MAV_CMD_REQUEST_MESSAGE, getattr(protocol, f"MAVLINK_MSG_ID_{name}"))
-
-    def _command(self, command: int, first: float, second: float = 0.0, third: float = 0.0) -> None:
-        self._mavlink.command_long_send(*self._autopilot, command, 0, first, second, third, 0.0, 0.0, 0.0, 0.0)
-
-
-def _external_pose(parameters: dict[str, int]) -> ExternalPose:
-    """Some releases set every bit of EKF2_EV_CTRL by default. Only the height reference shows that vision is used."""
-    fused = parameters.get(_EV_CTRL, 0) if parameters.get(_HGT_REF) == _HGT_REF_VISION else 0
-    return ExternalPose(bool(fused & _EV_CTRL_POSITION), bool(fused & _EV_CTRL_HEIGHT))
-
-
-def _mode(custom_mode: int) -> str:
-    main, sub = custom_mode >> 16 & 0xFF, custom_mode >> 24
-    return (_AUTO_MODES.get(sub) if main == _AUTO else _MAIN_MODES.get(main)) or f"mode {main}.{sub}"
-
-
-def _odometry(message: Any, protocol: Any) -> Odometry:
-    """The covariances come as the upper triangle of a 6 by 6 matrix, by rows, with NaN off the diagonal."""
-    return Odometry(
-        time_s=message.time_usec / 1e6,
-        position_ned_m=(message.x, message.y, message.z),
-        attitude_wxyz=message.q,
-        velocity_ned_mps=(message.vx, message.vy, message.vz),
-        angular_velocity_frd_rps=(message.rollspeed, message.pitchspeed, message.yawspeed),
-        position_variance_ned=[message.pose_covariance[index] for index in (0, 6, 11)],
-        attitude_variance_frd=[message.pose_covariance[index] for index in (15, 18, 20)],
-        velocity_variance_ned=[message.velocity_covariance[index] for index in (0, 6, 11)],
-        reset_counter=message.reset_counter,
-        labelled_ned=message.frame_id == message.child_frame_id == protocol.MAV_FRAME_LOCAL_NED,
-        from_old_release=message.child_frame_id == protocol.MAV_FRAME_BODY_FRD,
-    )
+    def _send_command(self, command: int, param1: float, param2: float = 0.0, param3: float = 0.0) -> None:
+        confirmation, unused = 0, (0.0, 0.0, 0.0, 0.0)
+        self._mavlink.command_long_send(*self._autopilot, command, confirmation, param1, param2, param3, *unused)

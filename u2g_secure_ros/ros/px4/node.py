@@ -16,11 +16,12 @@ from std_srvs.srv import SetBool
 from u2g_secure_ros.bridges.px4.authority import State
 from u2g_secure_ros.bridges.px4.bridge import PERIOD_S, Health, Px4Bridge
 from u2g_secure_ros.bridges.px4.clock import BridgeClock
-from u2g_secure_ros.bridges.px4.follower import Setpoint
 from u2g_secure_ros.bridges.px4.link import Link
 from u2g_secure_ros.bridges.px4.mavlink import MavlinkLink
-from u2g_secure_ros.bridges.px4.telemetry import Vehicle
+from u2g_secure_ros.bridges.px4.setpoint import Setpoint
+from u2g_secure_ros.bridges.px4.vehicle import Vehicle
 from u2g_secure_ros.messages.builders import ERROR, OK, WARN
+from u2g_secure_ros.reasons.px4 import AuthorityCause
 from u2g_secure_ros.ros.nodes.messages import MESSAGES, stamp_s
 from u2g_secure_ros.ros.process.parameters import SettingsNode
 from u2g_secure_ros.ros.px4.dds import DdsLink
@@ -29,10 +30,10 @@ from u2g_secure_ros.settings.idealisations import idealisations
 from u2g_secure_ros.settings.nodes import PX4_BRIDGE
 from u2g_secure_ros.settings.scenario import Scenario
 
-_DIAGNOSTICS_S = 1.0
-_FLYING_S = 0.1
-_PATIENCE_S = 4.0  # for each of two answers at shutdown. ros2 launch kills after 10 s.
-_CLOCK_STILL = "Simulated time stands still. The simulator is paused, or nothing publishes /clock for use_sim_time."
+_QUEUE_DEPTH = 10
+_DIAGNOSTICS_PERIOD_S = 1.0  # a change goes out at once, on this topic and on uav/flying
+_FLYING_PERIOD_S = 0.1
+_SHUTDOWN_WAIT_S = 4.0  # for each of two answers from PX4. ros2 launch kills a node after 10 s.
 
 
 class Px4BridgeNode(SettingsNode):
@@ -46,11 +47,11 @@ class Px4BridgeNode(SettingsNode):
         self.closing.callback(self._hand_over)
         if assumed := idealisations(self.settings):
             self.get_logger().warning(assumed)
-        self._flying = self.create_publisher(Bool, "uav/flying", 10)
-        self._flying_s, self._was_flying = -math.inf, False
-        self._odometry = self.create_publisher(Odometry, "uav/odometry", 10)
-        self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
-        self._reported_s, self._reported = -math.inf, ""
+        self._flying = self.create_publisher(Bool, "uav/flying", _QUEUE_DEPTH)
+        self._odometry = self.create_publisher(Odometry, "uav/odometry", _QUEUE_DEPTH)
+        self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", _QUEUE_DEPTH)
+        self._flying_sent_s, self._was_flying = -math.inf, False
+        self._reported_s, self._reported_text = -math.inf, ""
         newest = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # hears any publisher
         self.create_subscription(PoseStamped, "secure_hover/setpoint", self._on_setpoint, newest)
         self.create_service(SetBool, "~/enable", self._on_enable)
@@ -76,42 +77,55 @@ class Px4BridgeNode(SettingsNode):
         self._await_px4()
 
     def _await_px4(self) -> None:
-        end_s = time.monotonic() + _PATIENCE_S
+        end_s = time.monotonic() + _SHUTDOWN_WAIT_S
         while self._bridge.awaiting_answer(self._bridge_s()) and time.monotonic() < end_s:
             if self.executor is None or not self.context.ok():
                 return
             self.executor.spin_once(timeout_sec=PERIOD_S)
 
     def _on_setpoint(self, message: PoseStamped) -> None:
-        point, turn, sent_s = message.pose.position, message.pose.orientation, stamp_s(message.header.stamp)
-        position_m, attitude = np.array([point.x, point.y, point.z]), (turn.x, turn.y, turn.z, turn.w)
-        setpoint = Setpoint(sent_s, self.now_s() - sent_s, message.header.frame_id, position_m, attitude)
+        point, orientation = message.pose.position, message.pose.orientation
+        sent_s = stamp_s(message.header.stamp)
+        setpoint = Setpoint(
+            stamp_s=sent_s,
+            age_s=self.now_s() - sent_s,
+            frame_id=message.header.frame_id,
+            position_m=np.array([point.x, point.y, point.z]),
+            attitude=(orientation.x, orientation.y, orientation.z, orientation.w),
+        )
         self._bridge.offer(setpoint, self._bridge_s())
 
     def _on_enable(self, request: Any, response: Any) -> Any:
-        (self._bridge.enable if request.data else self._bridge.disable)(self._bridge_s())
+        if request.data:
+            self._bridge.enable(self._bridge_s())
+        else:
+            self._bridge.disable(self._bridge_s())
         self._tick()
-        response.success, response.message = True, self._reported
+        response.success, response.message = True, self._reported_text
         return response
 
     def _tick(self) -> None:
         now_s, ros_now_s = self._bridge_s(), self.now_s()
         vehicle = self._bridge.step(now_s, self._clock_of_bridge.still)
-        flying = self._bridge.flying(now_s)
-        if flying != self._was_flying or time.monotonic() - self._flying_s >= _FLYING_S:
-            self._flying_s, self._was_flying = time.monotonic(), flying
-            self._flying.publish(Bool(data=flying))
+        self._publish_flying(self._bridge.flying(now_s))
         if vehicle is not None:
-            self._odometry.publish(self._odometry_message(vehicle, max(0.0, ros_now_s - (now_s - vehicle.time_s))))
+            age_s = now_s - vehicle.time_s
+            self._odometry.publish(self._odometry_message(vehicle, max(0.0, ros_now_s - age_s)))
         self._report(self._bridge.health(now_s), ros_now_s)
 
+    def _publish_flying(self, flying: bool) -> None:
+        if flying != self._was_flying or time.monotonic() - self._flying_sent_s >= _FLYING_PERIOD_S:
+            self._flying_sent_s, self._was_flying = time.monotonic(), flying
+            self._flying.publish(Bool(data=flying))
+
     def _report(self, health: Health, ros_now_s: float) -> None:
-        text = f"{health.state.value}: {_CLOCK_STILL if self._clock_of_bridge.still else health.text}"
-        if text != self._reported:
+        explanation = AuthorityCause.CLOCK_STILL.reason() if self._clock_of_bridge.still else health.text
+        text = f"{health.state.value}: {explanation}"
+        if text != self._reported_text:
             self.get_logger().info(text)
-        elif time.monotonic() - self._reported_s < _DIAGNOSTICS_S:
+        elif time.monotonic() - self._reported_s < _DIAGNOSTICS_PERIOD_S:
             return
-        self._reported_s, self._reported = time.monotonic(), text
+        self._reported_s, self._reported_text = time.monotonic(), text
         level = ERROR if health.fault else OK if health.state is State.FLYING else WARN
         name = self.get_fully_qualified_name()
         self._diagnostics.publish(MESSAGES.diagnostics(ros_now_s, name, level, text, health.values))
@@ -123,7 +137,7 @@ class Px4BridgeNode(SettingsNode):
         message.pose.covariance = vehicle.pose_covariance.ravel()
         message.twist.twist.linear = _vector(vehicle.velocity_flu_mps)
         message.twist.twist.angular = _vector(vehicle.angular_velocity_flu_rps)
-        message.twist.covariance = np.pad(vehicle.velocity_covariance_flu, (0, 3)).ravel()
+        message.twist.covariance = np.pad(vehicle.velocity_covariance_flu, (0, 3)).ravel()  # 0 means unknown
         return message
 
 

@@ -132,7 +132,7 @@ def _classic(scenario: Scenario, px4_dir: Path, gui: bool, folder: Path, elevati
     variables = {"PX4_SIM_MODEL": "gazebo-classic_iris", "PX4_UXRCE_DDS_NS": DDS_NAMESPACE}
     programs = [
         Program("gazebo", [server, "--verbose", world], environment),
-        px4_program(px4_dir, folder, variables, parameters=failsafe_parameters(scenario)),
+        px4_program(px4_dir, folder, variables, parameters=failsafe_parameters(scenario.uav, scenario.px4)),
     ]
     if gui:
         client = _program("gzclient", "Install Gazebo Classic's client, or pass gui:=false.")
@@ -160,7 +160,7 @@ def _modern(scenario: Scenario, px4_dir: Path, gui: bool, folder: Path, elevatio
     world = _write_world(folder, world_sdf(scenario, "model://x500", elevation_m=elevation_m))
     programs = [
         Program("gazebo", [gz, "sim", "-r", "-s", world], environment),
-        px4_program(px4_dir, folder, variables, parameters=failsafe_parameters(scenario)),
+        px4_program(px4_dir, folder, variables, parameters=failsafe_parameters(scenario.uav, scenario.px4)),
     ]
     return [*programs, Program("gazebo_gui", [gz, "sim", "-g"], environment, essential=False)] if gui else programs
 

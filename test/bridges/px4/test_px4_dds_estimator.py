@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from u2g_secure_ros.bridges.px4.dds_north import NorthEvidence
+from u2g_secure_ros.bridges.px4.dds_estimator import NorthEvidence
 from u2g_secure_ros.bridges.px4.link import Heading
 
 

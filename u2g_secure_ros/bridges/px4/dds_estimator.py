@@ -1,10 +1,10 @@
-"""What PX4's uXRCE-DDS topics show of where its frame points."""
+"""What PX4's uXRCE-DDS topics show of its estimator: where its frame points, and what defines it."""
 
 from typing import Any
 
 from u2g_secure_ros.bridges.px4.link import ExternalPose, Heading, Report
 
-_FLAGS_S = 5.0  # estimator_status_flags comes once a second
+_FLAGS_TIMEOUT_S = 5.0  # a release that publishes estimator_status_flags does so once a second
 
 
 class NorthEvidence:
@@ -18,20 +18,21 @@ class NorthEvidence:
         self._first_position_s: float | None = None
 
     def estimator_flags(self, message: Any) -> list[Report]:
-        first, self._flags_heard = not self._flags_heard, True
+        is_first, self._flags_heard = not self._flags_heard, True
         self._vision_heard |= message.cs_ev_yaw
         gnss = getattr(message, "cs_gnss_pos", False) or getattr(message, "cs_gps", False)  # its older name
         if gnss or not self._vision_heard or not message.cs_yaw_align:
             return [Heading(message.cs_yaw_align)]
-        return [Heading(False if first else None)]
+        # Vision is no evidence either way. The first flags must still undo what the local position suggested.
+        return [Heading(False if is_first else None)]
 
     def local_position(self, message: Any, now_s: float) -> list[Report]:
         """Weaker evidence, for a release that does not publish the flags."""
         if self._first_position_s is None:
             self._first_position_s = now_s
-        if self._flags_heard or now_s - self._first_position_s < _FLAGS_S:
+        if self._flags_heard or now_s - self._first_position_s < _FLAGS_TIMEOUT_S:
             return []
-        return [Heading(message.heading_good_for_control or message.xy_global or None)]
+        return [Heading(True if message.heading_good_for_control or message.xy_global else None)]
 
 
 class ExternalPoseEvidence:
