@@ -12,7 +12,7 @@ from examples import ROOT
 PACKAGE = ROOT / "u2g_secure_ros"
 # From the bottom up. Folders joined by a comma share a layer.
 ORDER = (
-    "settings reasons,compute modem model rates planning sensing radio control messages recordings "
+    "settings reasons,compute modem model sites,rates planning sensing radio control messages recordings "
     "bridges,sim,replay ros report,view cli"
 )
 LAYERS = {folder: height for height, folders in enumerate(ORDER.split()) for folder in folders.split(",")}

@@ -34,14 +34,23 @@ def sources_of(args: argparse.Namespace) -> "Sources":
     from u2g_secure_ros.settings.precedence import Sources
 
     layers = [] if args.scenario is None else [Layer(COMMAND_LINE, {SCENARIO: str(args.scenario)})]
-    for assignment in args.set:
+    layers += set_layers(args.set)
+    if args.method:
+        layers.append(Layer.typed("method", args.method, "--method"))
+    return Sources(tuple(map(ParameterFile.read, getattr(args, "params_file", ()))), tuple(layers))
+
+
+def set_layers(assignments: list[str]) -> list["Layer"]:
+    """One for each --set NAME=VALUE."""
+    from u2g_secure_ros.settings.layer import Layer
+
+    layers = []
+    for assignment in assignments:
         name, equals, text = assignment.partition("=")
         if not equals:
             raise InputError(f"--set {assignment}: expected NAME=VALUE.")
         layers.append(Layer.typed(name.strip().removesuffix(":"), text, "--set"))
-    if args.method:
-        layers.append(Layer.typed("method", args.method, "--method"))
-    return Sources(tuple(map(ParameterFile.read, getattr(args, "params_file", ()))), tuple(layers))
+    return layers
 
 
 def scenario_of(

@@ -13,6 +13,7 @@ from u2g_secure_ros.settings.threads import ONE_THREAD
 
 COMMANDS = {
     "plan": "find where to hover and what to send, for one scenario",
+    "site": "turn a GeoJSON map into a scenario",
     "sweep": "vary a setting of a scenario, and write a table and a plot",
     "replay": "run a recording through the controller, without ROS",
     "demo": "fly the real ROS graph against the built-in simulator",

@@ -31,6 +31,13 @@ class WorldOrigin:
         east_m, north_m, _ = pymap3d.geodetic2enu(latitudes_deg, longitudes_deg, self.altitude_m, *self._place)
         return np.column_stack([east_m, north_m])
 
+    def distances_m(self, longitude_latitude_deg: np.ndarray) -> np.ndarray:
+        """The straight distance (n,) to each place (n, 2). Unlike east and north, it also holds far round the Earth."""
+        longitudes_deg, latitudes_deg = longitude_latitude_deg.T
+        return np.linalg.norm(
+            pymap3d.geodetic2enu(latitudes_deg, longitudes_deg, self.altitude_m, *self._place), axis=0
+        )
+
     @property
     def _place(self) -> tuple[float, float, float]:
         return self.latitude_deg, self.longitude_deg, self.altitude_m

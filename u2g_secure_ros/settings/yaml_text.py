@@ -31,7 +31,7 @@ def read_yaml(path: Path) -> Any:
         raise InputError(f"cannot be read: {error.strerror}.") from error
     if len(raw) > MAX_FILE_BYTES:
         raise InputError(f"is larger than the limit of {MAX_FILE_BYTES // 1024} KiB.")
-    return parse_yaml(_decode(raw))
+    return parse_yaml(decode_text(raw))
 
 
 def parse_yaml(text: str) -> Any:
@@ -49,7 +49,7 @@ def parse_yaml(text: str) -> Any:
     return None if root is None else _plain(root, "", {}, 0)
 
 
-def _decode(raw: bytes) -> str:
+def decode_text(raw: bytes) -> str:
     """A legacy code page differs from UTF-8 only outside ASCII: harmless in a comment, and refused in a value."""
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8")
     if encoding == "utf-8" and b"\0" in raw[:2]:

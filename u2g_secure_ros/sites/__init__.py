@@ -1,0 +1,1 @@
+"""A scenario's site, made from a GeoJSON map."""
