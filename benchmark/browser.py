@@ -51,14 +51,21 @@ class Browser(ExitStack):
             self._session = self._call("Target.attachToTarget", **target, flatten=True)["sessionId"]
             self._call("Network.enable")
             self._call("Target.setAutoAttach", autoAttach=True, waitForDebuggerOnStart=True, flatten=True)
-            size = {"width": width, "height": height}
-            self._call("Emulation.setDeviceMetricsOverride", **size, deviceScaleFactor=1, mobile=False)
+            self.resize(width, height)
             self.push(closing.pop_all())
 
     def signal(self, number: int) -> None:
         """To all its processes."""
         with suppress(ProcessLookupError):
             os.killpg(self._process.pid, number)
+
+    def resize(self, width: int, height: int) -> None:
+        self._call("Emulation.setDeviceMetricsOverride", width=width, height=height, deviceScaleFactor=1, mobile=False)
+
+    def type_into(self, selector: str, text: str) -> None:
+        """In place of what the field holds."""
+        self.value(f"(field => {{ field.focus(); field.select(); }})(document.querySelector({json.dumps(selector)}))")
+        self._call("Input.insertText", text=text)
 
     def open(self, address: str) -> None:
         self._call("Page.navigate", url=address)

@@ -70,11 +70,20 @@ def test_the_demo_is_seen_to_fly_and_an_eavesdropper_walks_to_where_it_is_dragge
 def test_a_replay_plays_until_ctrl_c_and_only_watches(served, browser, family, tmp_path):
     (tmp_path / "site.yaml").write_text(bags.SCENARIO)
     rows = bags.all_inputs(4.0) + bags.hover(4.0, start_s=bags.START_S + 4)  # then the ground's sensors fall silent
+    for time_s, height_m in ((8.15, 10.1), (8.2, 10.2), (8.25, 10.3)):
+        rows += bags.hover(0.05, start_s=bags.START_S + time_s, position_m=(*bags.HOVER_M[:2], height_m))
     replay = served("replay", bags.write(tmp_path / "bag", rows), "--scenario", tmp_path / "site.yaml")
     assert any("until Ctrl-C" in line for line in replay.stdout)
     assert (tmp_path / "out" / "report.html").exists()
     browser.wait_for(f"{STATE} == 'secure' && {near('/uav', bags.HOVER_M)} && {says('This page only watches.')}")
     browser.wait_for(f"{STATE} == 'holding' && {says('secrecy 0.00')}")
+    assert browser.value("document.getElementById('title').innerText") == "Replay of bag"
+
+    time_field = "input[inputmode=decimal]"
+    for typed, height_m in (("8.2", 10.2), ("8.15", 10.1), ("999", 10.3)):
+        browser.type_into(time_field, typed)
+        browser.wait_for(f"{says(f'height {height_m} m')} && !document.querySelector('input[type=checkbox]').checked")
+    browser.wait_for(f"document.querySelector('{time_field}').value == '8.25'")  # the end, where it has paused
     replay.send_signal(signal.SIGINT)
     assert replay.wait(120) == 0
     family.wait_until_gone()

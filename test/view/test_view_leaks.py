@@ -1,5 +1,7 @@
 """The map on the ground."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -8,7 +10,7 @@ from u2g_secure_ros.messages.snapshot import Layout, Snapshot
 from u2g_secure_ros.planning.plan import plan
 from u2g_secure_ros.radio.command import RadioCommand
 from u2g_secure_ros.report.maps.leak import leak_rates
-from u2g_secure_ros.view.leaks import CELLS, leak_image, leaks_at, square_m
+from u2g_secure_ros.view.leaks import leak_image, leaks_at, square_m
 
 SITE = scenario("courtyard", QUICK)
 
@@ -35,6 +37,18 @@ def test_it_is_red_at_the_destination_and_not_at_the_eavesdroppers(planned):
     centre_m, side_m = square_m(now.layout.tether_m, now.destination_m)
     image = leak_image(SITE, now, centre_m, side_m).astype(int)
     places_m = np.array([node.position_m[:2] for node in (SITE.destination, *SITE.eavesdroppers)])
-    east, north = (CELLS * ((places_m - centre_m) / side_m + 0.5)).astype(int).T
-    at_destination, *at_eavesdroppers = image[north, east, 0] - image[north, east, 2]
-    assert at_destination > 80 and max(at_eavesdroppers) < 30
+    east, north = (len(image) * ((places_m - centre_m) / side_m + 0.5)).astype(int).T
+    at_destination, *at_eavesdroppers = image[north, east, 0] - image[north, east, 1]  # red less green
+    assert at_destination > 100 and max(at_eavesdroppers) < 50
+    assert image.min(axis=2).max() < 200  # nothing is white, like ground with no map
+
+
+def test_it_follows_the_antennas_pattern_as_the_body_tilts(planned):
+    _, now = planned
+    patch = {
+        "uav.array.pattern.axis": [0, 0, -1],
+        "uav.array.pattern.gain_dbi": [[0, 0], [20, 0], [30, -60], [180, -60]],
+    }
+    site, below_m = scenario("courtyard", patch), now.uav_m[:, :2]
+    rolled = replace(now, uav_attitude_rad=np.radians([[50, 0, 0]]))
+    assert leaks_at(site, now, below_m) > 1 and leaks_at(site, rolled, below_m) < 0.1

@@ -1,5 +1,7 @@
 """The page in headless Chromium, given snapshots directly."""
 
+import asyncio
+import time
 from contextlib import ExitStack, closing
 from dataclasses import replace
 
@@ -9,9 +11,16 @@ import pytest
 from examples import scenario
 from u2g_secure_ros.messages.snapshot import Layout, Snapshot
 from u2g_secure_ros.radio.command import RadioCommand
+from u2g_secure_ros.view.expiry import MAX_AGE_S
+from view.relay import Relay
 from view.scripts import REASON, STATE, colours, find_person, near, node, pixel, says, shown
 
 SITE = scenario("courtyard", {"view.port": 0})
+RECORD_UPDATES = f"""
+window.updates = [];
+const record = () => updates.push({{state: {STATE}, atMs: performance.now()}});
+new MutationObserver(record).observe(document.getElementById('status').parentElement, {{childList: true}});
+"""
 PERSON_M = (16.0, -7.0, 1.5)
 BEHIND_THE_WALL = Snapshot(
     time_s=1.0,
@@ -46,8 +55,8 @@ def opened(browser):
 
     with ExitStack() as pages:
 
-        def open_page(**options):
-            page = pages.enter_context(closing(Page(SITE, **options)))
+        def open_page(site=SITE, **options):
+            page = pages.enter_context(closing(Page(site, **options)))
             browser.open(page.server.address)
             return page
 
@@ -64,6 +73,8 @@ def test_it_shows_the_scene_and_the_state_and_both_change(browser, opened):
     browser.wait_for(shown("/uav", "/uav/heading", "/goal", "/destination", "/eavesdroppers", "/uncertainty"))
     browser.wait_for(f"{near('/uav', (0, 0, 6))} && {near('/goal', (3, 0, 11))}")
     assert not browser.value(shown("/leaks")) and not browser.value(shown("/link"))
+    browser.wait_for(shown("/labels/uav", "/labels/destination", "/labels/eavesdropper0", "/site/tether_label"))
+    assert not browser.value(shown("/labels/eavesdropper1"))
     find_person(browser, PERSON_M)
 
     page.show(ABOVE_IT)
@@ -88,6 +99,63 @@ def test_a_live_page_disowns_its_rates_when_the_flight_falls_silent(browser, ope
     opened().show(ABOVE_IT)
     browser.wait_for(f"{STATE} == 'unknown' && {REASON}.includes('nothing has been heard for') && {shown('/uav')}")
     browser.wait_for(f"!{shown('/link')} && !{shown('/leaks')} && !{says('2.25')}")
+
+
+def test_the_browser_itself_lets_the_state_expire(browser):
+    from u2g_secure_ros.view.page import Page
+
+    secure, unknown = f"{STATE} == 'secure'", f"{STATE} == 'unknown' && !{says('2.25')}"
+    with closing(Page(SITE, live=False)) as page, closing(Relay(page.server.get_port())) as relay:
+        page.show(ABOVE_IT)
+        browser.open(relay.address)
+        browser.wait_for(secure)
+        browser.value(RECORD_UPDATES)
+        browser.wait_for("updates.length > 10 && updates.at(-1).atMs - updates.at(-10).atMs < 1500")  # it has loaded
+
+        relay.flowing.clear()  # a stall, which the browser cannot tell from silence
+        time.sleep(MAX_AGE_S + 0.5)
+        browser.wait_for(f"{unknown} && getComputedStyle(__viserMutable.canvas).filter == 'grayscale(1)'")
+
+        relay.delay_s = MAX_AGE_S + 2  # news arrives again, but is always too old
+        relay.flowing.set()
+        browser.value("updates.length = 0")
+        browser.wait_for("updates.length > 5")
+        assert {update["state"] for update in browser.value("updates")} == {"unknown"}
+
+        relay.delay_s = 0
+        browser.wait_for(secure)
+        relay.close()  # a cut, as also when the view's process is killed
+        browser.wait_for(unknown)
+
+
+def test_an_error_in_drawing_or_mapping_is_logged_and_shown_and_drawing_goes_on(browser, opened, monkeypatch, caplog):
+    loops = []
+
+    def fail_to_draw(*_):
+        loops.append(asyncio.get_running_loop())
+        raise RuntimeError("deque mutated during iteration")
+
+    page = opened(live=False)
+    with monkeypatch.context() as broken:
+        broken.setattr("u2g_secure_ros.view.scene.Scene.draw", fail_to_draw)
+        broken.setattr("u2g_secure_ros.view.page.leak_image", lambda *_: 1 / 0)
+        page.show(ABOVE_IT)
+        browser.wait_for(f"{STATE} == 'unknown' && {REASON}.includes('could not draw the flight (RuntimeError)')")
+        browser.until(lambda: "ZeroDivisionError" in caplog.text, "the leak map's error in the log")
+    browser.wait_for(f"{STATE} == 'secure' && {shown('/leaks')}")
+    assert "deque mutated" in caplog.text and set(loops) == {page.server.get_event_loop()}
+
+
+def test_the_key_fits_a_small_window_and_on_a_phone_the_panel_leaves_the_scene_free(browser, opened):
+    outline = {"threat.hidden.watched_outline_m": [[-30, -30], [40, -30], [40, 30]], "view.port": 0}
+    browser.resize(1280, 640)
+    opened(scenario("patrol", outline), live=False)
+    key, canvas = "document.getElementById('key')", "__viserMutable.canvas.getBoundingClientRect()"
+    browser.wait_for(f"{says('Red is unsafe')} && {shown('/site/watched')}")
+    browser.wait_for(f"{key}.getBoundingClientRect().bottom < 640 - 100")  # a replay adds its title and controls
+    browser.resize(390, 750)
+    sheet = f"{key}.closest('.mantine-Paper-root').getBoundingClientRect()"
+    browser.wait_for(f"{canvas}.height > 300 && {canvas}.bottom <= {sheet}.top + 1 && {sheet}.width == 390")
 
 
 def test_a_dragged_eavesdropper_is_sent_to_the_ground_under_the_pointer(browser, opened):

@@ -4,13 +4,13 @@ import sys
 from typing import Any
 
 from u2g_secure_ros.settings.errors import InputError
-from u2g_secure_ros.view.process import step_back
+from u2g_secure_ros.view.process import give_way_to_the_flight
 
 
 def main(dragging: bool = False) -> int:
     """No argument or parameter turns ``dragging`` on, so beside a real vehicle the page only watches."""
     try:
-        step_back()
+        give_way_to_the_flight()
     except InputError as error:
         print(f"hover_view: {error}", file=sys.stderr)
         return 2

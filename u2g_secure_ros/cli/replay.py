@@ -115,7 +115,7 @@ def _replay(
     if args.view:
         from u2g_secure_ros.view.playback import Playback
 
-        view = views.enter_context(Playback(player.scenario))
+        view = views.enter_context(Playback(player.scenario, _printable(args.bag.resolve().name)))
     claim_outputs(args.force, *(args.out / name for name in FILES))
     with staged(args.out) as stage:
         with progress("replay", player.messages) as bar:

@@ -15,7 +15,7 @@ def require_viser() -> None:
         raise InputError("The live view needs viser. Run pip install '.[view]' in the checkout, or pip install viser.")
 
 
-def step_back() -> None:
+def give_way_to_the_flight() -> None:
     """Load the page's libraries, then give way to the flight. Only threads that start later inherit the niceness."""
     require_viser()
     os.environ.update(ONE_THREAD)

@@ -1,129 +1,128 @@
 """The 3D scene: the site, the UAV and the people."""
 
-from collections import deque
 from typing import Any
 
 import numpy as np
 from viser import SceneApi
 
-from u2g_secure_ros.messages.snapshot import Layout, Snapshot, rim_m
+from u2g_secure_ros.messages.snapshot import Layout, Snapshot
 from u2g_secure_ros.model.quaternions import from_euler
 from u2g_secure_ros.view import shapes
-from u2g_secure_ros.view.shapes import AMBER, BLACK, BLUE, GREEN, GREY, PURPLE, Mesh, segments
+from u2g_secure_ros.view.painter import (
+    SHADOWLESS,
+    add_copies,
+    add_label,
+    add_lines,
+    add_mesh,
+    place,
+    place_copies,
+    place_lines,
+)
+from u2g_secure_ros.view.shapes import segments
+from u2g_secure_ros.view.site import draw_site
+from u2g_secure_ros.view.style import AMBER, BLACK, GREEN, GREY, PATH, PURPLE, RED
+from u2g_secure_ros.view.trail import Trail
 
-_SHADOWLESS: dict[str, Any] = {"cast_shadow": False, "receive_shadow": False}
-_PATH_POINTS, _PATH_SPACING_M = 300, 0.25
-_GLIDE = 0.35  # of the way to the UAV's last pose, at each drawing: poses come only twice a second
-_LEAP_M = 3.0
+# Poses come only twice a second, so at each drawing the UAV glides this share of the way to its latest one.
+_GLIDE_SHARE = 0.35
+_GLIDE_RANGE_M = 0.02, 3.0  # a shorter or a longer way is made at once
+_DISC_SIGMAS = 2.0
+_DISC_LIFT_M = (0, 0, 0.08)  # above the leak map
+_LEAST_DISC_M = 1e-3  # a mesh cannot be scaled to nothing
+_LABEL_LIFT_M = (0, 0, 0.9)
+_MOST_LABELLED_EAVESDROPPERS = 6  # in a crowd, labels would hide the scene
+_NO_LINE_M = np.zeros((1, 2, 3))
 
 
 class Scene:
     def __init__(self, api: SceneApi) -> None:
-        self._api = api
+        self.api = api
         self._layout: Layout | None = None
-        self._path: deque[np.ndarray] = deque(maxlen=_PATH_POINTS)
         api.configure_default_lights(cast_shadow=False)
-        self._uav = self._add_uav()
-        self._goal = api.add_icosphere("/goal", 0.3, AMBER, subdivisions=2, visible=False, **_SHADOWLESS)
-        self._destination = self._mesh("/destination", shapes.STATION, GREEN, visible=False)
-        self._lines = {
-            name: self.add_lines(f"/{name}", np.zeros((1, 2, 3)), colour, width)
-            for name, colour, width in (("path", BLACK, 2), ("plumb", GREY, 1), ("link", GREEN, 3), ("way", AMBER, 2))
-        }
-        self.people = self._crowd("/eavesdroppers", shapes.PERSON, None)
-        self._doubts = self._crowd("/uncertainty", shapes.DISC, 0.35)
+        self._uav = _add_uav(api)
+        self._goal = api.add_icosphere("/goal", 0.3, AMBER, subdivisions=2, visible=False, **SHADOWLESS)
+        self._destination = add_mesh(api, "/destination", shapes.STATION, GREEN, visible=False)
+        self.people = add_copies(api, "/eavesdroppers", shapes.PERSON, PURPLE)
+        self._error_discs = add_copies(api, "/uncertainty", shapes.DISC, PURPLE, opacity=0.35)
+        self._path = add_lines(api, "/path", _NO_LINE_M, PATH, width_px=2)
+        self._plumb_line = add_lines(api, "/plumb", _NO_LINE_M, GREY, width_px=1)
+        self._link = add_lines(api, "/link", _NO_LINE_M, GREEN, width_px=3)
+        self._way_to_goal = add_lines(api, "/way", _NO_LINE_M, AMBER, width_px=2)
+        self._uav_label = add_label(api, "/labels/uav", "UAV")
+        self._destination_label = add_label(api, "/labels/destination", "destination")
+        self._people_labels = [
+            add_label(api, f"/labels/eavesdropper{index}", "eavesdropper")
+            for index in range(_MOST_LABELLED_EAVESDROPPERS)
+        ]
+        self._draw_labels(*np.zeros((3, 0, 3)))
 
-    def remember(self, snapshot: Snapshot) -> None:
-        for position_m in snapshot.uav_m:
-            if not self._path or np.linalg.norm(position_m - self._path[-1]) > _PATH_SPACING_M:
-                self._path.append(position_m)
-
-    def forget(self) -> None:
-        self._path.clear()
-
-    def draw(self, now: Snapshot, sending: bool) -> None:
+    def draw(self, now: Snapshot, trail: Trail, sending: bool) -> None:
         self.draw_layout(now.layout)
-        uav_m = self._glide(now)
-        _place(self._goal, now.goal_m)
-        _place(self._destination, _feet_m(now.destination_m))
-        ends_m = {"plumb": uav_m * (1, 1, 0), "link": now.destination_m if sending else (), "way": now.goal_m}
-        lines_m = {name: np.array([*uav_m, *end_m]).reshape(-1, 3) for name, end_m in ends_m.items()}
-        for name, line_m in {**lines_m, "path": np.array(self._path).reshape(-1, 3)}.items():
-            self._lines[name].visible = len(line_m) > 1
-            if len(line_m) > 1:
-                self._lines[name].points = segments(line_m)
-        feet_m = _feet_m(now.eavesdroppers_m)
-        _gather(self.people, feet_m, np.ones(len(feet_m)))
-        _gather(self._doubts, feet_m + (0, 0, 0.08), np.maximum(2 * now.eavesdropper_sigmas_m, 1e-3))
+        uav_m = self._move_uav(now)
+        place(self._goal, now.goal_m)
+        place(self._destination, _feet_m(now.destination_m))
+        place_lines(self._path, trail.segments_m(uav_m))
+        place_lines(self._plumb_line, _line_m(uav_m, uav_m * (1, 1, 0)))
+        place_lines(self._link, _line_m(uav_m, now.destination_m if sending else ()))
+        place_lines(self._way_to_goal, _line_m(uav_m, now.goal_m))
+        self._draw_people(now)
+        self._draw_labels(uav_m, _heads_m(now.destination_m), _heads_m(now.eavesdroppers_m))
 
     def draw_layout(self, layout: Layout) -> None:
         if layout == self._layout:
             return
         if self._layout is not None:
-            self._api.remove_by_name("/site")
-        self._layout, (x, y, radius_m) = layout, layout.tether_m
-        self._api.add_frame("/site", show_axes=False)
-        lines: dict[str, Any] = {"cell_size": 2, "section_size": 10, "section_color": (190, 190, 190)}
-        self._api.add_grid("/site/ground", infinite_grid=True, fade_distance=250, shadow_opacity=0, **lines)
-        sleeve = shapes.turned([(radius_m, layout.floor_m), (radius_m, layout.ceiling_m)])
-        self._mesh("/site/tether", sleeve, BLUE, opacity=0.08, position=(x, y, 0))
-        rims_m = [segments(rim_m(layout.tether_m, z_m)) for z_m in (layout.floor_m, layout.ceiling_m)]
-        self.add_lines("/site/heights", np.vstack(rims_m), BLUE, 2)
-        self.add_lines("/site/footprint", segments(rim_m(layout.tether_m, 0.1))[::2], BLUE, 1.5)
-        if layout.watched_m:
-            self.add_lines("/site/watched", segments(rim_m(layout.watched_m, 0.1)), GREEN, 2)
-        if layout.walls_m:
-            corners_m = layout.wall_corners_m
-            self._mesh("/site/walls", shapes.panes(corners_m), GREY, opacity=0.4)
-            self.add_lines("/site/edges", np.vstack([segments(c[[0, 1, 2, 3, 0]]) for c in corners_m]), GREY, 1.5)
+            self.api.remove_by_name("/site")
+            self._layout = None
+        draw_site(self.api, layout)
+        self._layout = layout
 
-    def add_lines(self, name: str, pieces_m: np.ndarray, colour: tuple[int, int, int], pixels: float) -> Any:
-        return self._api.add_line_segments(name, pieces_m, colour, thickness=pixels, thickness_units="screen")
-
-    def _glide(self, now: Snapshot) -> np.ndarray:
-        """Where the UAV is now drawn, (0 or 1, 3)."""
-        uav_m, behind_m = now.uav_m, self._uav.position - now.uav_m
-        if self._uav.visible and 0.02 < np.linalg.norm(behind_m) < _LEAP_M:
-            uav_m = uav_m + (1 - _GLIDE) * behind_m
-        _place(self._uav, uav_m)
+    def _move_uav(self, now: Snapshot) -> np.ndarray:
+        """Returns where the UAV is now drawn, (0 or 1, 3)."""
+        uav_m, lag_m = now.uav_m, self._uav.position - now.uav_m
+        shortest_m, longest_m = _GLIDE_RANGE_M
+        if self._uav.visible and shortest_m < np.linalg.norm(lag_m) < longest_m:
+            uav_m = uav_m + (1 - _GLIDE_SHARE) * lag_m
+        place(self._uav, uav_m)
         for attitude_rad in now.uav_attitude_rad:
-            self._uav.wxyz = np.roll(from_euler(*attitude_rad), 1)
+            x, y, z, w = from_euler(*attitude_rad)
+            self._uav.wxyz = w, x, y, z
         return uav_m
 
-    def _add_uav(self) -> Any:
-        """A quadcopter, larger than life, with an arrow along its nose."""
-        uav = self._api.add_frame("/uav", show_axes=False, visible=False)
-        hubs_m = 0.6 * np.array([(1, 1, 0), (-1, -1, 0), (1, -1, 0), (-1, 1, 0)])
-        self.add_lines("/uav/arms", hubs_m.reshape(2, 2, 3), BLACK, 4)
-        for index, hub_m in enumerate(hubs_m):
-            self._mesh(f"/uav/rotor{index}", shapes.DISC, BLACK, scale=0.42, position=hub_m)
-        nose_m = np.array([[(0, 0, 0), (3.2, 0, 0)]])
-        self._api.add_arrows("/uav/heading", nose_m, shapes.RED, shaft_radius=0.08, head_radius=0.28, head_length=0.7)
-        return uav
+    def _draw_people(self, now: Snapshot) -> None:
+        feet_m = _feet_m(now.eavesdroppers_m)
+        radii_m = np.maximum(_DISC_SIGMAS * now.eavesdropper_sigmas_m, _LEAST_DISC_M)
+        place_copies(self.people, feet_m, np.ones(len(feet_m)))
+        place_copies(self._error_discs, feet_m + _DISC_LIFT_M, radii_m)
 
-    def _mesh(self, name: str, mesh: Mesh, colour: tuple[int, int, int], **options: Any) -> Any:
-        return self._api.add_mesh_simple(name, mesh[0], mesh[1], color=colour, side="double", **_SHADOWLESS, **options)
+    def _draw_labels(self, uav_m: np.ndarray, destination_m: np.ndarray, people_m: np.ndarray) -> None:
+        place(self._uav_label, uav_m + _LABEL_LIFT_M)
+        place(self._destination_label, destination_m + _LABEL_LIFT_M)
+        for index, label in enumerate(self._people_labels):
+            place(label, people_m[index : index + 1] + _LABEL_LIFT_M)
 
-    def _crowd(self, name: str, mesh: Mesh, opacity: float | None) -> Any:
-        one = np.array([(1.0, 0, 0, 0)]), np.zeros((1, 3))
-        options: dict[str, Any] = {"opacity": opacity, "lod": "off", "visible": False, **_SHADOWLESS}
-        return self._api.add_batched_meshes_simple(
-            name, *mesh, *one, batched_scales=np.ones(1), batched_colors=PURPLE, **options
-        )
+
+def _add_uav(api: SceneApi) -> Any:
+    """A quadcopter, larger than life, with an arrow along its nose."""
+    uav = api.add_frame("/uav", show_axes=False, visible=False)
+    hubs_m = 0.6 * np.array([(1, 1, 0), (-1, -1, 0), (1, -1, 0), (-1, 1, 0)])
+    add_lines(api, "/uav/arms", hubs_m.reshape(2, 2, 3), BLACK, width_px=4)
+    for index, hub_m in enumerate(hubs_m):
+        add_mesh(api, f"/uav/rotor{index}", shapes.DISC, BLACK, scale=0.42, position=hub_m)
+    nose_m = np.array([[(0, 0, 0), (3.2, 0, 0)]])
+    api.add_arrows("/uav/heading", nose_m, RED, shaft_radius=0.08, head_radius=0.28, head_length=0.7)
+    return uav
+
+
+def _line_m(start_m: Any, end_m: Any) -> np.ndarray:
+    """The one piece between two points, each (0 or 1, 3), or no piece if either is missing."""
+    return segments(np.array([*start_m, *end_m]).reshape(-1, 3))
 
 
 def _feet_m(antennas_m: np.ndarray) -> np.ndarray:
-    return antennas_m - np.clip(antennas_m * (0, 0, 1), 0, shapes.PERSON_M)
+    """A figure's antenna is at the sensed point, unless the figure would then sink into the ground."""
+    return antennas_m - np.clip(antennas_m * (0, 0, 1), 0, shapes.ANTENNA_HEIGHT_M)
 
 
-def _place(handle: Any, positions_m: np.ndarray) -> None:
-    handle.visible = bool(len(positions_m))
-    for position_m in positions_m:
-        handle.position = position_m
-
-
-def _gather(handle: Any, positions_m: np.ndarray, sizes: np.ndarray) -> None:
-    handle.visible = bool(len(positions_m))
-    if len(positions_m):
-        handle.batched_wxyzs = np.tile((1.0, 0, 0, 0), (len(positions_m), 1))
-        handle.batched_positions, handle.batched_scales = positions_m, sizes
+def _heads_m(antennas_m: np.ndarray) -> np.ndarray:
+    return _feet_m(antennas_m) + (0, 0, shapes.ANTENNA_HEIGHT_M)

@@ -1,73 +1,72 @@
 """Plays the spool of a replay on the page, with a slider and a pause."""
 
-import os
-import pickle
 import select
 import time
-from bisect import bisect_left, bisect_right
 from typing import IO, Any
 
+from u2g_secure_ros.control.controller import TICK_S
 from u2g_secure_ros.view.page import Page
 from u2g_secure_ros.view.panel import WINDOW_S
-from u2g_secure_ros.view.spool import HEAD
+from u2g_secure_ros.view.spool import SpoolReader
 
 _PERIOD_S = 0.1
 _REST_S = 3.0  # at the end, before it starts again
+_WINDOW_TICKS = round(WINDOW_S / TICK_S)
 
 
 class Timeline:
-    """It plays while somebody watches, so a page that is opened late still starts at the start."""
+    """It plays while somebody watches, so a page that is opened late still starts at the start.
 
-    def __init__(self, page: Page, spool: int) -> None:
+    Choosing a time pauses it there. All but ``play_until_closed`` runs on viser's event loop.
+    """
+
+    def __init__(self, page: Page, spool: SpoolReader) -> None:
         self._page, self._spool = page, spool
-        self._times_s: list[float] = []
-        self._offsets = [0]  # of each record, and of the next to come
-        self._now_s, self._shown = 0.0, 0
-        self._wanted_s: list[float] = []
-        gui = page.server.gui
-        self._playing = gui.add_checkbox("Play", True)
-        self._slider: Any = gui.add_slider("Time (s)", 0.0, 1.0, 0.1, 0.0)
-        self._slider.on_update(self._on_slider)
+        self._time_s = 0.0
+        self._shown_tick = -1
+        page.server.call(self._add_controls)
 
     def play_until_closed(self, pipe: IO) -> None:
-        then = time.monotonic()
+        self._stepped_at_s = time.monotonic()
         while not select.select([pipe], [], [], _PERIOD_S)[0]:
-            step_s, then = time.monotonic() - then, time.monotonic()
-            self._index()
-            if self._times_s:
-                self._advance(step_s if self._playing.value and self._page.server.get_clients() else 0.0)
+            self._page.server.call(self._step)
+
+    def _add_controls(self) -> None:
+        gui = self._page.server.gui
+        self._playing = gui.add_checkbox("Play", True)
+        self._slider: Any = gui.add_slider("Time (s)", min=0.0, max=TICK_S, step=TICK_S, initial_value=0.0, marks=())
+        self._slider.on_update(self._on_slider)
 
     async def _on_slider(self, event: Any) -> None:
-        if event.client is not None:
-            self._wanted_s.append(event.target.value)
+        if event.client is not None:  # a user moved it
+            self._playing.value = False
+            self._time_s = min(max(0.0, event.target.value), self._slider.max)
 
-    def _index(self) -> None:
-        """Take note of the whole records that have been added."""
-        size = os.fstat(self._spool).st_size
-        while self._offsets[-1] + HEAD.size <= size:
-            time_s, length = HEAD.unpack(os.pread(self._spool, HEAD.size, self._offsets[-1]))
-            if (end := self._offsets[-1] + HEAD.size + length) > size:
-                break
-            self._times_s.append(time_s)
-            self._offsets.append(end)
+    def _step(self) -> None:
+        now_s = time.monotonic()
+        elapsed_s, self._stepped_at_s = now_s - self._stepped_at_s, now_s
+        last_tick = self._spool.count() - 1
+        if last_tick < 0:
+            return
+        if self._playing.value and self._page.server.get_clients():
+            self._time_s += elapsed_s
+            if self._time_s > last_tick * TICK_S + _REST_S:
+                self._time_s = 0.0
+        tick = min(round(self._time_s / TICK_S), last_tick)
+        self._show(tick)
+        self._slider.max = _seconds(max(last_tick, 1))
+        if self._playing.value or self._slider.value > self._slider.max:  # or else it holds what the user is typing
+            self._slider.value = _seconds(tick)
 
-    def _advance(self, step_s: float) -> None:
-        end_s = self._times_s[-1]
-        self._now_s += step_s
-        wanted_s, self._wanted_s = self._wanted_s, []
-        if wanted_s or self._now_s > end_s + _REST_S:
-            self._now_s = wanted_s[-1] if wanted_s else 0.0
-            self._show(bisect_left(self._times_s, min(self._now_s, end_s) - WINDOW_S), afresh=True)
-        else:
-            self._show(self._shown, afresh=False)
-        self._slider.max = max(end_s, 0.1)
-        self._slider.value = min(round(self._now_s, 1), end_s)
+    def _show(self, tick: int) -> None:
+        """The page also gets the ticks that it has not seen, as far back as its chart reaches."""
+        follows_on = self._shown_tick <= tick <= self._shown_tick + _WINDOW_TICKS
+        first_tick = self._shown_tick + 1 if follows_on else max(0, tick - _WINDOW_TICKS)
+        if moments := [self._spool.read(each) for each in range(first_tick, tick + 1)]:
+            snapshots = (moment.snapshot for moment in moments)
+            self._page.show(*snapshots, afresh=not follows_on, conditions=moments[-1].conditions)
+        self._shown_tick = tick
 
-    def _show(self, first: int, afresh: bool) -> None:
-        self._shown = bisect_right(self._times_s, self._now_s)
-        starts = self._offsets[first : self._shown + 1]
-        records = [
-            os.pread(self._spool, end - at, at)[HEAD.size :] for at, end in zip(starts, starts[1:], strict=False)
-        ]
-        if records:
-            self._page.show(*map(pickle.loads, records), afresh=afresh)
+
+def _seconds(tick: int) -> float:
+    return round(tick * TICK_S, 2)

@@ -1,7 +1,8 @@
 """The hover_view node: secure_hover's outputs in, snapshots out."""
 
+import time
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
@@ -20,9 +21,19 @@ from u2g_secure_ros.ros.process.parameters import SettingsNode
 from u2g_secure_ros.settings.errors import InputError
 
 MOVE_TOPIC = "hover_sim/move_eavesdropper"
-_MARKERS = "secure_hover/markers"
-_NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # never holds a publisher up
-_SHARED = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)
+_MARKERS, _COMMAND, _DIAGNOSTICS = _WATCHED_TOPICS = (
+    "secure_hover/markers",
+    "secure_hover/radio_command",
+    "/diagnostics",
+)
+# Best effort never holds a publisher up. Other nodes share /diagnostics, so it needs a queue.
+_NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+_QUEUED = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+class Show(Protocol):
+    def __call__(self, snapshot: Snapshot, /, *, age_s: float) -> None:
+        """``age_s`` is the time since the oldest of the snapshot's three messages was heard."""
 
 
 class ViewNode(SettingsNode):
@@ -30,15 +41,17 @@ class ViewNode(SettingsNode):
 
     def __init__(self) -> None:
         super().__init__("hover_view", ("view",))
-        self._watched = self.resolve_topic_name(_MARKERS).rpartition("/")[0]  # its name in /diagnostics
-        self._markers = self._command = self._people = None
-        self._status: dict[str, str] = {}
+        self._watched_node = self.resolve_topic_name(_MARKERS).rpartition("/")[0]  # its name in /diagnostics
+        self._latest: dict[str, Any] = {}  # by topic
+        self._heard_at_s: dict[str, float] = {}
+        self._people = None
+        self._shows_secure = False
 
-    def watch(self, show: Callable[[Snapshot], None]) -> None:
-        """A snapshot follows each set of markers, whose pose the command of the same tick belongs to, and each mute."""
+    def watch(self, show: Show) -> None:
+        """A snapshot follows each set of markers, which come twice a second, and each mute at once."""
         self._show = show
-        self.create_subscription(Float64MultiArray, "secure_hover/radio_command", self._on_command, _NEWEST)
-        self.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, _SHARED)
+        self.create_subscription(Float64MultiArray, _COMMAND, self._on_command, _NEWEST)
+        self.create_subscription(DiagnosticArray, _DIAGNOSTICS, self._on_diagnostics, _QUEUED)
         self.create_subscription(MarkerArray, _MARKERS, self._on_markers, _NEWEST)
 
     def allow_dragging(self) -> Callable[[np.ndarray], Callable[[np.ndarray], None] | None]:
@@ -58,27 +71,30 @@ class ViewNode(SettingsNode):
         self._people = message.poses
 
     def _on_command(self, message: Any) -> None:
-        self._command = message.data
+        self._hear(_COMMAND, message.data)
 
     def _on_diagnostics(self, message: Any) -> None:
         for status in message.status:
             values = {pair.key: pair.value for pair in status.values}
-            if status.name == self._watched and {"state", "reason"} <= values.keys():
-                was_secure, self._status = self._status.get("state") == State.SECURE.value, values
-                if was_secure and values["state"] != State.SECURE.value:
+            if status.name == self._watched_node and {"state", "reason"} <= values.keys():
+                self._hear(_DIAGNOSTICS, values)
+                if self._shows_secure and values["state"] != State.SECURE.value:
                     self._pass_on()
 
     def _on_markers(self, message: Any) -> None:
-        self._markers = message
+        self._hear(_MARKERS, message)
         self._pass_on()
 
+    def _hear(self, topic: str, content: Any) -> None:
+        self._latest[topic], self._heard_at_s[topic] = content, time.monotonic()
+
     def _pass_on(self) -> None:
-        if self._markers is None or self._command is None or not self._status:
+        if len(self._latest) < len(_WATCHED_TOPICS):
             return
-        state, antennas = self._status["state"], self.settings.uav.array.elements
-        command = RadioCommand.from_floats(self._command)
-        if (theirs := len(command.precoder)) != antennas:
-            raise InputError(f"{self._watched} has {theirs} antennas, not {antennas}. Give both nodes one scenario.")
-        if state != State.SECURE.value:  # the topics may overtake each other
-            command = RadioCommand.silent(command.stamp_s, command.validity_s, antennas)
-        self._show(snapshot_of(self._markers, state, self._status["reason"], command))
+        status, command = self._latest[_DIAGNOSTICS], RadioCommand.from_floats(self._latest[_COMMAND])
+        theirs, ours = len(command.precoder), self.settings.uav.array.elements
+        if theirs != ours:
+            raise InputError(f"{self._watched_node} has {theirs} antennas, not {ours}. Give both nodes one scenario.")
+        self._shows_secure = status["state"] == State.SECURE.value
+        snapshot = snapshot_of(self._latest[_MARKERS], status["state"], status["reason"], command)
+        self._show(snapshot, age_s=time.monotonic() - min(self._heard_at_s.values()))
