@@ -30,7 +30,8 @@ class GroundStation:
 
     ``targets`` gets the time and the point that PX4's controller aims at, as east, north and up in its own frame.
     With ``vision_yaw_deg`` it plays a motion capture system whose frame is the world's turned by that, and
-    which calls it NED if ``vision_claims_north``.
+    which calls it NED if ``vision_claims_north``. That system adds ``vision_error_m`` to the truth, and makes PX4
+    reset to it by counting up ``vision_resets``.
     """
 
     def __init__(self, instance):
@@ -42,6 +43,7 @@ class GroundStation:
         self.track, self.targets, self.modes, self.armed, self.ever_armed = [], [], [], False, False
         self.estimate_m = self.origin_m = self.vision_yaw_deg = None
         self.running, self.vision_claims_north = True, False
+        self.vision_error_m, self.vision_resets = np.zeros(3), 0
         self.thread = threading.Thread(target=self._listen)
         self.thread.start()
 
@@ -105,7 +107,7 @@ class GroundStation:
                 tilt_deg = math.degrees(math.acos(np.clip(1 - 2 * (x * x + y * y), -1, 1)))
                 self.track.append((time.time(), *position_m, tilt_deg, w, x, y, z))
                 if self.vision_yaw_deg is not None:
-                    self._capture(position_m, Rotation.from_quat([x, y, z, w]))
+                    self._capture(position_m + self.vision_error_m, Rotation.from_quat([x, y, z, w]))
 
     def _capture(self, position_m, attitude_ned):
         turn, protocol = Rotation.from_euler("z", self.vision_yaw_deg, degrees=True), self.protocol
@@ -113,7 +115,8 @@ class GroundStation:
         frame = protocol.MAV_FRAME_LOCAL_NED if self.vision_claims_north else protocol.MAV_FRAME_LOCAL_FRD
         self.mavlink.odometry_send(
             0, frame, protocol.MAV_FRAME_BODY_FRD, *seen_m,
-            [w, x, y, z], *[math.nan] * 6, [math.nan] * 21, [math.nan] * 21, 0, protocol.MAV_ESTIMATOR_TYPE_VISION, 100,
+            [w, x, y, z], *[math.nan] * 6, [math.nan] * 21, [math.nan] * 21, self.vision_resets,
+            protocol.MAV_ESTIMATOR_TYPE_VISION, 100,
         )  # fmt: skip
 
 

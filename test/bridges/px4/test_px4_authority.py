@@ -223,3 +223,15 @@ def test_nothing_starts_without_a_position_a_planner_or_inside_the_tether(make_b
     bench.goal_m = goal_m
     bench.stays_out("outside the tether")
     assert not bench.px4.targets
+
+
+def test_the_diagnostics_give_a_code_for_each_reason(flying):
+    def code_after(seconds):
+        flying.run(seconds)
+        return flying.bridge.health(flying.now_s).values["reason_code"]
+
+    assert code_after(0.1) == "following"
+    flying.goal_m = None
+    assert code_after(1) == "no_setpoint"
+    flying.px4.intention = HOLD
+    assert code_after(1) == "pilot_took_over"

@@ -233,3 +233,24 @@ def test_under_vision_the_frame_must_be_declared_and_hold_is_asked_for_again(
     grounded.watch.enable(False)  # Hold needs a global position, and Position needs sticks
     grounded.watch.says("takes neither Hold nor Position")
     grounded.stays(3)
+
+
+def test_resets_towards_motion_capture_leave_the_world_in_place(grounded, sitl, graph):
+    """A slow error of the external pose leads the estimate astray. Then the pose is right again, and PX4 resets."""
+    station, watch = sitl.station, grounded.watch
+    station.vision_yaw_deg = 0
+    sitl.boot(FAILSAFES | VISION)
+    grounded.start_bridge({"px4.frame_yaw_deg": 0})
+    grounded.arrive()
+    resets = watch.resets
+    drifts = [0.6] * 4 if sitl.transport == "mavros" else [0.6] * 3 + [2.5]  # MAVROS does not show what PX4 fuses
+    for drift_m in drifts:
+        for error_m in np.arange(0, drift_m, 0.02):
+            station.vision_error_m = np.array([error_m, 0, -error_m])
+            graph.spin(0.1)
+        station.vision_error_m, station.vision_resets = np.zeros(3), station.vision_resets + 1
+        graph.spin(3)
+    grounded.arrive()
+    error_m = math.dist(watch.position, station.position)
+    sitl.report(f"{watch.resets - resets} resets of {sum(drifts):.1f} m in all: uav/odometry is {error_m:.2f} m off")
+    assert watch.resets >= resets + len(drifts) and error_m < 0.3

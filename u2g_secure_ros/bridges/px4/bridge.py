@@ -115,7 +115,8 @@ class Px4Bridge:
                 text += f" Now: {trouble}"
         if state is not State.FLYING and (complaint := self._telemetry.complaint(now_s)):
             text += f" PX4: {complaint}"
-        return Health(state, text, trouble is not None, self._diagnostic_values(now_s))
+        reason = trouble if state is State.FLYING and trouble else self._authority.reason
+        return Health(state, text, trouble is not None, {**self._diagnostic_values(now_s), "reason_code": reason.code})
 
     def _listen(self, now_s: float) -> Vehicle | None:
         """Take in PX4's reports. Returns the vehicle if its pose is new."""
