@@ -1,4 +1,4 @@
-"""Finds Gazebo and the user's PX4 checkout, and says how to start them. A missing part raises InputError."""
+"""The commands and environments that start Gazebo, PX4 SITL and the DDS agent. A missing part raises InputError."""
 
 import os
 import shutil
@@ -11,17 +11,15 @@ from pathlib import Path
 from u2g_secure_ros.bridges.px4.failsafes import failsafe_parameters
 from u2g_secure_ros.settings.errors import InputError, suggest
 from u2g_secure_ros.settings.scenario import Scenario
-from u2g_secure_ros.sim.gazebo import supervisor
+from u2g_secure_ros.sim.gazebo import installation, supervisor
 from u2g_secure_ros.sim.gazebo.sdf import WORLD_NAME
 from u2g_secure_ros.sim.gazebo.settings import DDS_NAMESPACE
 from u2g_secure_ros.sim.gazebo.world import ELEVATION, world_sdf
 
 SIMULATORS = ("auto", "classic", "modern")
-_BUILD = Path("build/px4_sitl_default")
-_CLASSIC_MODELS = Path("Tools/simulation/gazebo-classic/sitl_gazebo-classic/models")
-_MODERN_MODELS = Path("Tools/simulation/gz/models")
-_INSTALL_GAZEBO = "PX4's Tools/setup/ubuntu.sh installs the Gazebo that suits your system."
-_DISCOVERY_S = 30.0  # gz answers in about 2 s on an idle computer
+_AGENT_PORT = 8888  # PX4's default
+_DISCOVERY_TIMEOUT_S = 30.0  # gz answers in about 2 s on an idle computer
+_LOOPBACK_ONLY = {"GZ_IP": "127.0.0.1", "GAZEBO_IP": "127.0.0.1", "IGN_IP": "127.0.0.1"}
 
 
 @dataclass(frozen=True)
@@ -35,22 +33,10 @@ class Program:
 
 
 def choose_simulator(simulator: str, px4_dir: Path) -> str:
-    """``modern`` or ``classic``. ``auto`` takes Classic only if the modern one, or PX4's side of it, is missing."""
+    """``modern`` or ``classic``, for any of ``SIMULATORS``."""
     if simulator not in SIMULATORS:
         raise InputError(f"simulator is {simulator!r}, which is no choice. {suggest(simulator, SIMULATORS)}")
-    if simulator != "auto":
-        return simulator
-    px4_dir = px4_dir.expanduser().resolve()
-    _find_px4(px4_dir)
-    if not shutil.which("gzserver"):
-        if not shutil.which("gz"):
-            raise InputError(f"Gazebo is not installed: neither gz nor gzserver is on PATH. {_INSTALL_GAZEBO}")
-        return "modern"
-    try:
-        _modern_parts(px4_dir)
-    except InputError:
-        return "classic"
-    return "modern"
+    return installation.best_simulator(px4_dir.expanduser().resolve()) if simulator == "auto" else simulator
 
 
 def simulation_programs(
@@ -58,9 +44,9 @@ def simulation_programs(
 ) -> list[Program]:
     """Gazebo, PX4 and, for the dds transport, the agent. The world and PX4's own files go into ``folder``."""
     px4_dir = px4_dir.expanduser().resolve()
-    _find_px4(px4_dir)
-    start = _classic if choose_simulator(simulator, px4_dir) == "classic" else _modern
-    programs = start(scenario, px4_dir, gui, folder, elevation_m)
+    installation.find_px4(px4_dir)
+    programs_for = _classic_programs if choose_simulator(simulator, px4_dir) == "classic" else _modern_programs
+    programs = programs_for(scenario, px4_dir, gui, folder, elevation_m)
     if scenario.px4.transport == "dds":
         programs.append(agent_program())
     return [supervised(program) for program in programs]
@@ -68,29 +54,22 @@ def simulation_programs(
 
 def supervised(program: Program) -> Program:
     """The same program, made to end with whoever starts it."""
-    isolated_python = [sys.executable, "-I", "-S"]
-    return replace(program, command=[*isolated_python, supervisor.__file__, *program.command])
+    bare_python = [sys.executable, "-I", "-S"]  # which reads no environment variable, and imports no installed package
+    return replace(program, command=[*bare_python, supervisor.__file__, *program.command])
 
 
 def pose_program(simulator: str) -> Program:
     """Prints the simulated time and the moving models' poses, one message a line, some tens of times a second."""
     if simulator == "modern":
-        command = [_modern_tool(), "topic", "--json-output", "-e", "-t", f"/world/{WORLD_NAME}/dynamic_pose/info"]
+        topic = f"/world/{WORLD_NAME}/dynamic_pose/info"
+        command = [installation.find_modern_tool(), "topic", "--json-output", "-e", "-t", topic]
     else:
-        tool = shutil.which("gz11") or str(Path(_classic_server()).with_name("gz"))
-        unbuffered = [_program("stdbuf", "Install GNU coreutils."), "-oL"]
-        command = [*unbuffered, tool, "topic", "-u", "-e", f"/gazebo/{WORLD_NAME}/pose/info"]
-    tied = [setpriv, "--pdeathsig", "KILL"] if (setpriv := shutil.which("setpriv")) else []  # it would wait for ever
-    return Program("poses", [*tied, *command], _environment())
-
-
-def _find_px4(px4_dir: Path) -> Path:
-    if not (px4_dir / "ROMFS").is_dir():
-        raise InputError(
-            f"{px4_dir} is no PX4 checkout. Run git clone --recursive https://github.com/PX4/PX4-Autopilot, "
-            "and name its folder in px4_dir:= or PX4_DIR."
-        )
-    return _require(px4_dir / _BUILD / "bin/px4", f"Build PX4: run make px4_sitl in {px4_dir}.")
+        tool = installation.find_classic_tool()
+        line_buffered = [installation.find_on_path("stdbuf", "Install GNU coreutils."), "-oL"]
+        command = [*line_buffered, tool, "topic", "-u", "-e", f"/gazebo/{WORLD_NAME}/pose/info"]
+    if setpriv := shutil.which("setpriv"):  # the tool would wait for ever after its reader was killed
+        command = [setpriv, "--pdeathsig", "KILL", *command]
+    return Program("poses", command, _environment())
 
 
 def px4_program(
@@ -102,55 +81,31 @@ def px4_program(
 ) -> Program:
     """PX4 with its parameters and logs in ``folder``, so that the checkout stays as it is.
 
-    ``parameters`` are set after its start-up script, since an airframe can undo a PX4_PARAM_ variable.
+    ``parameters`` are set after PX4's start-up script, since an airframe can undo a PX4_PARAM_ variable.
     """
     values = {"NAV_DLL_ACT": 0, **(parameters or {})}  # gz_x500 would not arm without a ground station
     lines = [". etc/init.d-posix/rcS"]
     for name, value in values.items():  # each release lacks some
         lines.append(f"if param show -q {name} >/dev/null; then param set {name} {value:g}; fi")
     (folder / "startup.sh").write_text("\n".join(lines) + "\n", encoding="utf-8")
-    options = ["-d", "-i", str(instance), "-w", str(folder), "-s", "startup.sh"]
-    command = [str(_find_px4(px4_dir)), *options, str(px4_dir / _BUILD / "etc")]
+    options = ["-d", "-i", str(instance), "-w", str(folder), "-s", "startup.sh"]  # -d: with no console
+    command = [str(installation.find_px4(px4_dir)), *options, str(px4_dir / installation.PX4_BUILD / "etc")]
     unsynchronised = {"PX4_PARAM_UXRCE_DDS_SYNCT": "0"}  # a simulated clock cannot keep pace with the agent's
     return Program("px4", command, {**_environment(), **unsynchronised, **variables})
 
 
-def agent_program(port: int = 8888) -> Program:
-    agent = _program("MicroXRCEAgent", "Build github.com/eProsima/Micro-XRCE-DDS-Agent, or use vehicle:=px4_mavlink.")
-    return Program("agent", [agent, "udp4", "-p", str(port)], _environment())
+def agent_program(port: int = _AGENT_PORT) -> Program:
+    remedy = "Build github.com/eProsima/Micro-XRCE-DDS-Agent, or use vehicle:=px4_mavlink."
+    command = [installation.find_on_path("MicroXRCEAgent", remedy), "udp4", "-p", str(port)]
+    return Program("agent", command, _environment())
 
 
-def _classic(scenario: Scenario, px4_dir: Path, gui: bool, folder: Path, elevation_m: float) -> list[Program]:
-    server = _classic_server()
-    plugins, models = px4_dir / _BUILD / "build_gazebo-classic", px4_dir / _CLASSIC_MODELS
-    build = f"Build PX4's plugins for Gazebo Classic: run make px4_sitl sitl_gazebo-classic in {px4_dir}."
-    _require(plugins / "libgazebo_mavlink_interface.so", build)
-    _require(models / "iris/iris.sdf", build)
-    environment = _environment(GAZEBO_PLUGIN_PATH=plugins, GAZEBO_MODEL_PATH=models, LD_LIBRARY_PATH=plugins)
-    environment["GAZEBO_MODEL_DATABASE_URI"] = ""  # no downloads
-    world = _write_world(folder, world_sdf(scenario, "model://iris", classic=True, elevation_m=elevation_m))
-    variables = {"PX4_SIM_MODEL": "gazebo-classic_iris", "PX4_UXRCE_DDS_NS": DDS_NAMESPACE}
-    programs = [
-        Program("gazebo", [server, "--verbose", world], environment),
-        px4_program(px4_dir, folder, variables, parameters=failsafe_parameters(scenario.uav, scenario.px4)),
-    ]
-    if gui:
-        client = _program("gzclient", "Install Gazebo Classic's client, or pass gui:=false.")
-        programs.append(Program("gazebo_gui", [client], environment, essential=False))
-    return programs
-
-
-def _classic_server() -> str:
-    return _program("gzserver", f"Install Gazebo Classic 11 (gazebo and libgazebo-dev). {_INSTALL_GAZEBO}")
-
-
-def _modern(scenario: Scenario, px4_dir: Path, gui: bool, folder: Path, elevation_m: float) -> list[Program]:
-    gz, config = _modern_parts(px4_dir)
-    _refuse_served_world(gz)
-    models, plugins = px4_dir / _MODERN_MODELS, px4_dir / _BUILD / "src/modules/simulation/gz_plugins"
-    environment = _environment(GZ_SIM_RESOURCE_PATH=models, GZ_SIM_SYSTEM_PLUGIN_PATH=plugins)
-    environment["GZ_SIM_SERVER_CONFIG_PATH"] = str(config)
-    variables = {
+def _modern_programs(scenario: Scenario, px4_dir: Path, gui: bool, folder: Path, elevation_m: float) -> list[Program]:
+    gazebo = installation.ModernGazebo.find(px4_dir)
+    _refuse_served_world(gazebo.tool)
+    environment = _environment(GZ_SIM_RESOURCE_PATH=gazebo.models, GZ_SIM_SYSTEM_PLUGIN_PATH=gazebo.plugins)
+    environment["GZ_SIM_SERVER_CONFIG_PATH"] = str(gazebo.server_config)
+    px4_variables = {
         "PX4_SIM_MODEL": "gz_x500",
         "PX4_UXRCE_DDS_NS": DDS_NAMESPACE,
         "PX4_GZ_STANDALONE": "1",
@@ -159,17 +114,40 @@ def _modern(scenario: Scenario, px4_dir: Path, gui: bool, folder: Path, elevatio
     }
     world = _write_world(folder, world_sdf(scenario, "model://x500", elevation_m=elevation_m))
     programs = [
-        Program("gazebo", [gz, "sim", "-r", "-s", world], environment),
-        px4_program(px4_dir, folder, variables, parameters=failsafe_parameters(scenario.uav, scenario.px4)),
+        Program("gazebo", [gazebo.tool, "sim", "-r", "-s", world], environment),  # run at once; the server alone
+        px4_program(px4_dir, folder, px4_variables, parameters=failsafe_parameters(scenario.uav, scenario.px4)),
     ]
-    return [*programs, Program("gazebo_gui", [gz, "sim", "-g"], environment, essential=False)] if gui else programs
+    if gui:
+        programs.append(Program("gazebo_gui", [gazebo.tool, "sim", "-g"], environment, essential=False))
+    return programs
+
+
+def _classic_programs(scenario: Scenario, px4_dir: Path, gui: bool, folder: Path, elevation_m: float) -> list[Program]:
+    gazebo = installation.ClassicGazebo.find(px4_dir)
+    environment = _environment(
+        GAZEBO_PLUGIN_PATH=gazebo.plugins, GAZEBO_MODEL_PATH=gazebo.models, LD_LIBRARY_PATH=gazebo.plugins
+    )
+    environment["GAZEBO_MODEL_DATABASE_URI"] = ""  # no downloads
+    px4_variables = {"PX4_SIM_MODEL": "gazebo-classic_iris", "PX4_UXRCE_DDS_NS": DDS_NAMESPACE}
+    world = _write_world(folder, world_sdf(scenario, "model://iris", classic=True, elevation_m=elevation_m))
+    programs = [
+        Program("gazebo", [gazebo.server, "--verbose", world], environment),
+        px4_program(px4_dir, folder, px4_variables, parameters=failsafe_parameters(scenario.uav, scenario.px4)),
+    ]
+    if gui:
+        client = installation.find_on_path("gzclient", "Install Gazebo Classic's client, or pass gui:=false.")
+        programs.append(Program("gazebo_gui", [client], environment, essential=False))
+    return programs
 
 
 def _refuse_served_world(gz: str) -> None:
-    """A second server would publish on the same topics, and the two worlds would mix. Classic refuses by itself."""
+    """A second server would publish on the same topics, and the two worlds would mix.
+
+    Gazebo Classic needs no such check: its second server cannot open the master's port, and ends.
+    """
     try:
         listing = subprocess.run(
-            [gz, "topic", "--list"], env=_environment(), capture_output=True, text=True, timeout=_DISCOVERY_S
+            [gz, "topic", "--list"], env=_environment(), capture_output=True, text=True, timeout=_DISCOVERY_TIMEOUT_S
         )
     except (OSError, subprocess.TimeoutExpired):
         return  # a broken gz explains itself better when it is started
@@ -180,49 +158,26 @@ def _refuse_served_world(gz: str) -> None:
         )
 
 
-def _modern_parts(px4_dir: Path) -> tuple[str, Path]:
-    """The gz tool, and PX4's list of the server's systems."""
-    gz, model = _modern_tool(), px4_dir / _MODERN_MODELS / "x500/model.sdf"
-    _require(model, f"Get PX4's models: run git submodule update --init --recursive in {px4_dir}.")
-    _require(px4_dir / _BUILD / "bin/px4-gz_bridge", f"With Gazebo Harmonic installed, run make px4_sitl in {px4_dir}.")
-    return gz, _require(px4_dir / "src/modules/simulation/gz_bridge/server.config", "Use PX4 1.16 or newer.")
-
-
-def _modern_tool() -> str:
-    """Gazebo Classic has a tool of the same name. That one is compiled, and the modern one is a script."""
-    remedy = f"Install Gazebo Harmonic or newer (gz-harmonic). {_INSTALL_GAZEBO}"
-    gz = Path(_program("gz", remedy))
-    if gz.with_name("gzserver").exists() and gz.read_bytes().startswith(b"\x7fELF"):
-        raise InputError(f"{gz} is Gazebo Classic's. {remedy}")
-    return str(gz)
-
-
 def _write_world(folder: Path, text: str) -> str:
     path = folder / f"{WORLD_NAME}.sdf"
     path.write_text(text, encoding="utf-8")
     return str(path)
 
 
-def _program(name: str, remedy: str) -> str:
-    if path := shutil.which(name):
-        return path
-    raise InputError(f"{name} is not on PATH. {remedy}")
-
-
-def _require(path: Path, remedy: str) -> Path:
-    if not path.exists():
-        raise InputError(f"{path} is missing. {remedy}")
-    return path
-
-
 def _environment(**search_paths: Path) -> dict[str, str]:
     """This process's environment, with each search path extended, and without what would mislead the child."""
     environment = {name: value for name, value in os.environ.items() if not name.startswith("PX4_HOME_")}
-    if environment.pop("_ROS_WHEELS_BOOTSTRAP_COMPLETE", None):  # the rclpy wheels put their own libraries first
-        environment.pop("LD_LIBRARY_PATH", None)
-        if sys.prefix != sys.base_prefix:  # Gazebo embeds the first Python on PATH, and their start-up hook aborts it
-            folders = environment.get("PATH", "").split(os.pathsep)
-            environment["PATH"] = os.pathsep.join(each for each in folders if Path(each) != Path(sys.prefix, "bin"))
+    if environment.pop("_ROS_WHEELS_BOOTSTRAP_COMPLETE", None):
+        _hide_ros_wheels(environment)
     for name, path in search_paths.items():
         environment[name] = os.pathsep.join(filter(None, (str(path), environment.get(name))))
-    return environment | {"GZ_IP": "127.0.0.1", "GAZEBO_IP": "127.0.0.1", "IGN_IP": "127.0.0.1"}  # no traffic out
+    return environment | _LOOPBACK_ONLY
+
+
+def _hide_ros_wheels(environment: dict[str, str]) -> None:
+    """The rclpy wheels put their own libraries first, and their start-up hook aborts the Python that Gazebo embeds."""
+    environment.pop("LD_LIBRARY_PATH", None)
+    in_virtual_environment = sys.prefix != sys.base_prefix
+    if in_virtual_environment:  # Gazebo embeds the first Python on PATH
+        folders = environment.get("PATH", "").split(os.pathsep)
+        environment["PATH"] = os.pathsep.join(each for each in folders if Path(each) != Path(sys.prefix, "bin"))

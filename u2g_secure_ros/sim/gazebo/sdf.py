@@ -5,10 +5,12 @@ from xml.etree.ElementTree import Element, SubElement
 
 PHYSICS_STEP_S = 0.004  # PX4's lockstep needs exactly this
 WORLD_NAME = "u2g_secure"
-Shape = tuple[str, Mapping[str, object]]
+NO_OFFSET = (0, 0, 0, 0, 0, 0)  # an SDF pose is x, y, z, roll, pitch and yaw
+Shape = tuple[str, Mapping[str, object]]  # a geometry's tag, such as "box", and its children
 
 
 def add(parent: Element, tag: str, children: Mapping[str, object], /, **attributes: str) -> Element:
+    """Append ``<tag attributes>``, with one child of plain text for each entry of ``children``."""
     element = SubElement(parent, tag, attributes)
     for name, value in children.items():
         SubElement(element, name).text = text(value)
@@ -29,11 +31,11 @@ def add_visual(link: Element, name: str, pose: Sequence[float], shape: Shape, co
 def add_solid(link: Element, name: str, shape: Shape, colour: str) -> None:
     """A shape at the link's origin that is seen, and collides."""
     add(add(add(link, "collision", {}, name=name), "geometry", {}), *shape)
-    add_visual(link, f"{name}_surface", (0, 0, 0, 0, 0, 0), shape, colour)
+    add_visual(link, f"{name}_surface", NO_OFFSET, shape, colour)
 
 
 def text(value: object) -> str:
-    """Vectors are rounded, so that the text does not depend on the last bit of a sine."""
+    """Vectors are rounded, so that the text does not depend on the last bit of a sine. Adding 0.0 drops a -0."""
     if isinstance(value, tuple):
         return " ".join(f"{round(number, 6) + 0.0:.14g}" for number in value)
     return str(value)

@@ -14,7 +14,9 @@ from u2g_secure_ros.model.quaternions import to_euler, to_matrix
 from u2g_secure_ros.sim.gazebo.programs import pose_program
 
 _VEHICLES = ("x500", "x500_0", "iris")  # PX4 numbers one that it spawns itself
-_RETRY_S = 1.0
+_RETRY_S = 1.0  # before the tool is started again
+_KILL_POLL_S = 0.1
+_COMPLAINT_LENGTH = 200
 _CLASSIC_TIME = re.compile(r"time \{ sec: (\d+) nsec: (\d+) ")
 _CLASSIC_POSE = re.compile(
     r'name: "([^":]+)" id: \d+ position \{ x: (\S+) y: (\S+) z: (\S+) \} '
@@ -35,22 +37,33 @@ class Snapshot:
         pose = next((self.poses[name] for name in _VEHICLES if name in self.poses), None)
         if pose is None:
             return None
-        body_m = pose[:3] + to_matrix(pose[3:]) @ self.poses.get("base_link", [0.0] * 3)[:3]
-        return np.array([*body_m, *to_euler(pose[3:])])
+        model_m, attitude = pose[:3], pose[3:]
+        body_in_model_m = self.poses.get("base_link", [0.0, 0.0, 0.0])[:3]
+        return np.array([*(model_m + to_matrix(attitude) @ body_in_model_m), *to_euler(attitude)])
 
 
 def parse(line: str) -> Snapshot | None:
     """One message of either Gazebo. None for any other line."""
     try:
-        if time := _CLASSIC_TIME.match(line):
-            poses = {name: list(map(float, numbers)) for name, *numbers in _CLASSIC_POSE.findall(line)}
-            return Snapshot(int(time[1]) + int(time[2]) / 1e9, poses)
-        message = json.loads(line)  # protobuf's JSON leaves out every zero
-        stamp = message["header"]["stamp"]
-        poses = {pose["name"]: _numbers(pose) for pose in message.get("pose", ())}
-        return Snapshot(int(stamp.get("sec", 0)) + stamp.get("nsec", 0) / 1e9, poses)
+        return _parse_classic(line) or _parse_modern(line)
     except (ValueError, KeyError, TypeError):
         return None
+
+
+def _parse_classic(line: str) -> Snapshot | None:
+    """Protobuf's text format."""
+    if not (time := _CLASSIC_TIME.match(line)):
+        return None
+    poses = {name: list(map(float, numbers)) for name, *numbers in _CLASSIC_POSE.findall(line)}
+    return Snapshot(int(time[1]) + int(time[2]) / 1e9, poses)
+
+
+def _parse_modern(line: str) -> Snapshot:
+    """Protobuf's JSON, which leaves out every zero."""
+    message = json.loads(line)
+    stamp = message["header"]["stamp"]
+    poses = {pose["name"]: _numbers(pose) for pose in message.get("pose", ())}
+    return Snapshot(int(stamp.get("sec", 0)) + stamp.get("nsec", 0) / 1e9, poses)
 
 
 def _numbers(pose: Mapping[str, Any]) -> list[float]:
@@ -78,7 +91,7 @@ class GazeboTruth:
         while self._thread.is_alive():
             if self._process is not None:
                 self._process.kill()
-            self._thread.join(0.1)
+            self._thread.join(_KILL_POLL_S)
 
     def _listen(self) -> None:
         command, environment = self._program.command, self._program.environment
@@ -92,7 +105,7 @@ class GazeboTruth:
 
     def _take(self, line: str) -> None:
         if (snapshot := parse(line)) is None:
-            self.complaint = line.strip()[:200] or self.complaint
+            self.complaint = line.strip()[:_COMPLAINT_LENGTH] or self.complaint
         elif self.latest is None or snapshot.time_s != self.latest.time_s:
             self.latest = snapshot
             self._on_time(snapshot.time_s)
