@@ -3,7 +3,7 @@ import pytest
 
 from examples import scenario
 from u2g_secure_ros.control.shaper import Shaper
-from u2g_secure_ros.model.tether import Tether
+from u2g_secure_ros.model.fence import Fence
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -16,12 +16,14 @@ def test_hostile_targets_never_break_the_tether_the_speed_or_the_acceleration(se
         "uav.d_max_m": random.choice([1, 8]),
     }
     setup = scenario("eve4_k4_sensed", limits, {"uav.start_m": [100, -40, 10]})
-    shaper, tether = Shaper(np.array([90.0, -40, 0]), 0, setup), Tether.for_setpoints(setup)
+    fence = Fence.for_setpoints(setup)
+    tether = fence.tether
+    shaper = Shaper(tether.clamp((90, -40, 0)), 0)
     velocity, angle = np.zeros(3), 0.0
     for _ in range(3000):
         angle += random.choice([0.01, 0.05, 2], p=[0.6, 0.39, 0.01])  # round the rim, where turning throws it outwards
         before, elapsed_s = shaper.position_m, random.uniform(0.02, 0.1)
-        shaper.step(np.add(tether.anchor_m, [50 * np.cos(angle), 50 * np.sin(angle), 0]), 0.0, elapsed_s, setup)
+        shaper.step(np.add(tether.anchor_m, [50 * np.cos(angle), 50 * np.sin(angle), 0]), 0.0, elapsed_s, fence, setup)
         velocity, earlier = (shaper.position_m - before) / elapsed_s, velocity
         assert tether.contains(shaper.position_m)
         assert np.linalg.norm(velocity) <= speed + 1e-6
@@ -38,10 +40,10 @@ def test_hostile_targets_never_break_the_tether_the_speed_or_the_acceleration(se
 )
 def test_a_wide_array_turns_more_gently_than_the_limit_allows(name, goal_deg, turned_deg):
     setup = scenario(name, {"flight.max_yaw_rate_dps": 10, "uav.yaw_deg": 0})
-    shaper = Shaper(np.array(setup.uav.start_m), 0, setup)
+    shaper = Shaper(np.array(setup.uav.start_m), 0)
     for _ in range(10):
-        shaper.step(None, np.radians(goal_deg), 0.1, setup)
+        shaper.step(None, np.radians(goal_deg), 0.1, Fence.full(setup), setup)
     assert np.degrees(shaper.yaw_rad) == pytest.approx(turned_deg, rel=1e-3)
     for _ in range(400):
-        shaper.step(None, np.radians(goal_deg), 0.1, setup)
+        shaper.step(None, np.radians(goal_deg), 0.1, Fence.full(setup), setup)
     assert np.degrees(shaper.yaw_rad) == pytest.approx(goal_deg)

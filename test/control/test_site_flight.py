@@ -38,11 +38,11 @@ def test_the_setpoint_reaches_a_goal_among_walls_and_never_comes_near_one(seed):
     fence = Fence.for_setpoints(setup)
     region = Region(setup.uav, fence, LinkGeometry.of(setup))
     way_m = max((region.way_to(pose[:3]) for pose in region.spread(40)), key=len)
-    shaper = Shaper(target_m := np.array(setup.uav.start_m), 0.0, setup)
+    shaper = Shaper(target_m := np.array(setup.uav.start_m), 0.0)
     for _ in range(900):
         before_m = shaper.position_m
         target_m = step_along(way_m, target_m, before_m, fence, setup.uav.d_delta_m)
-        shaper.step(target_m, 0.0, 0.1, setup)
+        shaper.step(target_m, 0.0, 0.1, fence, setup)
         assert fence.contains(shaper.position_m) and fence.way_is_clear(before_m, shaper.position_m)
         assert np.linalg.norm(shaper.acceleration_mps2) <= 0.5 + 1e-6
         if math.dist(shaper.position_m, way_m[-1]) < 0.02:
@@ -52,8 +52,8 @@ def test_the_setpoint_reaches_a_goal_among_walls_and_never_comes_near_one(seed):
 
 def test_a_turn_never_passes_through_forbidden_headings():
     setup = scenario("meadow_k4", {"uav.yaw_range_deg": 150})
-    shaper, headings_deg = Shaper(np.array(setup.uav.start_m), math.radians(140), setup), []
+    shaper, headings_deg = Shaper(np.array(setup.uav.start_m), math.radians(140)), []
     for _ in range(100):
-        shaper.step(None, math.radians(-170), 0.1, setup)
+        shaper.step(None, math.radians(-170), 0.1, Fence.full(setup), setup)
         headings_deg.append(math.degrees(shaper.yaw_rad))
     assert max(headings_deg) < 140 and headings_deg[-1] == pytest.approx(-150)

@@ -41,7 +41,7 @@ class Controller:
         step_worker, search_worker, check_worker = self._workers
         self._preparation = Preparation(check_worker, step_worker)
         self._world = WorldEstimate()
-        self._motion = MotionControl(search_worker)
+        self._motion = MotionControl(search_worker, scenario)
         self._radio = RadioControl(step_worker, check_worker)
         self._airtime = Airtime()
         self._disabled_reason = FlightStatus.DISABLED.reason()
@@ -54,9 +54,12 @@ class Controller:
         self._may_solve = False
 
     def configure(self, scenario: Scenario) -> None:
-        """Take new settings. Nothing that was solved under the old ones is sent."""
+        """Take new settings. Nothing that was solved under the old ones is sent.
+
+        Raises InputError, and changes nothing, if the setpoint has no way into the new fence.
+        """
         if scenario != self.scenario:
-            self._motion.configure(self.scenario, scenario)
+            self._motion.configure(scenario)
             self._radio.configure(self.scenario, scenario)
             self.scenario = scenario
 
@@ -90,14 +93,13 @@ class Controller:
             return None
 
         vehicle = faults.trusted_uav_state(self._world, now_s, scenario)
-        if vehicle is not None and not self._motion.has_setpoint:
-            self._motion.take_over(vehicle, scenario)
-        self._radio.collect(now_s, suggested_start=self._motion.collect(now_s, scenario))
+        self._motion.update_phase(vehicle, elapsed_s)
+        self._radio.collect(now_s, suggested_start=self._motion.collect(now_s))
 
-        grounding = self._reason_not_to_fly(now_s, clock_stopped)
-        self._may_solve = grounding is None
-        self._status = grounding or self._flying_status()
-        self._setpoint = self._motion.step(self._status.state, vehicle, now_s, elapsed_s, scenario)
+        halt = self._halted_status(now_s, clock_stopped)
+        self._may_solve = halt is None
+        self._status = halt or self._flying_status()
+        self._setpoint = self._motion.step(self._status.state, vehicle, now_s, elapsed_s)
         if self._setpoint is not None:
             self._world.observe_setpoint(self._setpoint.position_m)
         return self._setpoint
@@ -110,10 +112,10 @@ class Controller:
         if not self._may_solve:
             self._radio.withdraw()
         elif status.state is State.CLIMBING:
-            self._motion.search(now_s, self._world, scenario)
+            self._motion.search(now_s, self._world)
         else:
             self._radio.solve(now_s, self._world, self._motion, new_sighting, scenario)
-            self._motion.search(now_s, self._world, scenario)
+            self._motion.search(now_s, self._world)
             status, command = self._transmission(now_s)
         command = command or RadioCommand.silent(now_s, scenario.flight.command_validity_s, scenario.uav.array.elements)
         self._airtime.record(now_s, None if command.muted else command.expiry_s)
@@ -128,12 +130,14 @@ class Controller:
         for worker in self._workers:
             worker.reset()
 
-    def _reason_not_to_fly(self, now_s: float, clock_stopped: bool) -> Status | None:
+    def _halted_status(self, now_s: float, clock_stopped: bool) -> Status | None:
         """The states in which nothing is solved, in their order of precedence."""
         if clock_stopped:
             doubts = [CommandFault.CLOCK_STOPPED.reason()]
         else:
             doubts = faults.reasons_to_hold(self._world, now_s, self.scenario)
+        if obstacle := self._motion.obstacle:
+            doubts.append(obstacle)
         if not self._motion.has_setpoint:
             return Status(State.WAITING, tuple(doubts))
         if not self.enabled:
@@ -142,7 +146,7 @@ class Controller:
 
     def _flying_status(self) -> Status:
         """MUTED becomes SECURE in the radio step, if that has a command to send."""
-        if self._motion.still_climbing(self.scenario.uav):
+        if self._motion.climbing:
             return Status(State.CLIMBING, (FlightStatus.CLIMBING.reason(),))
         if failure := self._radio.failure:
             return Status(State.HOLDING, (failure,))
@@ -193,6 +197,7 @@ class Controller:
             "sending_share": f"{self._airtime.sending_share:.3f}",
             "mutes": str(self._airtime.mutes),
             "command_validity_s": f"{command.validity_s:.3f}",
+            "setpoint_restarts": str(self._motion.restarts),
             "optimiser": str(self._radio.optimiser_failure or "ok"),
             "search": str(self._motion.search_failure or "ok"),
         }

@@ -2,35 +2,61 @@
 
 import math
 from copy import copy
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from u2g_secure_ros.control.lead import runs_ahead, wall_between
 from u2g_secure_ros.control.manoeuvre import Manoeuvre
 from u2g_secure_ros.control.navigator import Navigator
 from u2g_secure_ros.control.output import Setpoint, State
-from u2g_secure_ros.control.shaper import MAX_STEP_S, Shaper
+from u2g_secure_ros.control.recovery import Recovery, needs_no_recovery, widened
+from u2g_secure_ros.control.shaper import MAX_STEP_S, Shaper, step_duration_s
 from u2g_secure_ros.control.workers import Worker
+from u2g_secure_ros.model.fence import Fence
+from u2g_secure_ros.planning.way_in import first_setpoint
+from u2g_secure_ros.reasons.flight import FenceFault
 from u2g_secure_ros.reasons.reason import Reason
 from u2g_secure_ros.sensing.world_estimate import WorldEstimate
-from u2g_secure_ros.settings.scenario import Flight, Scenario, Uav
+from u2g_secure_ros.settings.errors import InputError
+from u2g_secure_ros.settings.scenario import Scenario, Uav
 
 _CLIMB_DONE_M = 0.02  # if the climb ended sooner, steering would take the acceleration that stops it
+_CUT_OFF_S = 1.0  # for how long a wall must lie between vehicle and setpoint, so that one bad pose moves nothing
 
 
 class MotionControl:
-    """It has no setpoint until ``take_over``."""
+    """A flight takes over at the vehicle, climbs, recovers into the fence if need be, and then follows the navigator.
 
-    def __init__(self, search_worker: Worker) -> None:
+    A ``vehicle`` is its x, y, z, roll, pitch and yaw, or None while its pose cannot be trusted.
+    """
+
+    def __init__(self, search_worker: Worker, scenario: Scenario) -> None:
+        self.restarts = 0  # how often the setpoint was given up, because a wall cut the vehicle off from it
+        self._scenario, self._fence = scenario, Fence.for_setpoints(scenario)
         self._navigator = Navigator(search_worker)
         self._manoeuvre = Manoeuvre()
         self._shaper: Shaper | None = None
-        self._climbing = False
+        self._recovery: Recovery | None = None  # while the setpoint is outside the fence
+        self._climbing = self._just_took_over = self._found_no_entry = False
+        self._cut_off_s = 0.0
         self._aim: tuple[np.ndarray | None, float | None] = None, None  # the last step's target and heading
 
     @property
     def has_setpoint(self) -> bool:
         return self._shaper is not None
+
+    @property
+    def climbing(self) -> bool:
+        return self._climbing
+
+    @property
+    def obstacle(self) -> Reason | None:
+        """Why the flight cannot get into the fence."""
+        if self._found_no_entry:
+            return FenceFault.NO_ENTRY.reason()
+        return FenceFault.NO_WAY_IN.reason() if self._recovery and self._recovery.end_m is None else None
 
     @property
     def target_m(self) -> np.ndarray | None:
@@ -44,82 +70,170 @@ class MotionControl:
     def search_failure(self) -> Reason | None:
         return self._navigator.failure
 
-    def take_over(self, vehicle: np.ndarray, scenario: Scenario) -> None:
-        """Start from the vehicle's x, y, z, roll, pitch and yaw, on the ground or in mid-flight."""
-        self._shaper = Shaper(vehicle[:3], vehicle[5], scenario)
-        x, y, z = self._shaper.position_m
-        self._navigator.target_m = np.array([x, y, max(z, scenario.uav.start_m[2])])
-        self._climbing = _needs_a_climb(z, scenario.uav)
-
-    def still_climbing(self, uav: Uav) -> bool:
-        """Whether the take-off goes on. Once it has ended, a lower hover does not start it again."""
-        if self._shaper is not None and self._shaper.position_m[2] >= uav.start_m[2] - _CLIMB_DONE_M:
+    def update_phase(self, vehicle: np.ndarray | None, elapsed_s: float) -> None:
+        """Call before each step. It starts the flight, and ends the climb and the recovery."""
+        self._found_no_entry = False
+        is_first_start = self._shaper is None and not self.restarts
+        if self._is_cut_off(vehicle, elapsed_s):  # as when a pilot has flown the vehicle elsewhere
+            self.restarts += 1
+            self._shaper = self._recovery = self._navigator.target_m = None
+            self._navigator.forget_goal()
+        if self._shaper is None and vehicle is not None:
+            uav = self._scenario.uav
+            self._take_over(vehicle, climb_below_m=uav.start_m[2] if is_first_start else uav.floor_m)
+        if (shaper := self._shaper) is None:
+            return
+        if shaper.position_m[2] >= self._scenario.uav.start_m[2] - _CLIMB_DONE_M:
             self._climbing = False
-        return self._climbing
+        stop_m = shaper.stopping_point_m(self._scenario.flight)
+        if self._recovery and needs_no_recovery(self._fence, shaper.position_m, stop_m):
+            self._recovery = None
+            self._place_target(shaper)
+        elif self._recovery:
+            self._recovery.tighten(shaper.position_m)
 
-    def step(
-        self, state: State, vehicle: np.ndarray | None, now_s: float, elapsed_s: float, scenario: Scenario
-    ) -> Setpoint | None:
-        """The only place where a setpoint is made. ``vehicle`` is None while its pose cannot be trusted."""
-        shaper = self._shaper
-        if shaper is None:
+    def step(self, state: State, vehicle: np.ndarray | None, now_s: float, elapsed_s: float) -> Setpoint | None:
+        """The only place where a setpoint is made."""
+        if (shaper := self._shaper) is None:
             return None
-        target_m, yaw_rad = self._choose_aim(state, shaper, now_s, scenario)
-        if target_m is not None and _must_wait(shaper.position_m, target_m, vehicle, scenario.flight):
+        if self._just_took_over:  # the first setpoint is the very point that was checked against the walls
+            elapsed_s, self._just_took_over = 0.0, False
+        target_m = self._choose_target(state, shaper, now_s, elapsed_s)
+        if target_m is not None and self._must_wait(shaper, target_m, vehicle):
             target_m = None
-        self._aim = target_m, yaw_rad
-        shaper.step(target_m, yaw_rad, elapsed_s, scenario)
+        self._aim = target_m, self._choose_heading(state)
+        shaper.step(*self._aim, elapsed_s, self._fence_in_force, self._scenario)
         self._manoeuvre.record(now_s, shaper.acceleration_mps2)
         return Setpoint(now_s, shaper.position_m, shaper.yaw_rad)
 
-    def expected_rates(self, now_s: float, duration_s: float, scenario: Scenario) -> np.ndarray:
+    def expected_rates(self, now_s: float, duration_s: float) -> np.ndarray:
         """How fast x, y, z, roll, pitch and yaw (6,) may change, if the setpoint keeps its aim for that long."""
         assert self._shaper is not None
         ahead, future = copy(self._shaper), []
         for _ in range(max(1, math.ceil(duration_s / MAX_STEP_S))):
-            ahead.step(*self._aim, MAX_STEP_S, scenario)
+            ahead.step(*self._aim, MAX_STEP_S, self._fence_in_force, self._scenario)
             future.append(copy(ahead))
         return self._manoeuvre.rates(now_s, self._shaper, future)
 
-    def search(self, now_s: float, world: WorldEstimate, scenario: Scenario) -> None:
-        self._navigator.search(now_s, world, scenario)
+    def search(self, now_s: float, world: WorldEstimate) -> None:
+        self._navigator.search(now_s, world, self._scenario)
 
-    def collect(self, now_s: float, scenario: Scenario) -> Any:
+    def collect(self, now_s: float) -> Any:
         """Take in a finished search. Returns a warm start for the beams at the goal, or None."""
-        return self._navigator.collect(now_s, scenario.planner)
-
-    def configure(self, old: Scenario, new: Scenario) -> None:
-        self._navigator.discard_search()
-        if (new.method, new.uav, new.site) != (old.method, old.uav, old.site):
-            self._navigator.forget_goal()
+        return self._navigator.collect(now_s, self._scenario.planner)
 
     def rewind(self, now_s: float) -> None:
         self._navigator.rewind(now_s)
 
-    def _choose_aim(
-        self, state: State, shaper: Shaper, now_s: float, scenario: Scenario
-    ) -> tuple[np.ndarray | None, float | None]:
-        """The point to fly to and the heading to turn to. None means brake and hold."""
-        uav = scenario.uav
+    def configure(self, new: Scenario) -> None:
+        """Raises InputError, and changes nothing, if the setpoint has no way into the new fence."""
+        old, fence = self._scenario, Fence.for_setpoints(new)
+        fence_changed = (fence, Fence.full(new)) != (self._fence, Fence.full(old))
+        if fence_changed and self._shaper is not None:
+            self._recovery = self._recovery_after_change(self._shaper, new)
+        self._scenario, self._fence = new, fence
+        self._navigator.discard_search()
+        if fence_changed or (new.method, new.uav, new.site) != (old.method, old.uav, old.site):
+            self._navigator.forget_goal()
+        if fence_changed and self._shaper is not None:
+            self._place_target(self._shaper)
+
+    @property
+    def _fence_in_force(self) -> Fence:
+        return self._recovery.outer if self._recovery else self._fence
+
+    @property
+    def _is_urgent(self) -> bool:
+        return self._recovery is not None and self._recovery.urgent
+
+    def _is_cut_off(self, vehicle: np.ndarray | None, elapsed_s: float) -> bool:
+        shaper = self._shaper
+        if shaper is not None and vehicle is not None and wall_between(vehicle[:3], shaper.position_m, self._fence):
+            self._cut_off_s += step_duration_s(elapsed_s)
+        else:
+            self._cut_off_s = 0.0
+        return self._cut_off_s > _CUT_OFF_S
+
+    def _take_over(self, vehicle: np.ndarray, climb_below_m: float) -> None:
+        """Start from where the vehicle is, on the ground or in mid-flight."""
+        uav, full = self._scenario.uav, Fence.full(self._scenario)
+        position_m = first_setpoint(vehicle[:3], self._fence, full)
+        if position_m is None:
+            self._found_no_entry = True
+            return
+        self._shaper = Shaper(position_m, vehicle[5])
+        self._just_took_over, self._cut_off_s = True, 0.0
+        self._climbing = _is_clearly_below(position_m[2], climb_below_m, uav)
+        self._navigator.target_m = _at_hover_height(position_m, uav)
+        if not needs_no_recovery(self._fence, position_m, position_m):
+            self._recovery = Recovery(self._fence, full, self._navigator.target_m if self._climbing else position_m)
+            self._place_target(self._shaper)
+
+    def _recovery_after_change(self, shaper: Shaper, new: Scenario) -> Recovery | None:
+        fence, full = Fence.for_setpoints(new), Fence.full(new)
+        position_m, stop_m = shaper.position_m, shaper.stopping_point_m(new.flight)
+        if needs_no_recovery(fence, position_m, stop_m):
+            return None
+        if self._recovery:
+            self._recovery.tighten(position_m)
+        wider = widened(full, self._fence_in_force, position_m)
+        outer = (wider or full).down_to(stop_m[2])
+        start_m = stop_m if outer.cylinder_contains(stop_m) and outer.may_move(position_m, stop_m) else position_m
+        if self._climbing and wider:  # it may be on the ground and told to hold, so the way must not take off
+            wider = replace(wider, ceiling_m=max(position_m[2], start_m[2]))
+        elif self._climbing:
+            start_m = _at_hover_height(start_m, new.uav)
+        recovery = Recovery(fence, full, start_m, wider)
+        was_already_stuck = self.obstacle is not None and not recovery.urgent
+        if recovery.end_m is None and not was_already_stuck:
+            x_m, y_m, z_m = position_m
+            raise InputError(str(FenceFault.CHANGE_REFUSED.reason(x_m=x_m, y_m=y_m, z_m=z_m)))
+        return recovery
+
+    def _place_target(self, shaper: Shaper) -> None:
+        """The navigator plans from its target, so that must be a point of the fence which the setpoint can reach."""
+        fence, target_m = self._fence, self._navigator.target_m
+        if self._recovery is not None:
+            target_m = self._recovery.end_m
+        elif target_m is None or not (fence.contains(target_m) and fence.way_is_clear(shaper.position_m, target_m)):
+            target_m = shaper.stopping_point_m(self._scenario.flight)
+        if target_m is not None:
+            target_m = fence.clamp(_at_hover_height(target_m, self._scenario.uav) if self._climbing else target_m)
+        self._navigator.target_m = target_m
+
+    def _choose_target(self, state: State, shaper: Shaper, now_s: float, elapsed_s: float) -> np.ndarray | None:
+        """The point to fly to. None means brake and hold."""
+        flying = state in (State.MUTED, State.SECURE)
+        if self._recovery is not None and (flying or self._is_urgent):
+            return self._recovery.next_corner_m(shaper, step_duration_s(elapsed_s))
         if state is State.CLIMBING:
-            x, y, _ = shaper.stopping_point_m(scenario)
-            return np.array([x, y, uav.start_m[2]]), math.radians(uav.yaw_deg)
-        if state in (State.MUTED, State.SECURE):
-            self._navigator.walk(now_s, shaper.position_m, scenario)
-            return self._navigator.target_m, self._navigator.yaw_rad(uav)
-        return None, None
+            x, y, _ = shaper.stopping_point_m(self._scenario.flight)
+            return np.array([x, y, self._scenario.uav.start_m[2]])
+        if flying:
+            self._navigator.walk(now_s, shaper.position_m, self._scenario)
+            return self._navigator.target_m
+        return None
+
+    def _choose_heading(self, state: State) -> float | None:
+        if state is State.CLIMBING:
+            return math.radians(self._scenario.uav.yaw_deg)
+        return self._navigator.yaw_rad(self._scenario.uav) if state in (State.MUTED, State.SECURE) else None
+
+    def _must_wait(self, shaper: Shaper, target_m: np.ndarray, vehicle: np.ndarray | None) -> bool:
+        """Whether the setpoint must let the vehicle catch up. An urgent recovery waits only because of a wall."""
+        flight = self._scenario.flight
+        if vehicle is None:
+            return not self._is_urgent
+        if wall_between(vehicle[:3], shaper.stopping_point_m(flight), self._fence):
+            return True
+        return not self._is_urgent and runs_ahead(shaper.position_m, target_m, vehicle[:3], flight.max_lead_m)
 
 
-def _needs_a_climb(z_m: float, uav: Uav) -> bool:
-    """Three sigmas of sensor noise are no reason to climb, unless they exceed a quarter of the hover's height."""
-    hover_m = uav.start_m[2]
-    return bool(z_m < hover_m - min(3 * uav.position_sigma_m, abs(hover_m) / 4))
+def _at_hover_height(point_m: np.ndarray, uav: Uav) -> np.ndarray:
+    """Where a climb from that point ends."""
+    return np.array([point_m[0], point_m[1], max(point_m[2], uav.start_m[2])])
 
 
-def _must_wait(setpoint_m: np.ndarray, target_m: np.ndarray, vehicle: np.ndarray | None, flight: Flight) -> bool:
-    """A setpoint that ran ahead of a vehicle that is not following would later make it leap."""
-    if vehicle is None:
-        return True
-    lead_m = setpoint_m - vehicle[:3]
-    moving_away = lead_m @ (target_m - setpoint_m) > 0
-    return bool(moving_away and 0 < flight.max_lead_m < np.linalg.norm(lead_m))
+def _is_clearly_below(z_m: float, height_m: float, uav: Uav) -> bool:
+    """By more than three sigmas of sensor noise, or more than a quarter of the height."""
+    return bool(z_m < height_m - min(3 * uav.position_sigma_m, abs(height_m) / 4))

@@ -15,7 +15,7 @@ class State(Enum):
 
     WAITING = "waiting"  # there is no setpoint: the kernels are not ready, or the UAV's pose gives no place to start
     DISABLED = "disabled"  # by the operator
-    HOLDING = "holding"  # an input is in doubt, or a solver is broken
+    HOLDING = "holding"  # an input is in doubt, a solver is broken, or walls block the way into the fence
     CLIMBING = "climbing"
     MUTED = "muted"  # flying, with no secrecy to offer
     SECURE = "secure"

@@ -40,7 +40,7 @@ class RadioControl:
         if not self._checker.take_turn(now_s, scenario.flight, new_sighting):
             return
         validity_s = self._checker.validity_s(scenario.flight)
-        pose_rates = motion.expected_rates(now_s, validity_s, scenario)
+        pose_rates = motion.expected_rates(now_s, validity_s)
         geometry, envelope = world.for_command(now_s, validity_s, scenario, pose_rates)
         self._beamformer.improve(now_s, geometry, scenario)
         if self._beamformer.design is not None:

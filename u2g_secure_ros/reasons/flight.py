@@ -31,3 +31,20 @@ class SolverFault(Cause):
     SOLVER_NOT_STARTED = "{job} could not start: {error}"
     SOLVER_FAILED = "{job} failed: {error:.200}"
     SOLVER_HUNG = "{job} hung for {limit_s:.0f} s and was restarted"
+
+
+class FenceFault(Cause):
+    """No way was found that keeps to the fence."""
+
+    NO_ENTRY = (
+        "no setpoint, because the vehicle is outside the tether or above the ceiling, and a wall blocks every "
+        "straight way in (fly it inside by hand)"
+    )
+    NO_WAY_IN = (
+        "walls block every way from here into the tether less its margin "
+        "(move the vehicle by hand, or reduce flight.tether_margin_m or site.wall_clearance_m)"
+    )
+    CHANGE_REFUSED = (
+        "The setpoint is at ({x_m:.1f}, {y_m:.1f}, {z_m:.1f}), and no way leads from there into the new fence while "
+        "keeping site.wall_clearance_m from the walls. The old limits stay in force."
+    )
