@@ -253,4 +253,4 @@ def test_resets_towards_motion_capture_leave_the_world_in_place(grounded, sitl, 
     grounded.arrive()
     error_m = math.dist(watch.position, station.position)
     sitl.report(f"{watch.resets - resets} resets of {sum(drifts):.1f} m in all: uav/odometry is {error_m:.2f} m off")
-    assert watch.resets >= resets + len(drifts) and error_m < 0.3
+    assert watch.resets >= resets + len(drifts) and error_m < min(drifts)

@@ -23,7 +23,7 @@ def supervise(command: list[str]) -> int:
     """Run ``command`` until it ends, a stop signal comes or our parent is gone. Returns the exit status."""
     launch_pid = os.getppid()
     stop_signals = _catch_stop_signals()
-    program = subprocess.Popen(command, stdin=subprocess.DEVNULL, start_new_session=True, preexec_fn=_die_with_parent)
+    program = subprocess.Popen(command, stdin=subprocess.DEVNULL, preexec_fn=_prepare_child)
     try:
         while not stop_signals and os.getppid() == launch_pid:
             with suppress(subprocess.TimeoutExpired):
@@ -48,8 +48,9 @@ def _catch_stop_signals() -> list[int]:
     return received
 
 
-def _die_with_parent() -> None:
-    """Covers the one case that the supervisor cannot: its own SIGKILL."""
+def _prepare_child() -> None:
+    """Give it a process group, so that signals reach its children too. It also dies if the supervisor is killed."""
+    os.setpgrp()
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
 
