@@ -6,6 +6,7 @@ import shutil
 import signal
 import socket
 import subprocess
+import sys
 
 import pytest
 
@@ -13,7 +14,7 @@ from examples import ROOT
 from u2g_secure_ros.sim.flight import AuditRow
 
 pytest.importorskip("launch_ros", reason="needs ros2 launch: source ROS 2")
-pytestmark = pytest.mark.skipif(not shutil.which("colcon"), reason="needs colcon on PATH")
+pytest.importorskip("colcon_core", reason="needs colcon")
 
 OURS = "u2g_secure_ros", "secure_hover.launch.py"
 SITE = "destination: {position_m: [20, 0]}\neavesdroppers: []\n"
@@ -36,7 +37,7 @@ def generate_launch_description():
 def workspace(tmp_path_factory):
     workspace = tmp_path_factory.mktemp("workspace")
     shutil.copytree(ROOT, workspace / "src/u2g_secure_ros", ignore=shutil.ignore_patterns(".*", "out", "build"))
-    subprocess.run(["colcon", "build"], cwd=workspace, check=True, capture_output=True)
+    subprocess.run([sys.executable, "-m", "colcon", "build"], cwd=workspace, check=True, capture_output=True)
     return str(workspace)
 
 
@@ -101,6 +102,29 @@ def test_it_flies_and_ctrl_c_ends_it_cleanly(graph, family, ros2_launch, tmp_pat
     assert output.count("finished cleanly") == 2 + namespaced and "Traceback" not in output and "ERROR" not in output
     assert "only other nodes read" not in output
     assert (tmp_path / "bag/metadata.yaml").exists() == namespaced
+
+
+def test_a_killed_planner_is_restarted_with_the_tether_that_it_had(graph, family, ros2_launch, tmp_path):
+    from rcl_interfaces.srv import GetParameters, SetParameters
+    from rclpy.parameter import Parameter
+    from std_msgs.msg import Float64
+
+    rates, log = graph.listen(Float64, "secure_hover/secrecy_rate"), tmp_path / "launch.log"
+    with log.open("w") as file:
+        arguments = f"namespace:={graph.namespace}", "scenario:=patrol", "sigterm_timeout:=60"
+        launch = family.start([*ros2_launch, *OURS, *arguments], stdout=file, stderr=subprocess.STDOUT)
+    graph.until(lambda: rates and rates[-1].data > 0, "a secure link", 120)
+    shorter = SetParameters.Request(parameters=[Parameter("uav.d_max_m", value=7.0).to_parameter_msg()])
+    assert graph.call(SetParameters, "secure_hover/set_parameters", shorter).results[0].successful
+    os.kill(family.wait_for("lib/u2g_secure_ros/secure_hover"), signal.SIGKILL)
+    graph.until(lambda: "before the restart" in log.read_text(), "the restart")
+    rates.clear()
+    graph.until(lambda: rates and rates[-1].data > 0, "a secure link again", 120)
+    asked = GetParameters.Request(names=["uav.d_max_m"])
+    assert graph.call(GetParameters, "secure_hover/get_parameters", asked).values[0].double_value == 7
+    os.killpg(launch.pid, signal.SIGINT)
+    assert launch.wait(90) == 0
+    family.wait_until_gone()
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,9 @@
-"""What a launch was given beyond the arguments that its file declares. Each is applied, refused or another file's."""
+"""Launch arguments that our file does not declare. Each is a setting, a mistake, or an including file's own."""
 
 from collections.abc import Collection, Iterator
 from difflib import get_close_matches
-from pathlib import Path
-from typing import Any
 
+from u2g_secure_ros.ros.launch.exchange import Request
 from u2g_secure_ros.settings.errors import InputError, suggest
 from u2g_secure_ros.settings.layer import CHOOSERS, COMMAND_LINE, ROS_SWITCHES, Layer, is_parameter
 from u2g_secure_ros.settings.names import specs
@@ -16,34 +15,41 @@ _OF_LAUNCH = (
 )  # fmt: skip
 
 
-def further_arguments(context: Any, launch_file: str, declared: Collection[str]) -> tuple[list[Layer], list[str]]:
+def further_arguments(request: Request) -> tuple[list[Layer], list[str]]:
     """The settings among them, and warnings. Raises InputError.
 
-    An included file also sees the arguments of all files above it. It leaves those alone that they declare, and those
-    that resemble none of its own.
+    An included file leaves those arguments alone that a file above it declares, and those that resemble none of ours.
     """
-    root = getattr(getattr(context.locals, "event", None), "launch_description", None)
-    alone = root is not None and any(_is_file(each, launch_file) for each in root.entities)
-    theirs = {argument.name for argument in root.get_launch_arguments()} if root is not None else set()
-    sections = {name.partition(".")[0] for name in specs() if "." in name}
     layers, warnings = [], []
-    for name, text in context.launch_configurations.items():
-        if name in declared or name in _OF_LAUNCH or not isinstance(text, str):
+    for name, text in request.given.items():
+        if name in request.declared or name in _OF_LAUNCH:
             continue
-        dotted = "." in name and (alone or bool(get_close_matches(name.partition(".")[0], sections, cutoff=0.8)))
-        may_be_theirs = not alone and (root is None or name in theirs)
-        if dotted or (is_parameter(name) and not may_be_theirs and (alone or name not in ROS_SWITCHES)):
+        if _is_meant_as_setting(name, request):
             layers.append(Layer.typed(name, text))
         elif is_parameter(name):
             warnings.append(f"{name}:={text} is taken to be the including file's own. To set it here, use params_file.")
-        elif alone or (not may_be_theirs and get_close_matches(name, declared, cutoff=0.85)):
-            raise InputError(f"{COMMAND_LINE}: {name[:80]} is no launch argument. {_nearest(name, declared)}")
+        elif _is_mistake(name, request):
+            raise InputError(f"{COMMAND_LINE}: {name[:80]} is no launch argument. {_nearest(name, request.declared)}")
     return layers, warnings
 
 
-def _is_file(entity: Any, launch_file: str) -> bool:
-    location = getattr(getattr(entity, "launch_description_source", None), "location", "")
-    return bool(location) and Path(location).resolve() == Path(launch_file).resolve()
+def _is_meant_as_setting(name: str, request: Request) -> bool:
+    if not request.included:
+        return "." in name or is_parameter(name)
+    sections = {known.partition(".")[0] for known in specs() if "." in known}
+    if "." in name and get_close_matches(name.partition(".")[0], sections, cutoff=0.8):
+        return True
+    return is_parameter(name) and name not in ROS_SWITCHES and not _may_be_declared_above(name, request)
+
+
+def _is_mistake(name: str, request: Request) -> bool:
+    if not request.included:
+        return True
+    return not _may_be_declared_above(name, request) and bool(get_close_matches(name, request.declared, cutoff=0.85))
+
+
+def _may_be_declared_above(name: str, request: Request) -> bool:
+    return request.declared_anywhere is None or name in request.declared_anywhere
 
 
 def _nearest(name: str, declared: Collection[str]) -> str:

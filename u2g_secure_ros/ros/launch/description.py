@@ -1,127 +1,159 @@
-"""What the launch files share: their arguments, the settings that follow from them, and the nodes."""
+"""The launch files' arguments and actions. It may import only ROS and modules that need nothing else."""
 
-from collections.abc import Collection, Sequence
+import atexit
+import json
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from launch.actions import DeclareLaunchArgument, LogInfo, Shutdown
+from launch import LaunchDescription
+from launch.actions import DeclareLaunchArgument, ExecuteProcess, LogInfo, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import Parameter
+from launch_ros.substitutions import ExecutableInPackage
 
-from u2g_secure_ros.model.validation import check_site
-from u2g_secure_ros.ros.launch.arguments import further_arguments
-from u2g_secure_ros.settings.ensemble import Ensemble
-from u2g_secure_ros.settings.layer import SCENARIO, Layer
-from u2g_secure_ros.settings.names import is_within
-from u2g_secure_ros.settings.nodes import PLANNER, PX4_BRIDGE, READS, SIMULATOR, full_namespace, reader_of
-from u2g_secure_ros.settings.parameter_file import ParameterFile
-from u2g_secure_ros.settings.precedence import Sources
+from u2g_secure_ros.ros.launch.exchange import Answer, Request
+from u2g_secure_ros.ros.process.memory import FOLDER_VARIABLE
+from u2g_secure_ros.settings.errors import InputError
 from u2g_secure_ros.settings.vehicles import SIMULATED, VEHICLES
 
 PACKAGE = "u2g_secure_ros"
 SWITCH = ("true", "false")
-Argument = tuple[str, str, str, Sequence[str] | None]  # name, default, description, choices
+_PLANNER = "secure_hover"
+_RESTART_DELAY_S = 1.0
+
+
+class Argument(NamedTuple):
+    name: str
+    default: str
+    description: str
+    choices: Sequence[str] | None = None
+
+
+SENSING = ("auto", "sim", "external")
 # One that stands for a setting is empty by default, so that it cannot overrule a file.
-ARGUMENTS: list[Argument] = [
-    ("vehicle", SIMULATED, "What flies. A real one brings its safe defaults.", VEHICLES),
-    ("sensing", "auto", "Who publishes the ground poses. auto is sim for vehicle:=sim.", ("auto", "sim", "external")),
-    ("scenario", "", "A scenario file, or a shipped scenario's name.", None),
-    ("params_file", "", "Parameters laid over the scenario. Any setting can also be given as NAME:=VALUE.", None),
-    ("namespace", "", "Namespace of all nodes and topics.", None),
-    ("auto_arm", "", "true arms PX4 and enters Offboard without the pilot. It sets px4.auto_arm.", None),
-    ("radio", "false", "Start the radio bridge.", SWITCH),
-    ("view", "false", "Serve the live view to a browser.", SWITCH),
-    ("rviz", "false", "Open RViz.", SWITCH),
-    ("bag", "", "Record inputs and outputs into this new folder.", None),
+ARGUMENTS = [
+    Argument("vehicle", SIMULATED, "What flies. A real one brings its safe defaults.", VEHICLES),
+    Argument("sensing", "auto", "Who publishes the ground poses. auto is sim for vehicle:=sim.", SENSING),
+    Argument("scenario", "", "A scenario file, or a shipped scenario's name."),
+    Argument("params_file", "", "Parameters laid over the scenario. Any setting can also be given as NAME:=VALUE."),
+    Argument("namespace", "", "Namespace of all nodes and topics."),
+    Argument("auto_arm", "", "true arms PX4 and enters Offboard without the pilot. It sets px4.auto_arm."),
+    Argument("radio", "false", "Start the radio bridge.", SWITCH),
+    Argument("view", "false", "Serve the live view to a browser.", SWITCH),
+    Argument("rviz", "false", "Open RViz.", SWITCH),
+    Argument("bag", "", "Record inputs and outputs into this new folder."),
 ]
 
 
+def describe(launch_file: str, own: Sequence[Argument] = (), gazebo: bool = False) -> LaunchDescription:
+    """The whole of a launch file. Its ``own`` arguments are added to ARGUMENTS, and replace those of the same name."""
+    declared = declarations(*own)
+
+    def start(context: Any) -> list[Any]:
+        request = _request(context, launch_file, [argument.name for argument in declared], gazebo)
+        answer = _ask(context, request)  # everything is checked before anything starts
+        notes = [LogInfo(msg=note) for note in answer.notes]
+        programs = [_program(**fields) for fields in answer.programs]
+        return [*notes, *programs, *_nodes(answer, request.given), *_tools(answer, request.given, launch_file)]
+
+    return LaunchDescription([*declared, OpaqueFunction(function=start)])
+
+
 def declarations(*own: Argument) -> list[DeclareLaunchArgument]:
-    """Of ARGUMENTS and a file's ``own``, which replace those of the same name."""
+    by_name = {argument.name: argument for argument in (*ARGUMENTS, *own)}
     return [
-        DeclareLaunchArgument(name, default_value=default, description=text, choices=choices and list(choices))
-        for name, default, text, choices in {each[0]: each for each in (*ARGUMENTS, *own)}.values()
+        DeclareLaunchArgument(name, default_value=default, description=text, choices=list(choices) if choices else None)
+        for name, default, text, choices in by_name.values()
     ]
 
 
-class Launch(Ensemble):
-    """The launch of ``launch_file``, which also declares the arguments ``own``. Raises InputError."""
-
-    def __init__(self, context: Any, launch_file: str, own: Collection[str] = ()) -> None:
-        self._given = given = dict(context.launch_configurations)
-        self._config = Path(launch_file).parent.parent / "config"
-        further, self._warnings = further_arguments(context, launch_file, {*own, *(each[0] for each in ARGUMENTS)})
-        # launch_ros itself hands a node what SetParameter and SetParametersFromFile have set.
-        inherited = given.get("global_params", [])
-        layers = [Layer.typed(each[0], str(each[1]), "SetParameter") for each in inherited if isinstance(each, tuple)]
-        self._inherited = len(layers)
-        self._own_files = [ParameterFile.read(given["params_file"])] if given["params_file"] else []
-        files = *(ParameterFile.read(each) for each in inherited if not isinstance(each, tuple)), *self._own_files
-        super().__init__(Sources(files, (*layers, *further)), _namespace(given), given["vehicle"])
-        for argument, name in (("scenario", SCENARIO), ("auto_arm", "px4.auto_arm")):
-            if given[argument]:
-                self.force({name: given[argument]}, f"{argument}:={given[argument]}", quietly=True)
-        simulated = self.vehicle == SIMULATED
-        self.force({"use_sim_time": True} if simulated else {}, f"the vehicle {self.vehicle}")
-        self.force({"sim.vehicle": simulated}, f"the vehicle {self.vehicle}")
-        if given["sensing"] != "auto":
-            self.force({"sim.sensing": given["sensing"] == "sim"}, f"sensing:={given['sensing']}", quietly=True)
-
-    def executables(self) -> list[str]:
-        simulated = self.vehicle == SIMULATED
-        wanted = {
-            PLANNER: True,
-            SIMULATOR: simulated or self._given["sensing"] == "sim",
-            PX4_BRIDGE: not simulated,
-            "radio_bridge": self._given["radio"] == "true",
-            "hover_view": self._given["view"] == "true",
-        }
-        return [executable for executable, starts in wanted.items() if starts]
-
-    def actions(self, own_clock: bool = False) -> list[Any]:
-        """Every node's settings are checked before one starts. With ``own_clock`` the UAV's nodes make /clock."""
-        executables, given, namespace = self.executables(), self._given, self.planner.namespace
-        for executable in executables:
-            check_site(self.settings(executable).scenario)
-        warnings = [*self._warnings, *self._unread(executables), *self.overruled]
-        actions = [LogInfo(msg=f"Warning: {warning}") for warning in dict.fromkeys(warnings)]
-        # Each simulator has its own time, so two UAVs must not share /clock.
-        simulated = self.vehicle == SIMULATED
-        remappings = [("/clock", f"{namespace}/clock")] if namespace and (simulated or own_clock) else []
-        placing: dict[str, Any] = {"namespace": namespace or "/", "remappings": remappings, "output": "screen"}
-        parameters: list[Any] = [str(file.path) for file in self._own_files]
-        for name, text in self.command_line(self._inherited):
-            parameters.append(Parameter(name, text, value_type=str))
-        for executable in executables:
-            # With a real vehicle the bridges outlive the planner: they hold position and mute.
-            ending = _end_launch if simulated and executable == PLANNER else None
-            named = {"executable": executable, "name": executable, **placing}
-            actions.append(Node(package=PACKAGE, parameters=parameters, on_exit=ending, **named))
-        placing["parameters"] = [{"use_sim_time": self.settings().value("use_sim_time")}]
-        if given["bag"]:
-            folder = str(Path(given["bag"]).expanduser().absolute())
-            actions.append(Node(package=PACKAGE, executable="bag_recorder", arguments=[folder], **placing))
-        if given["rviz"] == "true":
-            view = ["-d", str(self._config / "secure_hover.rviz")]
-            actions.append(Node(package="rviz2", executable="rviz2", arguments=view, **placing))
-        return actions
-
-    def _unread(self, executables: Sequence[str]) -> list[str]:
-        read = [section for executable in executables for section in READS[executable]]
-        typed = [name for name in self._given if "." in name] + ["px4.auto_arm"] * (self._given["auto_arm"] == "true")
-        names = [name for layer in self.sources.command_line for name in layer.settings() if name in typed]
-        return [
-            f"{name} has no effect: {reader_of(name)} is not started." for name in names if not is_within(name, read)
-        ]
+def _request(context: Any, launch_file: str, declared: list[str], gazebo: bool) -> Request:
+    configurations = context.launch_configurations
+    outermost = getattr(getattr(context.locals, "event", None), "launch_description", None)
+    inherited = configurations.get("global_params", [])
+    return Request(
+        given={name: text for name, text in configurations.items() if isinstance(text, str)},
+        declared=declared,
+        gazebo=gazebo,
+        included=outermost is None or not any(_is_file(entity, launch_file) for entity in outermost.entities),
+        declared_anywhere=None if outermost is None else [each.name for each in outermost.get_launch_arguments()],
+        inherited_parameters=[(each[0], str(each[1])) for each in inherited if isinstance(each, tuple)],
+        inherited_files=[str(each) for each in inherited if not isinstance(each, tuple)],
+    )
 
 
-def _namespace(given: dict[str, Any]) -> str:
-    """Inside a pushed one. A file above may push its own ``namespace`` argument, which this file then sees too."""
-    pushed, own = full_namespace(given.get("ros_namespace") or ""), full_namespace(given["namespace"])
-    if pushed.endswith(own):
-        return pushed
-    return own if given["namespace"].startswith("/") else pushed + own
+def _is_file(entity: Any, launch_file: str) -> bool:
+    location = getattr(getattr(entity, "launch_description_source", None), "location", "")
+    return bool(location) and Path(location).resolve() == Path(launch_file).resolve()
 
 
-def _end_launch(_event: Any, context: Any) -> Shutdown | None:
-    return None if context.is_shutdown else Shutdown(reason=f"{PLANNER} ended")
+def _ask(context: Any, request: Request) -> Answer:
+    """Raises InputError. The executable's first line names the Python that built the workspace."""
+    executable = ExecutableInPackage("prepare_launch", PACKAGE).perform(context)
+    done = subprocess.run([executable], input=json.dumps(asdict(request)), capture_output=True, text=True)
+    if "ModuleNotFoundError" in done.stderr:
+        raise InputError(
+            f"{done.stderr.splitlines()[-1]}. The workspace was built with a Python that lacks this package's "
+            "dependencies. Activate the virtual environment, and build again with: python3 -m colcon build"
+        )
+    if done.returncode:
+        raise InputError(done.stderr.strip() or f"{executable} ended with status {done.returncode}.")
+    return Answer(**json.loads(done.stdout))
+
+
+def _nodes(answer: Answer, given: dict[str, str]) -> list[Node]:
+    parameters = [*answer.parameter_files, *(Parameter(name, text, value_type=str) for name, text in answer.parameters)]
+    nodes = []
+    for executable in answer.executables:
+        options = _placing(answer) | (_restarting(given["vehicle"] == SIMULATED) if executable == _PLANNER else {})
+        nodes.append(Node(package=PACKAGE, executable=executable, name=executable, parameters=parameters, **options))
+    return nodes
+
+
+def _restarting(simulated: bool) -> dict[str, Any]:
+    """The planner starts again whenever it ends. Meanwhile the bridges hold the position and mute the radio.
+
+    Only with the built-in simulator does an error end the launch instead, so that it is noticed.
+    """
+    memory = tempfile.mkdtemp(prefix="u2g_launch_")
+    atexit.register(shutil.rmtree, memory, ignore_errors=True)
+
+    def on_exit(event: Any, context: Any) -> Any:
+        if context.is_shutdown:
+            return None
+        if simulated and event.returncode > 0:  # it is negative after a signal
+            return Shutdown(reason=f"{_PLANNER} ended")
+        return LogInfo(msg=f"Warning: {_PLANNER} ended, and starts again in {_RESTART_DELAY_S:g} s.")
+
+    environment = {FOLDER_VARIABLE: memory}
+    return {"respawn": True, "respawn_delay": _RESTART_DELAY_S, "on_exit": on_exit, "additional_env": environment}
+
+
+def _tools(answer: Answer, given: dict[str, str], launch_file: str) -> list[Node]:
+    """The recorder and RViz, which read no settings."""
+    options = {**_placing(answer), "parameters": [{"use_sim_time": answer.use_sim_time}]}
+    tools = []
+    if given["bag"]:
+        folder = str(Path(given["bag"]).expanduser().absolute())
+        tools.append(Node(package=PACKAGE, executable="bag_recorder", arguments=[folder], **options))
+    if given["rviz"] == "true":
+        layout = Path(launch_file).parent.parent / "config/secure_hover.rviz"
+        tools.append(Node(package="rviz2", executable="rviz2", arguments=["-d", str(layout)], **options))
+    return tools
+
+
+def _placing(answer: Answer) -> dict[str, Any]:
+    remappings = [(old, new) for old, new in answer.remappings]
+    return {"namespace": answer.namespace or "/", "remappings": remappings, "output": "screen"}
+
+
+def _program(name: str, command: list[str], environment: dict[str, str], essential: bool) -> ExecuteProcess:
+    def on_exit(_event: Any, context: Any) -> Shutdown | None:
+        return Shutdown(reason=f"{name} ended") if essential and not context.is_shutdown else None
+
+    return ExecuteProcess(cmd=command, name=name, env=environment, output="screen", on_exit=on_exit)

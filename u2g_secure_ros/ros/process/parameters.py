@@ -10,6 +10,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from u2g_secure_ros.model.validation import check_site, check_start
+from u2g_secure_ros.ros.process import memory
 from u2g_secure_ros.ros.process.runtime import GIVEN
 from u2g_secure_ros.settings.declaration import Spec, shown
 from u2g_secure_ros.settings.errors import InputError
@@ -40,11 +41,13 @@ class SettingsNode(Node):
         sources = GIVEN.get(Sources()).then(Layer.of(_values(self._parameter_overrides.values()), COMMAND_LINE))
         in_force = resolve(sources, Address(name, full_namespace(self.get_namespace()), alias))
         check_site(in_force.scenario)
-        self.settings: Scenario = in_force.scenario
+        self.settings: Scenario = self.recall("settings", in_force.scenario)
         self.real_vehicle: bool = in_force.value(REAL_VEHICLE)
         self._declare(in_force, sections)
         self.add_on_set_parameters_callback(self._on_parameters)
         self.get_logger().info("\n  ".join(["Safety settings in force:", *described(in_force)]))
+        if self.settings != in_force.scenario:
+            self.get_logger().warning("The parameters that were set before the restart stay in force, over these.")
         for warning in in_force.warnings:
             self.get_logger().warning(warning)
         given = dict.fromkeys(key for layer in sources.command_line for key in layer.settings())
@@ -57,6 +60,16 @@ class SettingsNode(Node):
     def destroy_node(self) -> None:
         self.closing.close()
         super().destroy_node()
+
+    def remember(self, name: str, value: Any) -> None:
+        """Keep the value for ``recall``, in case the launch restarts this node."""
+        try:
+            memory.remember(name, value)
+        except OSError as error:
+            self.get_logger().warning(f"A restart of this node would undo this change, which cannot be saved: {error}")
+
+    def recall(self, name: str, default: Any) -> Any:
+        return memory.recall(name, default)
 
     def now_s(self) -> float:
         return self.get_clock().now().nanoseconds / 1e9
@@ -83,6 +96,7 @@ class SettingsNode(Node):
         for warning in warnings:
             self.get_logger().warning(warning)
         self.settings = settings
+        self.remember("settings", settings)
         return SetParametersResult(successful=True)
 
 
