@@ -20,19 +20,13 @@
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>tf2_msgs</exec_depend>
   <exec_depend>tf2_ros_py</exec_depend>
+  <exec_depend>tf_transformations</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
-  <exec_depend>python3-cvxpy-pip</exec_depend>
-  <exec_depend>python3-matplotlib</exec_depend>
-  <exec_depend>python3-numba</exec_depend>
+  <!-- pip installs the Python libraries of setup.py into a virtual environment, as docs/install.md shows.
+       Ubuntu's are too old, and rosdep's pip keys would replace the NumPy that ROS was built against. -->
   <exec_depend>python3-numpy</exec_depend>
-  <exec_depend>python3-pymap3d</exec_depend>
-  <exec_depend>python3-pymavlink-pip</exec_depend>
-  <exec_depend>python3-rosbags-pip</exec_depend>
-  <exec_depend>python3-scipy</exec_depend>
-  <exec_depend>python3-tqdm</exec_depend>
-  <exec_depend>python3-yaml</exec_depend>
-  <exec_depend>python3-zmq</exec_depend>
+  <exec_depend>python3-venv</exec_depend>
 
   <test_depend>python3-psutil</test_depend>
   <test_depend>python3-pytest</test_depend>
