@@ -61,13 +61,14 @@ def test_a_short_flight_leaves_a_picture_and_a_bag_that_replays(tmp_path, family
 
 
 @needs_ros
-def test_in_the_courtyard_it_climbs_turns_and_then_transmits_all_in_a_namespace_of_its_own(tmp_path, family, graph):
+def test_it_climbs_turns_and_transmits_in_its_own_namespace_and_ctrl_c_sums_that_up(tmp_path, family, graph):
     from std_msgs.msg import Float64MultiArray
 
     with (tmp_path / "printed").open("w") as printed:
-        family.start([*DEMO, "--duration", "3600", "--out", str(tmp_path)], stdout=printed, stderr=printed)
+        demo = family.start([*DEMO, "--duration", "3600", "--out", str(tmp_path)], stdout=printed, stderr=printed)
 
     def audits():
+        assert demo.poll() is None, (tmp_path / "printed").read_text()
         return [name for name, _ in graph.node.get_topic_names_and_types() if re.match("/demo_.*/audit$", name)]
 
     graph.until(audits, "the audit's topic", PATIENCE_S)
@@ -77,11 +78,21 @@ def test_in_the_courtyard_it_climbs_turns_and_then_transmits_all_in_a_namespace_
         row = AuditRow(*heard[-1].data)
         return row.z_m > 8.5 and abs(row.yaw_deg - 10) > 15 and row.link_rate - row.leak_rate > 1
 
-    graph.until(lambda: heard and has_answered(), "secrecy from above the wall", PATIENCE_S)
+    graph.until(lambda: audits() and heard and has_answered(), "secrecy from above the wall", PATIENCE_S)
     for topic in ("/clock", "/diagnostics"):  # the nodes of other tests may publish them
         assert not any(
             one.node_namespace.startswith("/demo_") for one in graph.node.get_publishers_info_by_topic(topic)
         )
+
+    for _ in range(2):  # an impatient user
+        os.killpg(demo.pid, signal.SIGINT)
+        graph.spin(0.1)
+    assert demo.wait(PATIENCE_S) == 130
+    family.wait_until_gone()
+    text = (tmp_path / "printed").read_text()
+    assert "Traceback" not in text and float(re.search(r"^Mean rate +(\S+)", text, re.M)[1]) >= 0
+    with AnyReader([tmp_path / "bag"]) as bag:
+        assert bag.message_count
 
 
 @needs_ros
@@ -144,6 +155,7 @@ def test_the_summary_counts_muted_time_as_no_secrecy():
     assert "Stated secrecy  0.00 bit/s/Hz in the first fifth of the flight, 1.00 in the last" in text
     assert "True secrecy    0.00 bit/s/Hz in the first fifth of the flight, 1.75 in the last" in text
     assert "30% of the flight" in text
+    assert "Mean rate       0.60 bit/s/Hz of stated secrecy over the whole flight of 9 s" in text
     assert "leak above leak_rate 4.0% of that time, link below link_rate 1.0%" in text
 
 

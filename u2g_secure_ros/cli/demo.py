@@ -12,6 +12,7 @@ from u2g_secure_ros.settings.errors import InputError
 
 if TYPE_CHECKING:
     from u2g_secure_ros.report.flight.audit import Flight
+    from u2g_secure_ros.ros.demo.flight import Flown
     from u2g_secure_ros.settings.scenario import Scenario
     from u2g_secure_ros.sim.flight import AuditRow
 
@@ -44,9 +45,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from u2g_secure_ros.planning.plan import prepare
-    from u2g_secure_ros.report.flight.audit import summary
+    from u2g_secure_ros.report.flight.audit import Flight, summary
     from u2g_secure_ros.report.flight.plot import draw_flight
-    from u2g_secure_ros.ros.demo.flight import NODES, VIEW
+    from u2g_secure_ros.ros.demo.flight import NODES
     from u2g_secure_ros.ros.demo.local_graph import require_ros
     from u2g_secure_ros.settings.overrides import override
     from u2g_secure_ros.view.process import require_viser
@@ -58,22 +59,43 @@ def run(args: argparse.Namespace) -> int:
     require_ros()
     if args.view:
         require_viser()
+    picture_path, bag = _claim_outputs(args)
+    replay_line = f"{'Replay the bag':16}{_replay_command(args, bag, as_written)}"
+
+    prepare(scenario)  # here, so that the user is told why a first start is slow
+    print(f"Flying {args.scenario} for {duration_s:g} s, with {' and '.join(NODES)} over DDS.", flush=True)
+    flown = _fly_live(parameters, duration_s, args.out, args.view)
+    flight = Flight(scenario, flown.rows, flown.dragged_m)
+    try:
+        if flown.interrupted:
+            raise KeyboardInterrupt
+        paper = _fly_offline(override(scenario, {"method": "paper"}), duration_s)
+        draw_flight(flight, paper, picture_path)
+    except KeyboardInterrupt:  # the user wants to leave, so the comparison and its picture are left out
+        print(f"\n{summary(flight)}\n{replay_line}", flush=True)
+        raise
+    print(f"\n{summary(flight, paper)}\n{'Picture':16}{picture_path}\n{replay_line}")
+    return 0
+
+
+def _claim_outputs(args: argparse.Namespace) -> tuple[Path, Path]:
+    """The paths of the picture and the bag, cleared of an earlier demo's."""
+    from u2g_secure_ros.ros.demo.flight import NODES, VIEW
+
     picture_path, bag = args.out / "demo.png", args.out / "bag"
     logs = (args.out / f"{node}.log" for node in ((*NODES, VIEW) if args.view else NODES))
     claim_outputs(args.force, picture_path, bag, *logs)
     _remove_bag(bag)
     picture_path.unlink(missing_ok=True)  # a failed run must not leave an earlier picture beside its own bag
+    return picture_path, bag
 
-    prepare(scenario)  # here, so that the user is told why a first start is slow
-    print(f"Flying {args.scenario} for {duration_s:g} s, with {' and '.join(NODES)} over DDS.", flush=True)
-    flight = _fly_live(parameters, scenario, duration_s, args.out, args.view)
-    paper = _fly_offline(override(scenario, {"method": "paper"}), duration_s)
-    draw_flight(flight, paper, picture_path)
-    replay = ["u2g-secure", "replay", str(bag), "--scenario", args.scenario, "--out", str(args.out / "replay")]
-    replay += [word for assignment in args.set for word in ("--set", assignment)]
-    replay += [] if as_written.method == scenario.method else ["--method", scenario.method]
-    print(f"\n{summary(flight, paper)}\n{'Picture':16}{picture_path}\n{'Replay the bag':16}{shlex.join(replay)}")
-    return 0
+
+def _replay_command(args: argparse.Namespace, bag: Path, as_written: "Scenario") -> str:
+    words = ["u2g-secure", "replay", str(bag), "--scenario", args.scenario, "--out", str(args.out / "replay")]
+    words += [word for assignment in args.set for word in ("--set", assignment)]
+    if as_written.method != _SETTINGS["method"]:
+        words += ["--method", str(_SETTINGS["method"])]
+    return shlex.join(words)
 
 
 def _parameters(args: argparse.Namespace) -> dict[str, str]:
@@ -97,10 +119,7 @@ def _remove_bag(bag: Path) -> None:
     bag.rmdir()
 
 
-def _fly_live(
-    parameters: dict[str, str], scenario: "Scenario", duration_s: float, folder: Path, view: bool
-) -> "Flight":
-    from u2g_secure_ros.report.flight.audit import Flight
+def _fly_live(parameters: dict[str, str], duration_s: float, folder: Path, view: bool) -> "Flown":
     from u2g_secure_ros.report.parallel import progress
     from u2g_secure_ros.ros.demo.flight import fly_graph
 
@@ -114,7 +133,7 @@ def _fly_live(
                 )
                 bar.update(min(int(row.time_s), bar.total) - bar.n)
 
-        return Flight(scenario, *fly_graph(parameters, duration_s, folder, show, _VIEW if view else ""))
+        return fly_graph(parameters, duration_s, folder, show, _VIEW if view else "")
 
 
 def _fly_offline(scenario: "Scenario", duration_s: float) -> "Flight":

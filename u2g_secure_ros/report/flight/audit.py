@@ -71,7 +71,8 @@ class Flight:
         return Routes((self.scenario.destination, *self.scenario.eavesdroppers))
 
 
-def summary(flight: Flight, paper: Flight) -> str:
+def summary(flight: Flight, paper: Flight | None = None) -> str:
+    """The flight in a few lines, beside the same flight by the paper's method if there was one."""
     scenario, last = flight.scenario, flight.rows[-1]
     farthest_m = max(map(Tether.full(scenario).distance_m, flight.path_m))
     lines = {"Tether": f"the UAV was at most {farthest_m:.2f} m out, of {scenario.uav.d_max_m:g} m"}
@@ -86,16 +87,17 @@ def summary(flight: Flight, paper: Flight) -> str:
     if scenario.eavesdroppers:
         start_m, end_m = map(flight.eavesdropper_distance_m, (0, -1))
         lines["Eavesdropper"] = f"{start_m:.1f} m from the point below the UAV at the start, {end_m:.1f} m at the end"
-    rates = {
-        "Stated secrecy": flight.stated_secrecy,
-        "True secrecy": flight.true_secrecy,
-        "Paper, stated": paper.stated_secrecy,
-        "Paper, true": paper.true_secrecy,
-    }
+    mean_rate = float(flight.stated_secrecy.mean())
+    lines["Mean rate"] = (
+        f"{mean_rate:.2f} {RATE} of stated secrecy over the whole flight of {last.time_s:.0f} s, muted time included"
+    )
+    rates = {"Stated secrecy": flight.stated_secrecy, "True secrecy": flight.true_secrecy}
+    if paper is not None:
+        rates |= {"Paper, stated": paper.stated_secrecy, "Paper, true": paper.true_secrecy}
     for name, values in rates.items():
         early, late = flight.at_start_and_end(values)
         lines[name] = f"{early:.2f} {RATE} in the first fifth of the flight, {late:.2f} in the last"
-    if flight.dragged_m is not None:
+    if paper is not None and flight.dragged_m is not None:
         lines["Dragging"] = "in the paper's flight nobody was dragged, so the two do not compare"
     sending = np.mean(flight.column("link_rate") > 0)
     lines["Transmitting"] = f"{sending:.0%} of the flight; secure_hover.log says why it muted"

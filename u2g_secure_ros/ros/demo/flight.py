@@ -1,9 +1,10 @@
 """The demo's flight: secure_hover against hover_sim, recorded."""
 
 import sys
+from collections import deque
 from collections.abc import Callable, Mapping
-from contextlib import ExitStack
-from functools import partial
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +19,17 @@ VIEW = "hover_view"
 _LEAST_ROWS = 10  # after the first setpoint, however late a slow computer gives it
 
 
+@dataclass
+class Flown:
+    rows: list[AuditRow] = field(default_factory=list)  # the simulator's audit
+    dragged_m: np.ndarray | None = None  # (T, E, 3): if a user dragged any, the eavesdroppers as sensed at each row
+    interrupted: bool = False  # by Ctrl-C
+
+
 def fly_graph(
     parameters: Mapping[str, str], duration_s: float, folder: Path, on_row: Callable[[AuditRow], None], view: str = ""
-) -> tuple[list[AuditRow], np.ndarray | None]:
-    """The simulator's audit of a flight and, if a user dragged any, the eavesdroppers as sensed at each row (T, E, 3).
+) -> Flown:
+    """Fly for so long, or until Ctrl-C. Before the first setpoint, Ctrl-C raises KeyboardInterrupt.
 
     ``folder`` gets the bag and each node's log. ``view`` is MODULE:FUNCTION of a live view to start.
     Raises ChildProcessError if a node ends or falls silent. However it ends, no process is left.
@@ -31,28 +39,31 @@ def fly_graph(
 
     from u2g_secure_ros.ros.bag_recorder import Recorder
 
-    rows: list[AuditRow] = []
-    unread: list[Any] = []
-    steered: set[bool] = set()
+    flown = Flown()
+    unread: deque[Any] = deque()  # audit messages
+    newest_setpoint: deque[Any] = deque(maxlen=1)
     with ExitStack() as closing:
         graph = LocalGraph(folder, closing)
-        subscribe, setpoints = graph.node.create_subscription, graph.node.resolve_topic_name("secure_hover/setpoint")
-        subscribe(Float64MultiArray, "hover_sim/audit", unread.append, 100)
-        subscribe(PoseStamped, setpoints, lambda _: steered.add(True), 1)
+        setpoint_topic = graph.node.resolve_topic_name("secure_hover/setpoint")
+        graph.node.create_subscription(Float64MultiArray, "hover_sim/audit", lambda row: unread.append(row), 100)
+        graph.node.create_subscription(PoseStamped, setpoint_topic, lambda pose: newest_setpoint.append(pose), 1)
         closing.callback(Recorder(graph.node, folder / "bag").close)
         # The simulator's clock runs from its start, so the planner must be listening by then.
         graph.start("secure_hover", parameters)
         dragged = _Dragged(graph, parameters, view) if view else None
-        graph.spin_until(partial(graph.node.count_publishers, setpoints), "secure_hover")
+        graph.spin_until(lambda: graph.node.count_publishers(setpoint_topic), "secure_hover")
         graph.start("hover_sim", parameters)
-        graph.spin_until(partial(len, unread), "hover_sim")
-        graph.spin_until(partial(len, steered), "secure_hover")
-        least = len(unread) + _LEAST_ROWS
-        while len(rows) < least or rows[-1].time_s < duration_s:
-            graph.spin_until(partial(len, unread), "hover_sim")
-            rows.append(AuditRow(*unread.pop(0).data))
-            on_row(rows[-1])
-    return rows, dragged.places_m(rows) if dragged else None
+        graph.spin_until(lambda: unread, "hover_sim")
+        graph.spin_until(lambda: newest_setpoint, "secure_hover")
+        least_rows = len(unread) + _LEAST_ROWS
+        with suppress(KeyboardInterrupt):
+            while len(flown.rows) < least_rows or flown.rows[-1].time_s < duration_s:
+                graph.spin_until(lambda: unread, "hover_sim")
+                flown.rows.append(AuditRow(*unread.popleft().data))
+                on_row(flown.rows[-1])
+    flown.interrupted = graph.interrupted
+    flown.dragged_m = dragged.places_m(flown.rows) if dragged else None
+    return flown
 
 
 class _Dragged:
