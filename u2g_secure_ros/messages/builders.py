@@ -47,8 +47,9 @@ class Messages:
         return self.floats(FIELDS, command.to_floats())
 
     def diagnostics(self, time_s: float, name: str, level: int, text: str, values: Mapping[str, object]) -> Any:
-        """``name`` is the node's fully qualified name, which tells two UAVs apart on the shared topic."""
+        """``name`` is the node's fully qualified name. Its namespace tells two UAVs apart on the shared topic."""
+        hardware_id = name.rpartition("/")[0].strip("/") or "uav"
         pairs = [self.make("diagnostic_msgs/msg/KeyValue", key=key, value=str(value)) for key, value in values.items()]
-        fields = {"level": level, "name": name, "message": text, "hardware_id": "uav", "values": pairs}
+        fields = {"level": level, "name": name, "message": text, "hardware_id": hardware_id, "values": pairs}
         status = self.make("diagnostic_msgs/msg/DiagnosticStatus", **fields)
         return self.make("diagnostic_msgs/msg/DiagnosticArray", header=self.header(time_s), status=[status])
