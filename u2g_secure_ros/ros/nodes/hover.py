@@ -34,13 +34,16 @@ class HoverNode(SettingsNode):
     def __init__(self) -> None:
         super().__init__("secure_hover")
         self._controller = Controller(self.settings, *real_time_workers())
+        self._controller.enabled = self.recall("enabled", True)  # a restarted node must not begin to transmit again
         outputs = dict(OUTPUTS)
         if not (markers := is_installed(OUTPUTS["~/markers"])):
             self.get_logger().info("~/markers is not published, since it needs visualization_msgs and sensor_msgs.")
             del outputs["~/markers"]
         self._topics = Topics(MESSAGES, self.get_fully_qualified_name(), markers)
         self._frames, self._journal, self._clock_watch = FrameConverter(self), Journal(), ClockWatch()
-        self._outlets = {topic: self.create_publisher(message_type(kind), topic, 10) for topic, kind in outputs.items()}
+        self._topic_publishers = {
+            topic: self.create_publisher(message_type(kind), topic, 10) for topic, kind in outputs.items()
+        }
         for topic, source, kind in (*INPUTS, *OPTIONAL_INPUTS):
             self._subscribe(topic, source, kind)
         self.create_subscription(message_type(FLYING_INPUT[1]), FLYING_INPUT[0], self._observe_flying, _INPUT_QOS)
@@ -91,6 +94,7 @@ class HoverNode(SettingsNode):
 
     def _enable(self, request: Any, response: Any) -> Any:
         self._controller.enabled = request.data
+        self.remember("enabled", request.data)
         if request.data:
             self._controller.forget_lost_sensors()
         response.success, response.message = True, "enabled" if request.data else "holding position, muted"
@@ -98,7 +102,7 @@ class HoverNode(SettingsNode):
 
     def _publish(self, messages: Iterable[tuple[str, Any]]) -> None:
         for topic, message in messages:
-            self._outlets[topic].publish(message)
+            self._topic_publishers[topic].publish(message)
 
     def _tick_if_overdue(self) -> None:
         """A slow or paused simulator slows the ROS timer. Setpoints must still flow, and a pause must mute."""
