@@ -124,6 +124,11 @@ class Compilation:
     def running(self) -> bool:
         return self._child is not None and self._child.poll() is None
 
+    @property
+    def pid(self) -> int | None:
+        """The compiling child's, or None if nothing had to be compiled."""
+        return None if self._child is None else self._child.pid
+
     def finish(self) -> None:
         """Wait for the child, then load and test the kernels. Raises KernelError if they compute wrongly.
 
