@@ -41,6 +41,10 @@ class Whereabouts:
         places[barred] = self.shape.nearest_on_edge(points[barred])
         return places
 
+    def distance_m(self, point: complex) -> float:
+        """From this point to the nearest allowed place."""
+        return abs(complex(self.nearest(np.array([point]))[0]) - point)
+
     def listeners(self, places: np.ndarray) -> Receivers:
         """The eavesdropper at each of these places."""
         copies = self.listener[np.zeros(len(places), int)]
@@ -68,6 +72,11 @@ def vague_sigmas(risk: float) -> float:
     return math.sqrt(-2 * math.log(_RISK_BEYOND_DISC * risk))
 
 
+def vague_indices(receivers: Receivers) -> np.ndarray:
+    """Those with a position sigma that is not credible, on any axis."""
+    return np.flatnonzero(receivers.position_sigma_m.max(axis=0) > CREDIBLE_SIGMA_M)
+
+
 def credible(receivers: Receivers) -> Receivers:
     """The same, with no position sigma above the credible one."""
     return replace(receivers, position_sigma_m=np.minimum(receivers.position_sigma_m, CREDIBLE_SIGMA_M))
@@ -78,10 +87,15 @@ def listeners(geometry: LinkGeometry, places: np.ndarray) -> Receivers:
     return of_hidden(geometry).listeners(places)
 
 
-def lobes(geometry: LinkGeometry) -> float:
-    """About how many lobes the array's pattern has round the horizon: ``2 + 4 pi radius / wavelength``."""
+def phase_slope(geometry: LinkGeometry) -> float:
+    """The most that an antenna's phase changes with a radian of a listener's bearing: ``2 pi radius / wavelength``."""
     offsets_m = geometry.uav_offsets_m - geometry.uav_offsets_m.mean(axis=1, keepdims=True)
-    return 2 + 2 * math.tau * float(np.linalg.norm(offsets_m, axis=0).max()) / geometry.radio.wavelength_m
+    return math.tau * float(np.linalg.norm(offsets_m, axis=0).max()) / geometry.radio.wavelength_m
+
+
+def lobes(geometry: LinkGeometry) -> float:
+    """About how many lobes the array's pattern has round the horizon."""
+    return 2 + 2 * phase_slope(geometry)
 
 
 def typical_places(geometry: LinkGeometry, whereabouts: Whereabouts, count: int) -> np.ndarray:

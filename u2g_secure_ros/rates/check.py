@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from u2g_secure_ros.model import hiding
-from u2g_secure_ros.model.link_geometry import LinkGeometry
+from u2g_secure_ros.model.link_geometry import LinkGeometry, PoseBelief
 from u2g_secure_ros.model.sampling import Stream
 from u2g_secure_ros.rates.batch import cases, fades_of, group_of, whole_blocks, work_s
-from u2g_secure_ros.rates.estimator import FIRST_LISTENER, Estimator, SampleSizes
-from u2g_secure_ros.rates.kernels.layout import SampleBatch
-from u2g_secure_ros.rates.listener import Listener, ListenerKind, loudest
+from u2g_secure_ros.rates.estimator import Estimator, SampleSizes
+from u2g_secure_ros.rates.listener import Leak, Listener, ListenerKind
 from u2g_secure_ros.rates.sampled import Beams
+from u2g_secure_ros.rates.sensed import sensed_leak
 from u2g_secure_ros.rates.tail import EXACT_SAMPLES
 from u2g_secure_ros.rates.worst_place import worst_place
 
@@ -38,6 +38,9 @@ _MIN_EXACT_FADES = 256
 # What successive elimination costs: a sample gets about this share of the most fades, and this much bookkeeping.
 _MEAN_FADE_SHARE, _BOOKKEEPING_S = 0.15, 25e-9
 _EXACT_CONTENDERS = 4  # with exact poses, about this many receivers get all the fades
+
+_USUAL_UAV_SIGMA_M, _USUAL_ATTITUDE_SIGMA_RAD = 3.0, math.radians(20)  # plain GNSS and a magnetometer stay within these
+_SHRINKING = 3.0  # from one try of unusual sigmas to the next
 
 
 @dataclass(frozen=True)
@@ -67,18 +70,51 @@ def check(
     beams = Beams.of(precoder, noise_precoder)
     if not beams.streams:
         return Rates()
-    sizes = _sample_sizes(geometry, beams, risk, precision)
-    estimator = Estimator(geometry, beams, risk, (seed, Stream.CHECK), sizes)
-    batch = estimator.batch(geometry.eavesdroppers)
-    link_rate = min(estimator.link_rate(batch, reflections) for reflections in cases(geometry))
-    leaks = [*_sensed_leak(estimator, batch), *_hidden_leaks(estimator)]
-    leak_rate, listener = max(leaks, key=lambda leak: leak[0], default=(0.0, None))
-    return Rates(max(0.0, link_rate), max(0.0, leak_rate), listener)
+    link_rates, leaks = [], list[Leak]()
+    for view in _with_smaller_errors(geometry):
+        estimator = Estimator(view, beams, risk, (seed, Stream.CHECK), _sample_sizes(view, beams, risk, precision))
+        batch = estimator.batch(hiding.credible(view.eavesdroppers))
+        link_rates += [estimator.link_rate(batch, reflections) for reflections in cases(view)]
+        if len(view.eavesdroppers):
+            leaks.append(sensed_leak(estimator, batch))
+        if view.has_hidden:
+            leaks.append(_hidden_leak(estimator))
+    leak_rate, listener = max(leaks, key=lambda leak: leak.rate) if leaks else (0.0, None)
+    return Rates(max(0.0, min(link_rates)), max(0.0, leak_rate), listener)
 
 
 def crowd_factor(eavesdroppers: int) -> float:
     """How many times its ``work_s`` a check may take. With too few samples of each, a crowd's margin eats its rate."""
     return max(1.0, math.sqrt(eavesdroppers), eavesdroppers / 4)
+
+
+def _with_smaller_errors(geometry: LinkGeometry) -> Iterator[LinkGeometry]:
+    """The geometry itself. If the UAV's or the destination's sigmas are unusual, also with ever smaller ones.
+
+    A huge sigma takes the UAV far from every eavesdropper in most samples, or turns its lobes away from them. That must
+    not pass for safety.
+    """
+    yield geometry
+    uav, destination = geometry.uav, geometry.destination
+    excess = max(
+        uav.position_sigma_m.max() / _USUAL_UAV_SIGMA_M,
+        uav.attitude_sigma_rad.max() / _USUAL_ATTITUDE_SIGMA_RAD,
+        destination.position_sigma_m.max() / hiding.CREDIBLE_SIGMA_M,
+    )
+    if excess > 1:
+        for scale in (*_SHRINKING ** -np.arange(1, 1 + math.ceil(math.log(excess, _SHRINKING))), 0):
+            sigmas = scale * uav.position_sigma_m, scale * uav.attitude_sigma_rad
+            yield replace(
+                geometry,
+                uav=PoseBelief(uav.position_m, uav.attitude_rad, *sigmas),
+                destination=replace(destination, position_sigma_m=scale * destination.position_sigma_m),
+            )
+
+
+def _hidden_leak(estimator: Estimator) -> Leak:
+    rate, place = worst_place(estimator, hiding.of_hidden(estimator.geometry))
+    position_m = place.real, place.imag, estimator.geometry.threat.hidden.height_m
+    return Leak(rate, Listener(ListenerKind.HIDDEN, position_m))
 
 
 def _sample_sizes(geometry: LinkGeometry, beams: Beams, risk: float, precision: Precision) -> SampleSizes:
@@ -108,19 +144,3 @@ def _costs_s(geometry: LinkGeometry, beams: Beams, precision: Precision) -> tupl
             sample_s += group["receivers"] * (_BOOKKEEPING_S + geometry_s + fades * fade_s)
             exact_fade_s += min(group["receivers"], _EXACT_CONTENDERS) * fade_s
     return sample_s, exact_fade_s
-
-
-def _sensed_leak(estimator: Estimator, batch: SampleBatch) -> Iterator[tuple[float, Listener]]:
-    geometry = estimator.geometry
-    sensed, colluding = geometry.eavesdroppers, geometry.threat.collusion
-    if len(sensed):
-        rate, reflections = max((estimator.leak_rate(batch, sensed, case, colluding), case) for case in cases(geometry))
-        index = loudest(estimator.sampler(batch, sensed, FIRST_LISTENER, reflections))
-        kind = ListenerKind.COLLUDING if colluding and len(sensed) > 1 else ListenerKind.SENSED
-        yield rate, Listener.at(kind, sensed.position_m[:, index], index)
-
-
-def _hidden_leaks(estimator: Estimator) -> Iterator[tuple[float, Listener]]:
-    if estimator.geometry.has_hidden:
-        rate, place = worst_place(estimator, hiding.of_hidden(estimator.geometry))
-        yield rate, Listener(ListenerKind.HIDDEN, (place.real, place.imag, estimator.geometry.threat.hidden.height_m))

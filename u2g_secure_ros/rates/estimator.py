@@ -58,13 +58,16 @@ class Estimator:
         reflections: bool,
         colluding: bool = False,
         first_node: int = FIRST_LISTENER,
+        among: np.ndarray | None = None,
     ) -> float:
-        """The rate L with ``P(any listener's rate > L) <= risk``."""
+        """The rate L with ``P(any listener's rate > L) <= risk``. Given ``among``, other listeners may be left out."""
         sampler = self.sampler(batch, listeners, first_node, reflections, colluding)
         if sampler.group["exact"]:
             return greatest_mean(sampler, 1, self.sizes.exact_fades)
         bounds = np.full(sampler.receivers, np.inf)
-        if sampler.receivers > FIRST_RECEIVERS:
+        if among is not None:
+            bounds[np.setdiff1d(np.arange(sampler.receivers), among)] = -np.inf
+        elif sampler.receivers > FIRST_RECEIVERS:
             bounds = leak_bounds(self.geometry, listeners, self.beams, float(batch.normals[0].max()), _MOST_SIGMAS)
         return upper_quantile(sampler, self.risk, self._fades(sampler), bounds)
 

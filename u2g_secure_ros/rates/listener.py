@@ -2,13 +2,9 @@
 
 from dataclasses import dataclass
 from enum import Enum
+from typing import NamedTuple
 
-import numpy as np
-
-from u2g_secure_ros.rates.sampled import Sampler
-
-_SAMPLES, _FADES = 32, 2  # for each eavesdropper: enough to name one, and no rate depends on the name
-_TOP_SAMPLES = 4
+from u2g_secure_ros.model.link_geometry import Receivers
 
 
 class ListenerKind(Enum):
@@ -27,14 +23,11 @@ class Listener:
     vague: bool = False  # its position is so uncertain that it was taken to stand at its best place
 
     @classmethod
-    def at(cls, kind: ListenerKind, position_m: np.ndarray, index: int | None = None) -> "Listener":
-        x, y, z = position_m.tolist()
+    def sensed(cls, kind: ListenerKind, eavesdroppers: Receivers, index: int) -> "Listener":
+        x, y, z = eavesdroppers.position_m[:, index].tolist()
         return cls(kind, (x, y, z), index)
 
 
-def loudest(sampler: Sampler) -> int:
-    """The index of the receiver whose highest sampled rates are greatest."""
-    if sampler.receivers == 1:
-        return 0
-    rates = sampler.table(np.arange(sampler.receivers), np.arange(_SAMPLES), _FADES)
-    return int(np.sort(rates, axis=1)[:, -_TOP_SAMPLES:].sum(axis=1).argmax())
+class Leak(NamedTuple):
+    rate: float
+    listener: Listener

@@ -50,7 +50,7 @@ class LobeGrid:
         self._outward_m, self._across_m = _steps_m(geometry, whereabouts, self._ranges_m, height_m, edge_m)
         self._rings = _integral(1 / self._outward_m, self._ranges_m)  # how many lie within each range
 
-        nearest_m = abs(whereabouts.nearest(np.array([self._below_uav]))[0] - self._below_uav)
+        nearest_m = whereabouts.distance_m(self._below_uav)
         within = _integral(math.tau * self._ranges_m / (self._outward_m * self._across_m), self._ranges_m)
         self.thinning = max(1.0, (within[-1] - float(np.interp(nearest_m, self._ranges_m, within))) / most_places)
         stretch = math.sqrt(self.thinning)

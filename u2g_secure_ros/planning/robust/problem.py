@@ -1,8 +1,8 @@
 """One geometry as the optimiser's kernels see it: who listens, and how many Monte Carlo samples each one gets.
 
 The objective is ``link - leak``. Each is the worst of some groups' smoothed quantiles: the destination, the sensed
-eavesdroppers and the hidden one's places, at a site each with and without reflections. A row is one receiver of a group
-at one sample. The kernels screen all of a group's rows once, and optimise on the worst of them.
+eavesdroppers and the places of a hidden or vague one, at a site each with and without reflections. A row is one
+receiver of a group at one sample. The kernels screen all of a group's rows once, and optimise on the worst of them.
 """
 
 import math
@@ -42,10 +42,11 @@ class Effort:
 _FULLY_SAMPLED, _LEAST_SAMPLE_SHARE, _ENOUGH_SAMPLES = 6, 0.25, 384
 _CROWD, _CROWD_ROW_FACTOR = 64, 3  # of more eavesdroppers than this, so many times more rows are kept
 
-# The hidden eavesdropper. Its places pool their samples, so each needs few.
+# A hidden or vague eavesdropper. Its places pool their samples, so each needs few.
 _LEAST_PLACES, _PLACES_PER_LOBE, _MOST_PLACES = 96, 4, 512
 _PLACE_SAMPLE_DIVISOR = 24
 _WORST_PLACES_SHARE = 0.1  # about this share of the places is taken to be as bad as the worst
+_MOST_VAGUE = 4
 
 # Kept rows, as shares of ``Effort.rows``. One receiver, or a channel without reflections, varies less.
 _DESTINATION_ROW_SHARE, _DIRECT_ROW_SHARE = 0.25, 0.5
@@ -84,7 +85,7 @@ class Problem:
     def __init__(self, geometry: LinkGeometry, risk: float, seed: Seed) -> None:
         self.geometry, self.risk, self.seed = geometry, risk, seed
         self.space = BeamSpace.of(geometry)
-        self._parties = _parties(geometry)
+        self._parties = _parties(geometry, risk)
         self._batch = batch_of(geometry, [party.receivers for party in self._parties[1:]], BLOCK_SIZE, seed)
 
     def batch(self, sample_count: int, sample_set: int = 0) -> SampleBatch:
@@ -149,21 +150,26 @@ class Problem:
         return _Kept(rows, fades, self.risk, _EXACT_SOFTNESS_SHARE * effort.softness)
 
 
-def _parties(geometry: LinkGeometry) -> list[_Party]:
+def _parties(geometry: LinkGeometry, risk: float) -> list[_Party]:
     """The destination first, and then those who listen, in the order of the batch's nodes."""
-    listeners = [(_Role.SENSED, geometry.eavesdroppers)] if len(geometry.eavesdroppers) else []
-    if geometry.has_hidden:
-        count = min(_MOST_PLACES, round(max(_LEAST_PLACES, _PLACES_PER_LOBE * hiding.lobes(geometry))))
-        listeners.append(
-            (
-                _Role.PLACES,
-                hiding.listeners(geometry, hiding.typical_places(geometry, hiding.of_hidden(geometry), count)),
-            )
-        )
+    sensed = geometry.eavesdroppers
+    listeners = [(_Role.SENSED, hiding.credible(sensed))] if len(sensed) else []
+    place_count = min(_MOST_PLACES, round(max(_LEAST_PLACES, _PLACES_PER_LOBE * hiding.lobes(geometry))))
+    for whereabouts in _unplaced(geometry, risk):
+        places = hiding.typical_places(geometry, whereabouts, place_count)
+        listeners.append((_Role.PLACES, whereabouts.listeners(places)))
     parties = [_Party(_Role.DESTINATION, geometry.destination, DESTINATION)]
     for role, receivers in listeners:
         parties.append(_Party(role, receivers, parties[-1].first_node + len(parties[-1].receivers)))
     return parties
+
+
+def _unplaced(geometry: LinkGeometry, risk: float) -> list[hiding.Whereabouts]:
+    """The hidden eavesdropper, and those of the vague ones that may come nearest."""
+    vague = [hiding.of_vague(geometry, index, risk) for index in hiding.vague_indices(geometry.eavesdroppers)]
+    below_uav = complex(*geometry.uav.position_m[:2])
+    vague.sort(key=lambda whereabouts: whereabouts.distance_m(below_uav))
+    return ([hiding.of_hidden(geometry)] if geometry.has_hidden else []) + vague[:_MOST_VAGUE]
 
 
 def _samples_each(role: _Role, receivers: int, sample_count: int) -> int:
