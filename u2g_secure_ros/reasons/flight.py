@@ -27,7 +27,8 @@ class CommandFault(Cause):
 class SolverFault(Cause):
     """A computation broke. ``job`` names it: the check, the precoder solver or the position search."""
 
-    KERNELS_FAILED = "the rate kernels could not be compiled: {error:.200}"
+    KERNELS_FAILED = "the rate kernels cannot be used: {error:.300}"
+    SOLVER_FROZEN = "the solver's process froze while loading the rate kernels (restarts: {restarts})"
     SOLVER_NOT_STARTED = "{job} could not start: {error}"
     SOLVER_FAILED = "{job} failed: {error:.200}"
     SOLVER_HUNG = "{job} hung for {limit_s:.0f} s and was restarted"
