@@ -49,7 +49,11 @@ class WildSolver(InlineWorker):
         self.dice = dice
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future:
-        return Future() if self.dice.random() < 0.001 else super().submit(self._answer, function)
+        return (
+            Future()
+            if self.dice.random() < 0.001
+            else super().submit(self._answer, getattr(function, "func", function))
+        )
 
     def _answer(self, function: Callable[..., Any]) -> Any:
         dice = self.dice

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from u2g_secure_ros.control.jobs import TICK_JITTER_S, JobSlot
 from u2g_secure_ros.control.workers import Worker
 from u2g_secure_ros.model.fence import Fence
 from u2g_secure_ros.model.link_geometry import LinkGeometry
-from u2g_secure_ros.planning.design import Design, SearchResult
+from u2g_secure_ros.planning.design import Design, SearchDepth, SearchResult
 from u2g_secure_ros.planning.location import choose_goal, step_along
 from u2g_secure_ros.planning.plan import search
 from u2g_secure_ros.reasons.reason import Reason
@@ -85,8 +86,12 @@ class Navigator:
         origin_m = Fence.for_setpoints(scenario).clamp(self.target_m)
         geometry = _geometry_ahead(now_s, world, origin_m, self.yaw_rad(scenario.uav), scenario)
         old_goals = [] if self._goal is None else [design for design in (self._goal, self._challenger) if design]
-        budget_s = scenario.planner.search_budget_s
-        self._slot.start(now_s, budget_s, search, geometry, scenario, old_goals, self._search_count)
+        # The UAV leaves a goal only for a clear gain, so the first one deserves the same search as a plan.
+        depth = SearchDepth.LIGHT if old_goals else SearchDepth.FULL
+        job = partial(search, depth=depth)
+        self._slot.start(
+            now_s, scenario.planner.search_budget_s, job, geometry, scenario, old_goals, self._search_count
+        )
         self._last_searched = ground_m, scenario
         self._search_count += 1
 
