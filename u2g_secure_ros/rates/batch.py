@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from u2g_secure_ros.model.antenna import unit_axis
 from u2g_secure_ros.model.channel import turns_per_m
 from u2g_secure_ros.model.link_geometry import LinkGeometry, Receivers
 from u2g_secure_ros.model.sampling import Seed, hypercube, redrawn
@@ -16,7 +17,7 @@ _LOG2_PER_DB = math.log2(10) / 20  # of an amplitude
 
 # What one sample takes a desktop core, in nanoseconds. Sample sizes follow from these and not from a clock, so that a
 # seed gives the same result on a slow computer as on a fast one.
-_UAV_NS, _NODE_NS, _RAY_NS = 8, 8, 4
+_UAV_NS, _NODE_NS, _RAY_NS, _PATTERN_NS = 8, 8, 4, 2
 _RAY_ENTRY_NS = 0.8  # for each ray and each entry of the channel matrix
 _FADE_NS, _FADE_ENTRY_NS, _PRODUCT_NS = 2, 0.25, 0.08
 
@@ -27,9 +28,11 @@ def batch_of(geometry: LinkGeometry, listeners: Sequence[Receivers], sample_coun
     nodes, offsets = _node_tables(geometry, (geometry.destination, *listeners))
     uncertain_chains = geometry.antennas if radio.phase_sigma_deg or radio.gain_sigma_db else 0
     normals, uniforms = hypercube(seed, layout.CHAINS + 2 * uncertain_chains, 3 + 2 * len(site.walls), sample_count)
+    attitude, attitude_sigma = uav.attitude_rad / math.tau, uav.attitude_sigma_rad / math.tau
     return SampleBatch(
-        uav=_table([uav.position_sigma_m, uav.attitude_rad / math.tau, uav.attitude_sigma_rad / math.tau], 3),
+        uav=_table([uav.position_sigma_m, attitude, attitude_sigma, unit_axis(geometry.pattern)], 3),
         antennas=_table(geometry.uav_offsets_m.T, 3),
+        pattern=_table([(math.radians(angle), dbi * _LOG2_PER_DB) for angle, dbi in geometry.pattern.gain_dbi], 2),
         nodes=nodes,
         offsets=offsets,
         walls=_table([_wall_row(wall, uav.position_m) for wall in site.walls], layout.WALL_FIELDS),
@@ -39,6 +42,7 @@ def batch_of(geometry: LinkGeometry, listeners: Sequence[Receivers], sample_coun
         path_loss_exponent=float(radio.path_loss_exponent),
         phase_sigma=radio.phase_sigma_deg / 360,
         gain_sigma=radio.gain_sigma_db * _LOG2_PER_DB,
+        evm=0.0 if radio.evm_db is None else 10 ** (radio.evm_db / 20),
         ground_z=-float(uav.position_m[2]),
         permittivity=float(site.ground_permittivity or 0),
         vertical=radio.polarisation == "vertical",
@@ -86,7 +90,8 @@ def work_s(geometry: LinkGeometry, group: np.void, columns: int) -> tuple[float,
     site, members = geometry.site, int(group["members"])
     transmit, receive = geometry.antennas, members * int(group["antennas"])
     rays = 1 + bool(group["reflections"]) * ((site.ground_permittivity is not None) + len(site.walls))
-    channel_ns = _UAV_NS + members * (_NODE_NS + _RAY_NS * rays) + receive * transmit * rays * _RAY_ENTRY_NS
+    ray_ns = _RAY_NS + _PATTERN_NS * bool(geometry.pattern.gain_dbi)
+    channel_ns = _UAV_NS + members * (_NODE_NS + ray_ns * rays) + receive * transmit * rays * _RAY_ENTRY_NS
 
     rank = min(receive, transmit)
     products = rank * transmit * columns + rank**2 * (2 * columns + rank)  # for H W, and for the Cholesky factors

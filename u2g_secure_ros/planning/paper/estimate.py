@@ -56,4 +56,4 @@ class Estimate:
         distance_m = np.maximum(np.linalg.norm(away, axis=1), MIN_DISTANCE_M)
         radio = self.geometry.radio
         slope = -radio.path_loss_exponent * away / distance_m[:, None] ** 2
-        return snr(radio, distance_m, receivers.gain_db) / (receivers.rician_k + 1), slope
+        return snr(radio, distance_m, self.geometry.direct_gain_db(receivers)) / (receivers.rician_k + 1), slope

@@ -4,7 +4,7 @@ Each kernel reads as if it handled one sample. Its numbers, of the types ``Real`
 sixteen samples in single precision, one in each lane of a vector register. compute/lanes.py defines those types.
 
 - layout.py: the arrays that the kernels are given, and the words that they use.
-- geometry.py and rays.py: a sample of the poses and reflections, and the mean channel that follows from it.
-- mimo.py: a fade of that channel, its rate, and the rate's gradient.
+- geometry.py, rays.py and pattern.py: a sample of the poses and reflections, and the mean channel that follows.
+- mimo.py and distortion.py: a fade of that channel, its rate, and the rate's gradient.
 - sample_rates.py and elimination.py: the loops over many samples, which Python calls.
 """

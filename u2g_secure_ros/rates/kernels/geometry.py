@@ -13,6 +13,7 @@ from u2g_secure_ros.compute.lane_functions import complexes, divide, exp2, phaso
 from u2g_secure_ros.compute.lanes import LANES, Complex, Real, as_complex, cartesian, gather, greatest, real, sqrt
 from u2g_secure_ros.rates.kernels import layout, rays
 from u2g_secure_ros.rates.kernels.layout import SampleBatch
+from u2g_secure_ros.rates.kernels.pattern import pattern_log2_gain
 from u2g_secure_ros.rates.kernels.rays import Vector
 
 _TABLE_STRIDE = 37  # each node reads the tables of random numbers from another place
@@ -28,6 +29,7 @@ class Link(NamedTuple):
     chains: np.ndarray  # (K, 1): each transmit chain's complex gain
     transmit_offsets: np.ndarray  # (K, 2): each antenna from its array's centre, as x + iy and z
     receive_offsets: np.ndarray  # (N, 2): likewise
+    pattern_axis: np.ndarray  # (1, 2): in the world frame, likewise
     indices: np.ndarray  # (4, LANES + 1): what each lane works on, in the form that ``gather`` takes
 
 
@@ -35,7 +37,8 @@ class Link(NamedTuple):
 def empty_link(receive: int, transmit: int) -> Link:
     mean, chains = complexes(1, receive, transmit)[0], complexes(1, transmit, 1)[0]
     transmit_offsets, receive_offsets = complexes(1, transmit, 2)[0], complexes(1, receive, 2)[0]
-    return Link(mean, reals(receive, 1), chains, transmit_offsets, receive_offsets, np.empty((4, LANES + 1), np.int32))
+    pattern_axis, indices = complexes(1, 1, 2)[0], np.empty((4, LANES + 1), np.int32)
+    return Link(mean, reals(receive, 1), chains, transmit_offsets, receive_offsets, pattern_axis, indices)
 
 
 @kernel
@@ -61,7 +64,7 @@ def draw_link(
 
 @inlined
 def _draw_uav(link: Link, batch: SampleBatch, shift: np.ndarray) -> Vector:
-    """Returns the UAV's position, and fills in its antennas' offsets."""
+    """Returns the UAV's position, and fills in its antennas' offsets and their pattern's axis."""
     sigma, attitude = batch.uav[layout.POSITION_SIGMA], batch.uav[layout.ATTITUDE]
     x = shift[0] + sigma[0] * _uav_normal(link, batch, layout.UAV_POSITION)
     y = shift[1] + sigma[1] * _uav_normal(link, batch, layout.UAV_POSITION + 1)
@@ -73,6 +76,9 @@ def _draw_uav(link: Link, batch: SampleBatch, shift: np.ndarray) -> Vector:
     for k in range(len(batch.antennas)):
         flat, up = _rotated(batch.antennas[k], roll, pitch, yaw)
         link.transmit_offsets[k, 0], link.transmit_offsets[k, 1] = flat, as_complex(up)
+    if len(batch.pattern):
+        flat, up = _rotated(batch.uav[layout.PATTERN_AXIS], roll, pitch, yaw)
+        link.pattern_axis[0, 0], link.pattern_axis[0, 1] = flat, as_complex(up)
     return cartesian(x, y), z
 
 
@@ -159,7 +165,10 @@ def _trace_rays(link: Link, batch: SampleBatch, group: Any, first: int, source: 
 @inlined
 def _add_path(mean: np.ndarray, link: Link, batch: SampleBatch, way: Vector, mirror: Any, factor: Complex) -> Real:
     """Adds ``factor`` times the ray along ``way`` to ``mean`` (N, K), and returns that ray's own amplitude."""
-    amplitude = rays.ray_amplitude(batch, way, _of_node(link, batch, layout.LOG2_GAIN))
+    log2_gain = _of_node(link, batch, layout.LOG2_GAIN)
+    if len(batch.pattern):
+        log2_gain += pattern_log2_gain(batch.pattern, (link.pattern_axis[0, 0], link.pattern_axis[0, 1].real), way)
+    amplitude = rays.ray_amplitude(batch, way, log2_gain)
     receive_offsets = link.receive_offsets[: len(mean)]
     rays.add_ray(mean, batch.turns_per_m, link.transmit_offsets, receive_offsets, way, mirror, factor * amplitude)
     return amplitude

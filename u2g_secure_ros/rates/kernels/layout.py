@@ -18,8 +18,11 @@ BLOCK_SIZE = lanes.LANES  # the kernels compute this many samples at once, so sa
 MAX_FADE = lane_functions.MAX_FADE  # no entry of the scatter G is larger
 DESTINATION = 0  # its index among the nodes
 
-# The rows of SampleBatch.uav.
-POSITION_SIGMA, ATTITUDE, ATTITUDE_SIGMA = range(3)
+# The rows of SampleBatch.uav. The pattern's axis is a unit vector in the body frame.
+POSITION_SIGMA, ATTITUDE, ATTITUDE_SIGMA, PATTERN_AXIS = range(4)
+
+# The columns of SampleBatch.pattern: the angle from the axis in radians, and log2 of the amplitude there.
+ANGLE, PATTERN_GAIN = range(2)
 
 # The rows of SampleBatch.nodes.
 X, Y, Z = 0, 1, 2  # the believed position; Z is that of the array's centre
@@ -44,8 +47,9 @@ UAV_POSITION, UAV_ATTITUDE, NODE_POSITION, NODE_YAW, CHAINS = 0, 3, 6, 9, 10
 class SampleBatch(NamedTuple):
     """One geometry and its random numbers. Lengths are in metres from the UAV's believed position, angles in turns."""
 
-    uav: np.ndarray  # (3, 3)
+    uav: np.ndarray  # (4, 3)
     antennas: np.ndarray  # (K, 3), in the body frame
+    pattern: np.ndarray  # (any, 2), with no rows for isotropic antennas
     nodes: np.ndarray  # (NODE_FIELDS, E)
     offsets: np.ndarray  # (N, OFFSET_FIELDS, E): each node's antennas, from its array's centre
     walls: np.ndarray  # (W, WALL_FIELDS)
@@ -55,6 +59,7 @@ class SampleBatch(NamedTuple):
     path_loss_exponent: float
     phase_sigma: float  # of a chain's phase
     gain_sigma: float  # of the log2 of a chain's amplitude
+    evm: float  # the amplitude of a chain's own noise over that of its signal; 0 for none
     ground_z: float
     permittivity: float  # 0 where the ground does not reflect
     vertical: bool  # the polarisation

@@ -8,11 +8,13 @@ from numba import types
 from u2g_secure_ros.compute.compiled import allocating, entry
 from u2g_secure_ros.compute.lane_functions import complexes, power
 from u2g_secure_ros.compute.lanes import LANES, as_complex, conj, real, store, total
+from u2g_secure_ros.rates.kernels.distortion import fill_distorted
 from u2g_secure_ros.rates.kernels.geometry import draw_link, empty_link
 from u2g_secure_ros.rates.kernels.layout import (
     BATCH_TYPE,
     COMPLEX_TABLE,
     COMPLEXES,
+    DESTINATION,
     FLOAT_TABLE,
     FLOATS,
     GROUP_TYPE,
@@ -42,6 +44,10 @@ def mean_rates(
     by ``weights`` (K,). The first ``streams`` columns of ``beams`` (K, C) are confidential. ``state`` seeds the fades.
     """
     receive, transmit = group.members * group.antennas, len(beams)
+    if group.first == DESTINATION and batch.evm > 0:
+        distorted = np.empty((transmit, beams.shape[1] + transmit), np.complex64)
+        fill_distorted(distorted, beams, batch.evm)
+        beams = distorted
     link, work = empty_link(receive, transmit), empty_received(receive, transmit, beams.shape[1])
     channel, states = complexes(1, min(receive, transmit), transmit)[0], (state, state)
     for start in range(0, len(sample_indices), LANES):

@@ -70,11 +70,11 @@ def improve(
     """
     transmit = weights.shape[1]
     columns = points.shape[1] // (2 * transmit)
-    objective = empty_objective(groups, shares, transmit, columns, streams, cap)
+    objective = empty_objective(groups, shares, transmit, columns, streams, cap, batch.evm)
     history = _empty_history(points.shape[1])
     for b in range(len(points)):
         normalise(points[b], transmit, columns, streams)
-        fill_beams(objective.beams, points[b], streams, cap, objective.limits)
+        fill_beams(objective.sent.beams, points[b], streams, cap, objective.limits)
         draw_objective(objective, batch, shifts[b], weights[b], state)
         scores[b] = _ascend(objective, points[b], gradients[b], iterations, first_step, keeps_signal, history)
 

@@ -15,6 +15,7 @@ from u2g_secure_ros.compute.lane_functions import complexes
 from u2g_secure_ros.compute.lanes import LANES, Real, as_complex, greatest, load, real, store, total
 from u2g_secure_ros.planning.robust.kernels.power import fill_beams, gradient_before_cap, gradient_in_point
 from u2g_secure_ros.planning.robust.kernels.quantile import keep_highest, soft_quantile
+from u2g_secure_ros.rates.kernels.distortion import add_gradient_before_distortion, fill_distorted
 from u2g_secure_ros.rates.kernels.geometry import draw_link, empty_link
 from u2g_secure_ros.rates.kernels.layout import DESTINATION, SampleBatch
 from u2g_secure_ros.rates.kernels.mimo import Received, add_gradient, empty_received, next_fade, rate
@@ -36,6 +37,14 @@ _NEGLIGIBLE = 0.01  # of an even weight: a block of samples that all weigh less 
 _SOFTNESS_BETWEEN_GROUPS = 0.5  # of the softness within a group
 
 
+class BeamMatrix(NamedTuple):
+    """Beams and the objective's gradient in them, each with one row per antenna."""
+
+    beams: np.ndarray
+    gradient: np.ndarray
+    lane_gradient: np.ndarray  # before the lanes are summed
+
+
 class Objective(NamedTuple):
     """The kept channels of G groups, S samples in all, and the working memory to evaluate beams (K, C) on them."""
 
@@ -43,42 +52,49 @@ class Objective(NamedTuple):
     shares: np.ndarray  # (G,) of SHARE
     streams: int
     cap: float  # on each antenna's power
+    evm: float  # as in SampleBatch
     channels: np.ndarray  # (blocks of samples times their fades, min(N, K), K)
     counts: np.ndarray  # (S,): how many samples each kept one stands for
     costs: np.ndarray  # (S,)
     weights: np.ndarray  # (S,): the derivative of its group's quantile in each cost
     quantiles: np.ndarray  # (G,)
-    beams: np.ndarray  # (K, C), of the last point that was evaluated
+    sent: BeamMatrix  # (K, C), of the last point that was evaluated
+    distorted: BeamMatrix  # (K, C + K): the same with the chains' own noise; it has no columns without an EVM
     limits: np.ndarray  # (2, K), as ``fill_beams`` leaves them
-    lane_gradient: np.ndarray  # (K, C): the gradient in the beams, before the lanes are summed
-    gradient: np.ndarray  # (K, C)
     work: Received
 
 
 @allocating
 def empty_objective(
-    groups: np.ndarray, shares: np.ndarray, transmit: int, columns: int, streams: int, cap: float
+    groups: np.ndarray, shares: np.ndarray, transmit: int, columns: int, streams: int, cap: float, evm: float
 ) -> Objective:
     receive, last = 1, shares[-1]
     for group in groups:
         receive = max(receive, group.members * group.antennas)
     sample_count = last.first_sample + last.kept
+    distorted_columns = columns + transmit if evm > 0 else 0
     return Objective(
         groups,
         shares,
         streams,
         cap,
+        evm,
         complexes(_channel_index(last, last.kept, 0), min(receive, transmit), transmit),
         np.empty(sample_count, np.float32),
         np.empty(sample_count, np.float32),
         np.empty(sample_count, np.float32),
         np.empty(len(groups)),
-        np.empty((transmit, columns), np.complex64),
+        _empty_beam_matrix(transmit, columns),
+        _empty_beam_matrix(transmit, distorted_columns),
         np.empty((2, transmit)),
-        complexes(1, transmit, columns)[0],
-        np.empty((transmit, columns), np.complex64),
-        empty_received(receive, transmit, columns),
+        empty_received(receive, transmit, max(columns, distorted_columns)),
     )
+
+
+@allocating
+def _empty_beam_matrix(transmit: int, columns: int) -> BeamMatrix:
+    beams, gradient = np.empty((transmit, columns), np.complex64), np.empty((transmit, columns), np.complex64)
+    return BeamMatrix(beams, gradient, complexes(1, transmit, columns)[0])
 
 
 @allocating
@@ -87,7 +103,7 @@ def draw_objective(
 ) -> None:
     """Draws the channels for the UAV moved by ``shift``, with its antennas multiplied by ``weights`` (K,).
 
-    Each group keeps mostly the samples that are worst for ``objective.beams``, so that far eavesdroppers cost little.
+    Each group keeps mostly the samples that are worst for the present beams, so that far eavesdroppers cost little.
     """
     for index in range(len(objective.groups)):
         group, share = objective.groups[index], objective.shares[index]
@@ -114,7 +130,7 @@ def _keep_worst_samples(
     if share.kept < available:
         fades = min(share.fades, _SCREENING_FADES)
         mean_rates(
-            costs, batch, group, sample_indices, shift, weights, objective.beams, objective.streams, fades, state
+            costs, batch, group, sample_indices, shift, weights, objective.sent.beams, objective.streams, fades, state
         )
     for at in range(0, available, LANES):
         store(costs, at, _cost_sign(group) * _pooled_if_exact(load(costs, at), group))
@@ -129,20 +145,27 @@ def _keep_worst_samples(
 @kernel
 def evaluate(objective: Objective, point: np.ndarray, gradient: np.ndarray) -> float:
     """Returns ``link - leak`` in bit/s/Hz for the beams at ``point``, and fills ``gradient`` unless that is empty."""
-    boost = fill_beams(objective.beams, point, objective.streams, objective.cap, objective.limits)
+    sent, distorted = objective.sent, objective.distorted
+    boost = fill_beams(sent.beams, point, objective.streams, objective.cap, objective.limits)
+    if objective.evm > 0:
+        fill_distorted(distorted.beams, sent.beams, objective.evm)
     for index in range(len(objective.groups)):
         objective.quantiles[index] = _group_quantile(objective, index)
     softness = _SOFTNESS_BETWEEN_GROUPS * objective.shares[0].softness
     link_cost, leak = _soft_maximum(objective, True, softness), _soft_maximum(objective, False, softness)
 
     if len(gradient):
-        _clear(objective.lane_gradient)
+        _clear(sent.lane_gradient)
+        _clear(distorted.lane_gradient)
         for index in range(len(objective.groups)):
             maximum = link_cost if _is_link(objective.groups[index]) else leak
             _add_group_gradient(objective, index, math.exp((objective.quantiles[index] - maximum) / softness))
-        _sum_lanes(objective.gradient, objective.lane_gradient)
-        gradient_before_cap(objective.gradient, objective.beams, objective.cap, objective.limits, boost)
-        gradient_in_point(gradient, objective.gradient, point, objective.streams)
+        _sum_lanes(sent.gradient, sent.lane_gradient)
+        if objective.evm > 0:
+            _sum_lanes(distorted.gradient, distorted.lane_gradient)
+            add_gradient_before_distortion(sent.gradient, distorted.gradient, sent.beams, objective.evm)
+        gradient_before_cap(sent.gradient, sent.beams, objective.cap, objective.limits, boost)
+        gradient_in_point(gradient, sent.gradient, point, objective.streams)
     return -link_cost - leak
 
 
@@ -167,28 +190,34 @@ def _group_quantile(objective: Objective, index: int) -> float:
     """The soft quantile of one group's costs. It leaves each sample's weight in ``objective.weights``."""
     group, share = objective.groups[index], objective.shares[index]
     own = slice(share.first_sample, share.first_sample + share.kept)
-    costs = objective.costs[own]
+    costs, beams = objective.costs[own], _heard_by(objective, group).beams
     for at in range(0, share.kept, LANES):
         summed = real(0.0)
         for fade in range(share.fades):
             channel = objective.channels[_channel_index(share, at, fade)][: group.members * group.antennas]
-            summed += rate(channel, objective.beams, objective.streams, objective.work)
+            summed += rate(channel, beams, objective.streams, objective.work)
         store(costs, at, _pooled_if_exact(summed, group) * (_cost_sign(group) / share.fades))
     return soft_quantile(objective.weights[own], costs, objective.counts[own], share.tail, share.softness)
 
 
 @kernel
 def _add_group_gradient(objective: Objective, index: int, group_weight: float) -> None:
-    """Adds the gradient of ``-group_weight * (the group's quantile)`` in the beams to ``objective.lane_gradient``."""
+    """Adds the gradient of ``-group_weight * (the group's quantile)`` to that of the beams which the group hears."""
     group, share = objective.groups[index], objective.shares[index]
+    heard = _heard_by(objective, group)
     for at in range(0, share.kept, LANES):
         weight = load(objective.weights, share.first_sample + at) * group_weight
         if greatest(weight) * share.kept > _NEGLIGIBLE:
             weight *= -_cost_sign(group) * 2 / math.log(2) / share.fades
             for fade in range(share.fades):
                 channel = objective.channels[_channel_index(share, at, fade)][: group.members * group.antennas]
-                rate(channel, objective.beams, objective.streams, objective.work)
-                add_gradient(objective.lane_gradient, channel, objective.streams, weight, objective.work)
+                rate(channel, heard.beams, objective.streams, objective.work)
+                add_gradient(heard.lane_gradient, channel, objective.streams, weight, objective.work)
+
+
+@inlined
+def _heard_by(objective: Objective, group: Any) -> BeamMatrix:
+    return objective.distorted if objective.evm > 0 and _is_link(group) else objective.sent
 
 
 @inlined
