@@ -8,7 +8,7 @@ import numpy as np
 from u2g_secure_ros.model.antenna import unit_axis
 from u2g_secure_ros.model.channel import turns_per_m
 from u2g_secure_ros.model.link_geometry import LinkGeometry, Receivers
-from u2g_secure_ros.model.sampling import Seed, hypercube, redrawn
+from u2g_secure_ros.model.sampling import Seed, latin_hypercube, shifted_hypercube
 from u2g_secure_ros.rates.kernels import layout
 from u2g_secure_ros.rates.kernels.layout import BLOCK_SIZE, GROUP, SampleBatch
 from u2g_secure_ros.settings.scenario import Wall
@@ -27,7 +27,6 @@ def batch_of(geometry: LinkGeometry, listeners: Sequence[Receivers], sample_coun
     radio, site, uav = geometry.radio, geometry.site, geometry.uav
     nodes, offsets = _node_tables(geometry, (geometry.destination, *listeners))
     uncertain_chains = geometry.antennas if radio.phase_sigma_deg or radio.gain_sigma_db else 0
-    normals, uniforms = hypercube(seed, layout.CHAINS + 2 * uncertain_chains, 3 + 2 * len(site.walls), sample_count)
     attitude, attitude_sigma = uav.attitude_rad / math.tau, uav.attitude_sigma_rad / math.tau
     return SampleBatch(
         uav=_table([uav.position_sigma_m, attitude, attitude_sigma, unit_axis(geometry.pattern)], 3),
@@ -36,8 +35,8 @@ def batch_of(geometry: LinkGeometry, listeners: Sequence[Receivers], sample_coun
         nodes=nodes,
         offsets=offsets,
         walls=_table([_wall_row(wall, uav.position_m) for wall in site.walls], layout.WALL_FIELDS),
-        normals=normals,
-        uniforms=uniforms,
+        normals=latin_hypercube(seed, layout.CHAINS + 2 * uncertain_chains, sample_count),
+        seed=hash(seed),  # Python hashes a tuple of integers alike in every run
         turns_per_m=turns_per_m(radio),
         path_loss_exponent=float(radio.path_loss_exponent),
         phase_sigma=radio.phase_sigma_deg / 360,
@@ -51,8 +50,8 @@ def batch_of(geometry: LinkGeometry, listeners: Sequence[Receivers], sample_coun
 
 def with_samples(batch: SampleBatch, sample_count: int, seed: Seed, variant: int) -> SampleBatch:
     """The same geometry with this many samples. Each ``variant`` has other random numbers."""
-    normals, uniforms = redrawn(seed, len(batch.normals), len(batch.uniforms), sample_count, variant)
-    return batch._replace(normals=normals, uniforms=uniforms)
+    normals = shifted_hypercube(seed, len(batch.normals), sample_count, variant)
+    return batch._replace(normals=normals, seed=hash((*seed, variant)))
 
 
 def group_of(

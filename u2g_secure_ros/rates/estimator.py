@@ -8,12 +8,11 @@ from u2g_secure_ros.model.link_geometry import LinkGeometry, Receivers
 from u2g_secure_ros.model.sampling import Seed
 from u2g_secure_ros.rates.batch import batch_of, fades_of, group_of
 from u2g_secure_ros.rates.bound import leak_bounds
-from u2g_secure_ros.rates.kernels.layout import DESTINATION, SampleBatch
+from u2g_secure_ros.rates.kernels.layout import DESTINATION, MAX_SIGMAS, SampleBatch
 from u2g_secure_ros.rates.sampled import Beams, Sampler
 from u2g_secure_ros.rates.tail import FIRST_RECEIVERS, greatest_mean, upper_quantile
 
 FIRST_LISTENER = DESTINATION + 1  # its index among the nodes of a batch
-_MOST_SIGMAS = 6.7  # no sample puts a node further from its believed place
 
 
 @dataclass(frozen=True)
@@ -68,7 +67,7 @@ class Estimator:
         if among is not None:
             bounds[np.setdiff1d(np.arange(sampler.receivers), among)] = -np.inf
         elif sampler.receivers > FIRST_RECEIVERS:
-            bounds = leak_bounds(self.geometry, listeners, self.beams, float(batch.normals[0].max()), _MOST_SIGMAS)
+            bounds = leak_bounds(self.geometry, listeners, self.beams, float(batch.normals[0].max()), MAX_SIGMAS)
         return upper_quantile(sampler, self.risk, self._fades(sampler), bounds)
 
     def _fades(self, sampler: Sampler) -> int:

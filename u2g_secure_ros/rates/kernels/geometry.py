@@ -14,10 +14,12 @@ from u2g_secure_ros.compute.lanes import LANES, Complex, Real, as_complex, carte
 from u2g_secure_ros.rates.kernels import layout, rays
 from u2g_secure_ros.rates.kernels.layout import SampleBatch
 from u2g_secure_ros.rates.kernels.pattern import pattern_log2_gain
+from u2g_secure_ros.rates.kernels.random_numbers import STRIDE, normal_pair, stream_of, uniform
 from u2g_secure_ros.rates.kernels.rays import Vector
 
-_TABLE_STRIDE = 37  # each node reads the tables of random numbers from another place
-_SAMPLE, _NODE, _TABLE_COLUMN, _SPARE = range(4)  # the rows of Link.indices
+_SAMPLE, _NODE, _COUNTER = range(3)  # the rows of Link.indices. The counter is a number for the node and the sample.
+# The variables of the random generator. A pair of normal numbers takes two, and so does each reflector.
+_HORIZONTAL_ERROR, _HEIGHT_AND_YAW_ERRORS, _UNKNOWN_HEADING, _REFLECTIONS = 0, 2, 4, 5
 _GROUND = 0  # its number among the reflectors. The walls follow.
 
 
@@ -30,14 +32,14 @@ class Link(NamedTuple):
     transmit_offsets: np.ndarray  # (K, 2): each antenna from its array's centre, as x + iy and z
     receive_offsets: np.ndarray  # (N, 2): likewise
     pattern_axis: np.ndarray  # (1, 2): in the world frame, likewise
-    indices: np.ndarray  # (4, LANES + 1): what each lane works on, in the form that ``gather`` takes
+    indices: np.ndarray  # (3, LANES + 1): what each lane works on, in the form that ``gather`` takes
 
 
 @allocating
 def empty_link(receive: int, transmit: int) -> Link:
     mean, chains = complexes(1, receive, transmit)[0], complexes(1, transmit, 1)[0]
     transmit_offsets, receive_offsets = complexes(1, transmit, 2)[0], complexes(1, receive, 2)[0]
-    pattern_axis, indices = complexes(1, 1, 2)[0], np.empty((4, LANES + 1), np.int32)
+    pattern_axis, indices = complexes(1, 1, 2)[0], np.empty((3, LANES + 1), np.int32)
     return Link(mean, reals(receive, 1), chains, transmit_offsets, receive_offsets, pattern_axis, indices)
 
 
@@ -49,15 +51,14 @@ def draw_link(
 
     The UAV is moved by ``shift`` (x, y, z and yaw), and its antennas are multiplied by ``weights`` (K,).
     """
-    sample, node, column = link.indices[_SAMPLE], link.indices[_NODE], link.indices[_TABLE_COLUMN]
+    sample, node, counter = link.indices[_SAMPLE], link.indices[_NODE], link.indices[_COUNTER]
     divide(node, sample, sample_indices, group.sample_count)
     source = _draw_uav(link, batch, shift)
     _draw_chains(link, batch, weights)
     for member in range(group.members):
         for lane in range(LANES):
             node[lane] += 1 if member else group.first
-            column[lane] = sample[lane] + _TABLE_STRIDE * node[lane]
-        divide(link.indices[_SPARE], column, column, batch.normals.shape[1])
+            counter[lane] = sample[lane] + STRIDE * node[lane]
         target = _draw_node(link, batch, group.antennas)
         _trace_rays(link, batch, group, member * group.antennas, source, target)
 
@@ -108,21 +109,25 @@ def _uav_normal(link: Link, batch: SampleBatch, row: int) -> Real:
 @inlined
 def _draw_node(link: Link, batch: SampleBatch, antennas: int) -> Vector:
     """Returns the centre of the present node's array, and fills in its antennas' offsets."""
-    node, column = link.indices[_NODE], link.indices[_TABLE_COLUMN]
-    turn = _of_node(link, batch, layout.SIGMA_YAW) * gather(batch.normals[layout.NODE_YAW], column)
-    heading = phasor(turn + _of_node(link, batch, layout.UNKNOWN_YAW) * gather(batch.uniforms[0], column))
+    node, stream = link.indices[_NODE], stream_of(link.indices[_COUNTER], batch.seed)
+    x, y, z = _of_node(link, batch, layout.X), _of_node(link, batch, layout.Y), _of_node(link, batch, layout.Z)
+    turn = _of_node(link, batch, layout.UNKNOWN_YAW) * uniform(stream, _UNKNOWN_HEADING)
+    # A pair of normal numbers takes about as long as a ray, so none is drawn where both sigmas are zero.
+    sigma_x, sigma_y = _of_node(link, batch, layout.SIGMA_X), _of_node(link, batch, layout.SIGMA_Y)
+    if greatest(sigma_x + sigma_y) != 0:
+        errors = normal_pair(stream, _HORIZONTAL_ERROR)
+        x, y = x + sigma_x * errors.real, y + sigma_y * errors.imag
+    sigma_z, sigma_yaw = _of_node(link, batch, layout.SIGMA_Z), _of_node(link, batch, layout.SIGMA_YAW)
+    if greatest(sigma_z + sigma_yaw) != 0:
+        errors = normal_pair(stream, _HEIGHT_AND_YAW_ERRORS)
+        z, turn = z + sigma_z * errors.real, turn + sigma_yaw * errors.imag
+    heading = phasor(turn)
     for n in range(antennas):
         flat = cartesian(gather(batch.offsets[n, 0], node), gather(batch.offsets[n, 1], node))
         link.receive_offsets[n, 0] = heading * flat
         link.receive_offsets[n, 1] = as_complex(gather(batch.offsets[n, 2], node))
     centre = heading * cartesian(_of_node(link, batch, layout.CENTRE_X), _of_node(link, batch, layout.CENTRE_Y))
-    return cartesian(_coordinate(link, batch, 0), _coordinate(link, batch, 1)) + centre, _coordinate(link, batch, 2)
-
-
-@inlined
-def _coordinate(link: Link, batch: SampleBatch, axis: int) -> Real:
-    normal = gather(batch.normals[layout.NODE_POSITION + axis], link.indices[_TABLE_COLUMN])
-    return _of_node(link, batch, layout.X + axis) + _of_node(link, batch, layout.SIGMA_X + axis) * normal
+    return cartesian(x, y) + centre, z
 
 
 @inlined
@@ -177,9 +182,5 @@ def _add_path(mean: np.ndarray, link: Link, batch: SampleBatch, way: Vector, mir
 @inlined
 def _reflection_factor(link: Link, batch: SampleBatch, reflector: int) -> Complex:
     """Uniform in the unit disc: nobody knows a reflection's phase, or how much of it a rough surface loses."""
-    column = link.indices[_TABLE_COLUMN]
-    squared, phase = (
-        gather(batch.uniforms[1 + 2 * reflector], column),
-        gather(batch.uniforms[2 + 2 * reflector], column),
-    )
-    return sqrt(squared) * phasor(phase)
+    stream, variable = stream_of(link.indices[_COUNTER], batch.seed), _REFLECTIONS + 2 * reflector
+    return sqrt(uniform(stream, variable)) * phasor(uniform(stream, variable + 1))

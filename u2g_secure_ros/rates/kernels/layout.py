@@ -7,15 +7,18 @@ value of the scatter on top of that.
 Shapes count E nodes, S samples, K transmit antennas, N receive antennas and W walls.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from numba import from_dtype, types
 
-from u2g_secure_ros.compute import lane_functions, lanes
+from u2g_secure_ros.compute import lanes
+from u2g_secure_ros.rates.kernels.random_numbers import LEAST_UNIFORM
 
 BLOCK_SIZE = lanes.LANES  # the kernels compute this many samples at once, so sample counts are multiples of it
-MAX_FADE = lane_functions.MAX_FADE  # no entry of the scatter G is larger
+MAX_FADE = math.sqrt(-math.log(LEAST_UNIFORM))  # no entry of the scatter G is larger
+MAX_SIGMAS = math.sqrt(2) * MAX_FADE  # no node's error is larger, in height or as a horizontal distance
 DESTINATION = 0  # its index among the nodes
 
 # The rows of SampleBatch.uav. The pattern's axis is a unit vector in the body frame.
@@ -41,7 +44,7 @@ START_X, START_Y, ALONG_X, ALONG_Y, LENGTH, TOP, REFLECTION = range(7)
 WALL_FIELDS = 7
 
 # The first rows of SampleBatch.normals. From CHAINS on, each transmit chain has a phase error and a gain error.
-UAV_POSITION, UAV_ATTITUDE, NODE_POSITION, NODE_YAW, CHAINS = 0, 3, 6, 9, 10
+UAV_POSITION, UAV_ATTITUDE, CHAINS = 0, 3, 6
 
 
 class SampleBatch(NamedTuple):
@@ -53,8 +56,8 @@ class SampleBatch(NamedTuple):
     nodes: np.ndarray  # (NODE_FIELDS, E)
     offsets: np.ndarray  # (N, OFFSET_FIELDS, E): each node's antennas, from its array's centre
     walls: np.ndarray  # (W, WALL_FIELDS)
-    normals: np.ndarray  # (CHAINS + 2 K, S): standard normal numbers
-    uniforms: np.ndarray  # (3 + 2 W, S): a heading, then a reflection's strength and phase for the ground and each wall
+    normals: np.ndarray  # (CHAINS + 2 K, S): standard normal numbers for the UAV's errors, which all nodes share
+    seed: int  # of the nodes' own errors, which the kernels generate
     turns_per_m: float  # of a ray's phase; negative on a baseband
     path_loss_exponent: float
     phase_sigma: float  # of a chain's phase

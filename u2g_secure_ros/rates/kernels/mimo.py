@@ -12,6 +12,7 @@ from u2g_secure_ros.compute.compiled import allocating, inlined, kernel
 from u2g_secure_ros.compute.lane_functions import complexes, gaussian, log2, power
 from u2g_secure_ros.compute.lanes import Real, as_complex, conj, real, sqrt
 from u2g_secure_ros.rates.kernels.geometry import Link
+from u2g_secure_ros.rates.kernels.random_numbers import gaussian_with_tails
 
 States = tuple[int, int]  # the random generator's, before and after the last fade
 _IDENTITY, _NOISE, _TOTAL = range(3)  # the Cholesky factors of I, of ``I + Z Z'`` and of ``I + Y Y'``
@@ -42,19 +43,40 @@ def next_fade(channel: np.ndarray, link: Link, group: Any, index: int, states: S
     """Draws fade number ``index``, ``H = mean + scatter * G``, into ``channel`` (min(N, K), K).
 
     Where fades average out they come in antithetic pairs, G and -G, which cancels every odd term of the rate.
+    Only their mean matters then, so they come from a small pool, which is quick. Otherwise a rare fade can set the
+    leak, and they come from a generator that has the true tails.
     """
     receive, transmit = group.members * group.antennas, channel.shape[1]
     full = work.tall[:receive] if receive > transmit else channel
     sign, first_state = (-1.0, states[0]) if group.endless and index % 2 else (1.0, states[1])
-    state = first_state
-    for k in range(transmit):
-        gain = sign * sqrt(power(link.chains[k, 0]))  # the chain's phase does not matter, since that of G is uniform
-        for n in range(receive):
-            entry, state = gaussian(state)
-            full[n, k] = link.mean[n, k] + (gain * link.scatter[n, 0]) * entry
+    if group.reflections and not group.endless:
+        state = _fade_with_tails(full, link, first_state)
+    else:
+        state = _fade_from_pool(full, link, sign, first_state)
     if receive > transmit:
         _reduce_by_qr(channel, full)
     return first_state, state
+
+
+@inlined
+def _fade_from_pool(full: np.ndarray, link: Link, sign: float, state: int) -> int:
+    for k in range(len(link.chains)):
+        gain = sign * sqrt(power(link.chains[k, 0]))  # the chain's phase does not matter, since that of G is uniform
+        for n in range(len(link.mean)):
+            entry, state = gaussian(state)
+            full[n, k] = link.mean[n, k] + (gain * link.scatter[n, 0]) * entry
+    return state
+
+
+@kernel
+def _fade_with_tails(full: np.ndarray, link: Link, state: int) -> int:
+    """It has a loop of its own because a branch inside the other made that a third slower."""
+    for k in range(len(link.chains)):
+        gain = sqrt(power(link.chains[k, 0]))
+        for n in range(len(link.mean)):
+            entry, state = gaussian_with_tails(state)
+            full[n, k] = link.mean[n, k] + (gain * link.scatter[n, 0]) * entry
+    return state
 
 
 @kernel

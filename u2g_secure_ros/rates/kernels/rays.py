@@ -1,13 +1,11 @@
 """One ray from the UAV's array to a receiver's array or to its mirror image, and the reflectors that make images."""
 
-import math
-
 import numpy as np
 
 from u2g_secure_ros.compute.compiled import inlined, kernel
 from u2g_secure_ros.compute.lane_functions import exp2, log2, phasor, power
 from u2g_secure_ros.compute.lanes import Complex, Real, absolute, conj, maximum, minimum, real, sqrt
-from u2g_secure_ros.model.channel import MAX_SNR, MIN_DISTANCE_M
+from u2g_secure_ros.model.channel import MIN_DISTANCE_M
 from u2g_secure_ros.rates.kernels import layout
 from u2g_secure_ros.rates.kernels.layout import SampleBatch
 
@@ -16,7 +14,8 @@ Vector = tuple[Complex, Real]  # x + iy, and z
 Mirror = tuple[complex, float]
 NO_MIRROR, GROUND_MIRROR = (0j, 1.0), (0j, -1.0)
 
-_LOG2_MAX_AMPLITUDE = math.log2(MAX_SNR) / 2
+# An SNR of 300 dB, whose sums of squares still fit single precision. rates/limits.py refuses far less than that.
+_LOG2_MAX_AMPLITUDE = 50
 _TINY = 1e-12  # keeps a quotient finite where both its terms are zero
 
 
