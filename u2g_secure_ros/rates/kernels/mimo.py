@@ -50,7 +50,7 @@ def next_fade(channel: np.ndarray, link: Link, group: Any, index: int, states: S
     full = work.tall[:receive] if receive > transmit else channel
     sign, first_state = (-1.0, states[0]) if group.endless and index % 2 else (1.0, states[1])
     if group.reflections and not group.endless:
-        state = _fade_with_tails(full, link, first_state)
+        state = _fade_with_tails(full, link.mean, link.scatter, link.chains, first_state)
     else:
         state = _fade_from_pool(full, link, sign, first_state)
     if receive > transmit:
@@ -69,13 +69,13 @@ def _fade_from_pool(full: np.ndarray, link: Link, sign: float, state: int) -> in
 
 
 @kernel
-def _fade_with_tails(full: np.ndarray, link: Link, state: int) -> int:
-    """It has a loop of its own because a branch inside the other made that a third slower."""
-    for k in range(len(link.chains)):
-        gain = sqrt(power(link.chains[k, 0]))
-        for n in range(len(link.mean)):
+def _fade_with_tails(full: np.ndarray, mean: np.ndarray, scatter: np.ndarray, chains: np.ndarray, state: int) -> int:
+    """It has a loop of its own, so that its many constants do not crowd the other loop's registers."""
+    for k in range(len(chains)):
+        gain = sqrt(power(chains[k, 0]))
+        for n in range(len(mean)):
             entry, state = gaussian_with_tails(state)
-            full[n, k] = link.mean[n, k] + (gain * link.scatter[n, 0]) * entry
+            full[n, k] = mean[n, k] + (gain * scatter[n, 0]) * entry
     return state
 
 

@@ -14,7 +14,7 @@ Vector = tuple[Complex, Real]  # x + iy, and z
 Mirror = tuple[complex, float]
 NO_MIRROR, GROUND_MIRROR = (0j, 1.0), (0j, -1.0)
 
-# An SNR of 300 dB, whose sums of squares still fit single precision. rates/limits.py refuses far less than that.
+# An SNR of 300 dB, whose sums of squares still fit single precision. model/precision.py refuses far less than that.
 _LOG2_MAX_AMPLITUDE = 50
 _TINY = 1e-12  # keeps a quotient finite where both its terms are zero
 

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from u2g_secure_ros.compute.compiled import allocating, entry
+from u2g_secure_ros.compute.compiled import allocating, entry, kernel
 from u2g_secure_ros.compute.lane_functions import complexes, power
 from u2g_secure_ros.compute.lanes import LANES, as_complex, conj, real, store, total
 from u2g_secure_ros.rates.kernels.distortion import fill_distorted
-from u2g_secure_ros.rates.kernels.geometry import draw_link, empty_link
+from u2g_secure_ros.rates.kernels.geometry import Link, draw_link, empty_link
 from u2g_secure_ros.rates.kernels.layout import (
     BATCH_TYPE,
     COMPLEX_TABLE,
@@ -22,7 +22,7 @@ from u2g_secure_ros.rates.kernels.layout import (
     SampleBatch,
     array_type,
 )
-from u2g_secure_ros.rates.kernels.mimo import empty_received, next_fade, rate
+from u2g_secure_ros.rates.kernels.mimo import Received, empty_received, next_fade, rate
 
 
 @allocating
@@ -49,7 +49,26 @@ def mean_rates(
         fill_distorted(distorted, beams, batch.evm)
         beams = distorted
     link, work = empty_link(receive, transmit), empty_received(receive, transmit, beams.shape[1])
-    channel, states = complexes(1, min(receive, transmit), transmit)[0], (state, state)
+    channel = complexes(1, min(receive, transmit), transmit)[0]
+    sent = shift, weights, beams, streams
+    _fill_rates(rates, batch, group, sample_indices, sent, fades, state, link, channel, work)
+
+
+@kernel
+def _fill_rates(
+    rates: np.ndarray,
+    batch: SampleBatch,
+    group: Any,
+    sample_indices: np.ndarray,
+    sent: tuple[np.ndarray, np.ndarray, np.ndarray, int],
+    fades: int,
+    state: int,
+    link: Link,
+    channel: np.ndarray,
+    work: Received,
+) -> None:
+    """The loop of ``mean_rates``. It stands apart from the allocations, so that Numba counts no references in it."""
+    (shift, weights, beams, streams), states = sent, (state, state)
     for start in range(0, len(sample_indices), LANES):
         draw_link(link, batch, group, sample_indices[start:], shift, weights)
         summed = real(0.0)
