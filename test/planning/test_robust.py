@@ -76,6 +76,8 @@ def test_without_fading_it_reaches_the_wiretap_capacity(name, snr_db):
         ("compact_k4_gnss", {"radio.artificial_noise": False, "radio.antenna_power_cap": 0.27}),
         ("street_k4", {"threat.collusion": True}),
         ("hidden_k4", {}),
+        ("meadow_k4", {"radio.evm_db": -8, "uav.array.pattern.gain_dbi": [[0, 9], [60, 3], [180, -10]]}),
+        ("eve4_k6_exact", {"radio.evm_db": -12, "radio.antenna_power_cap": 0.18}),
     ],
 )
 def test_the_objectives_gradient_matches_finite_differences(name, changes):

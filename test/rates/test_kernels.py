@@ -1,4 +1,4 @@
-"""The compiled channel and rates against the brute-force oracle."""
+"""The compiled channel and rates against the plain NumPy channel and the brute-force oracle."""
 
 from dataclasses import replace
 
@@ -9,10 +9,12 @@ from scipy.stats import ks_2samp
 import oracle
 from examples import scenario
 from u2g_secure_ros.model.link_geometry import LinkGeometry
+from u2g_secure_ros.model.mutual_information import achievable_rate, with_distortion
+from u2g_secure_ros.model.propagation import draw_channels
 from u2g_secure_ros.rates.bound import leak_bounds
 from u2g_secure_ros.rates.check import check
 from u2g_secure_ros.rates.sampled import Beams, drawn_rates
-from u2g_secure_ros.settings.scenario import AntennaArray, GroundNode, Wall
+from u2g_secure_ros.settings.scenario import AntennaArray, AntennaPattern, GroundNode, UavArray, Wall
 
 
 def random_beams(random, antennas, streams, noise_streams):
@@ -32,8 +34,8 @@ def test_a_channel_without_chance_gives_the_oracles_rate_for_any_antenna_count(t
         "eve4_k4_exact", {"radio.phase_convention": convention, "radio.reference_snr_db": 40 + range_m / 15}
     )
     place_m, array = tuple(range_m * random.normal(size=3)), random_array(random, int(random.integers(1, 17)))
-    destination = GroundNode(place_m, random.uniform(-180, 180), 1e12, random.normal(0, 5), array)
-    uav = replace(setup.uav, array=random_array(random, transmit), yaw_deg=random.uniform(-180, 180))
+    destination = GroundNode(place_m, random.uniform(-180, 180), 1e12, random.normal(0, 5), array=array)
+    uav = replace(setup.uav, array=UavArray(**vars(random_array(random, transmit))), yaw_deg=random.uniform(-180, 180))
     setup = replace(setup, uav=uav, destination=destination)
     beams = random_beams(random, transmit, random.integers(1, transmit + 1), random.integers(transmit + 1))
     (link,), _ = oracle.rates_by_pose(setup, uav.start_m, *beams, 1, 2)
@@ -57,6 +59,53 @@ def test_the_rates_at_a_site_are_distributed_as_the_oracles(name, changes):
     for receivers, samples in zip((None, geometry.eavesdroppers), expected, strict=True):
         ours = drawn_rates(geometry, receivers, Beams.of(*beams), 4096, 8, (0,)).max(axis=0)
         assert ks_2samp(ours, samples).statistic < 0.04
+
+
+def random_pattern(random, entries):
+    angles_deg = [0, *np.sort(random.uniform(0, 180, entries - 2)), 180]
+    gains_dbi = random.uniform(-20, 12, entries)
+    return AntennaPattern(tuple(random.normal(size=3)), tuple(zip(angles_deg, gains_dbi, strict=True)))
+
+
+def plain_rates(geometry, signal, noise, sample_count):
+    """The destination's rates (S,) and the eavesdroppers' (E, S) in the plain channel."""
+    link, leaks = draw_channels(geometry, sample_count, np.random.default_rng(0))
+    distorted = with_distortion(signal, noise, geometry.radio.evm_db)
+    return achievable_rate(link, signal, distorted), achievable_rate(leaks, signal, noise)
+
+
+@pytest.mark.parametrize("entries", [2, 5, 19, 181])
+def test_a_pattern_and_an_evm_give_the_plain_channels_rates_in_every_direction(entries):
+    random = np.random.default_rng(entries)
+    setup = scenario("eve4_k4_exact", {"radio.evm_db": -15, "radio.reference_snr_db": 55})
+    nodes = [GroundNode(tuple(place_m), 0.0, 1e12, noise_figure_db=3) for place_m in random.normal(0, 30, (65, 3))]
+    uav = replace(setup.uav, array=replace(setup.uav.array, pattern=random_pattern(random, entries)))
+    geometry = LinkGeometry.of(replace(setup, uav=uav, destination=nodes[0], eavesdroppers=tuple(nodes[1:])))
+    geometry = replace(geometry, uav=replace(geometry.uav, attitude_rad=random.uniform(-3, 3, 3)))
+    beams = random_beams(random, 4, 2, 1)
+    link, leaks = plain_rates(geometry, *beams, 1)
+    assert drawn_rates(geometry, None, Beams.of(*beams), 16, 2, (0,))[0] == pytest.approx(link[0], abs=2e-3)
+    ours = drawn_rates(geometry, geometry.eavesdroppers, Beams.of(*beams), 16, 2, (0,))
+    assert ours[:, 0] == pytest.approx(leaks[:, 0], abs=5e-3)
+
+
+@pytest.mark.parametrize(("name", "entries"), [("street_k4", 4), ("street_k8", 40), ("meadow_custom_k5", 9)])
+def test_each_reflection_takes_the_gain_of_its_own_direction_under_the_sampled_attitude(name, entries):
+    random = np.random.default_rng(entries)
+    setup = scenario(name, {"uav.attitude_sigma_deg": 10, "uav.yaw_deg": 40, "radio.evm_db": -20})
+    uav = replace(setup.uav, array=replace(setup.uav.array, pattern=random_pattern(random, entries)))
+    geometry = LinkGeometry.of(replace(setup, uav=uav))
+    beams = random_beams(random, geometry.antennas, 2, 1)
+    ours = [drawn_rates(geometry, each, Beams.of(*beams), 4096, 1, (0,)) for each in (None, geometry.eavesdroppers)]
+    for rates, expected in zip(np.vstack(ours), np.vstack(plain_rates(geometry, *beams, 4096)), strict=True):
+        assert ks_2samp(rates, expected).statistic < 0.045
+
+
+def test_the_evm_lowers_the_link_and_leaves_the_leak_as_it_is():
+    beams = random_beams(np.random.default_rng(5), 4, 1, 0)
+    setups = (scenario("meadow_k4", {"radio.reference_snr_db": 80}, evm) for evm in ({}, {"radio.evm_db": -10}))
+    clean, distorted = (check(LinkGeometry.of(setup), *beams, 0.05) for setup in setups)
+    assert distorted.link_rate < clean.link_rate - 5 and distorted.leak_rate == clean.leak_rate
 
 
 def test_a_wall_ends_a_link_but_never_protects():
