@@ -47,6 +47,6 @@ def observation_of_fix(message: Any, stamp_s: float, scenario: Scenario) -> Obse
 
     assumed = "the height of destination.position_m"
     if destination.yaw_deg is not None:
-        assumed += " and the heading of destination.yaw_deg"
+        assumed = f"the heading of destination.yaw_deg and {assumed}"
     poses = np.array([pose], dtype=float)
     return replace(nowhere, poses=poses, covariance=covariance, assumed=assumed, headless=np.array([False]))

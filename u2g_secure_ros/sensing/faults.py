@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from u2g_secure_ros.model.hiding import CREDIBLE_SIGMA_M
 from u2g_secure_ros.reasons.inputs import CoverageFault, VehicleFault
 from u2g_secure_ros.reasons.reason import Reason
 from u2g_secure_ros.sensing.eavesdroppers import Eavesdroppers
@@ -14,8 +15,8 @@ from u2g_secure_ros.sensing.world_estimate import WorldEstimate
 from u2g_secure_ros.settings.scenario import MAX_EAVESDROPPERS, Flight, Scenario
 
 _LEAST_FLYING_TIMEOUT_S = 1.0  # uav/flying may come less often than the UAV's pose
-# A wider Gaussian is no credible error. It spreads its samples so thinly that few land where they do harm.
-_CREDIBLE_SIGMA_M, _CREDIBLE_SIGMA_DEG = 10.0, 45.0
+# Beyond this or CREDIBLE_SIGMA_M, a Gaussian spreads its samples so thinly that few land where they do harm.
+_CREDIBLE_SIGMA_DEG = 45.0
 _REACH_SIGMAS = 3.0
 
 
@@ -70,7 +71,7 @@ def _uav_fault(world: WorldEstimate, scenario: Scenario) -> Reason | None:
 def _vague_uav(world: WorldEstimate, scenario: Scenario) -> Reason | None:
     sigmas = world.uav_sigmas(scenario)
     sigma_m, sigma_deg = sigmas[:3].max(), math.degrees(sigmas[3:].max())
-    if sigma_m > _CREDIBLE_SIGMA_M or sigma_deg > _CREDIBLE_SIGMA_DEG:
+    if sigma_m > CREDIBLE_SIGMA_M or sigma_deg > _CREDIBLE_SIGMA_DEG:
         return VehicleFault.VAGUE_POSE.reason(sigma_m=sigma_m, sigma_deg=sigma_deg)
     return None
 
@@ -81,7 +82,7 @@ def _vague_eavesdropper(world: WorldEstimate, now_s: float, flight: Flight) -> R
     Any other vague track is passed on, and the check of the rates puts it at the worst place where it could be.
     """
     positions_m, sigmas_m = world.eavesdroppers.at(now_s, flight)
-    if not (vague := sigmas_m > _CREDIBLE_SIGMA_M).any():
+    if not (vague := sigmas_m > CREDIBLE_SIGMA_M).any():
         return None
     link_ends_m = np.array([world.uav.latest[:2], world.destination.latest[:2]])
     distances_m = np.linalg.norm(positions_m[:, None, :2] - link_ends_m, axis=2).min(axis=1)
