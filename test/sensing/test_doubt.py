@@ -189,6 +189,11 @@ def test_a_vague_detection_is_not_swallowed_by_the_track_of_somebody_hidden():
     assert site.tracks()[1].max() >= 6 and site.details["eavesdroppers"] == "2"
 
 
+def test_an_unknown_height_mutes_where_it_could_be_that_of_a_declared_drone():
+    site = Site({"eavesdroppers.0.position_m": [10, 0, 60]})
+    assert site.hear(at(PERSON_M, (0.04, 0.04, 1e8))) == ["eavesdroppers.vague_position"]
+
+
 def test_a_vague_person_far_from_the_link_does_not_mute():
     assert not Site().hear(at((200, 100, 1.5), (400, 400, 1)))
 

@@ -59,6 +59,16 @@ class Eavesdroppers:
         places, sigmas_m = forecast(self.tracker.tracks, time_s, time_s, flight.eavesdropper_speed_mps)
         return self._positions_m(places), sigmas_m
 
+    def height_sigmas_m(self, until_s: float, expected: Expectations) -> np.ndarray:
+        """(E,). Somebody who is off the ground may be a drone, which can climb or sink as fast as it moves."""
+        tracks = self.tracker.tracks
+        sigmas_m = tracks["newest"]["height_sigma_m"]
+        if not expected.is_aloft(Source.EAVESDROPPERS):
+            return sigmas_m
+        off_the_ground = tracks["newest"]["height_m"] > expected.ground_z_m + STANDING_HEIGHT_M
+        speeds_mps = course.speeds_mps(tracks, expected.scenario.flight.eavesdropper_speed_mps)
+        return grown(sigmas_m, off_the_ground * speeds_mps * np.maximum(until_s - tracks["seen_s"], 0))
+
     def settled_positions_m(self) -> np.ndarray:
         """(E, 3), free of most noise."""
         return self._positions_m(course.place_and_velocity(self.tracker.tracks)[0])
@@ -78,7 +88,7 @@ class Eavesdroppers:
         ``places`` (E,) puts them elsewhere, with the same sigmas.
         """
         tracks, assumed_mps = self.tracker.tracks, expected.scenario.flight.eavesdropper_speed_mps
-        height_sigmas_m = self._height_sigmas_m(until_s, expected)
+        height_sigmas_m = self.height_sigmas_m(until_s, expected)
         groups = []
         for model in expected.models:
             sigma_share = model.position_sigma_m / expected.widest_sigma_m if expected.widest_sigma_m else 1.0
@@ -101,16 +111,6 @@ class Eavesdroppers:
         positions_m[:, 0], positions_m[:, 1] = places.real, places.imag
         positions_m[:, 2] = self.tracker.tracks["newest"]["height_m"]
         return positions_m
-
-    def _height_sigmas_m(self, until_s: float, expected: Expectations) -> np.ndarray:
-        """Somebody who is off the ground may be a drone, which can climb or sink as fast as it moves."""
-        tracks = self.tracker.tracks
-        sigmas_m = tracks["newest"]["height_sigma_m"]
-        if not expected.is_aloft(Source.EAVESDROPPERS):
-            return sigmas_m
-        off_the_ground = tracks["newest"]["height_m"] > expected.ground_z_m + STANDING_HEIGHT_M
-        speeds_mps = course.speeds_mps(tracks, expected.scenario.flight.eavesdropper_speed_mps)
-        return grown(sigmas_m, off_the_ground * speeds_mps * np.maximum(until_s - tracks["seen_s"], 0))
 
     def _yaw_sigmas_rad(self, model: GroundNode, until_s: float) -> np.ndarray:
         """Infinite where the heading is unknown. Somebody who is out of sight may have turned any way."""

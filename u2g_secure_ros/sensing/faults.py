@@ -29,7 +29,7 @@ def reasons_to_hold(world: WorldEstimate, now_s: float, scenario: Scenario) -> l
         Source.EAVESDROPPERS: (
             eavesdroppers.detectors.fault(now_s, flight.ground_timeout_s)
             or _untracked(eavesdroppers, now_s, flight)
-            or _vague_eavesdropper(world, now_s, flight)
+            or _vague_eavesdropper(world, now_s, scenario)
         ),
     }
     return [fault.about(source.value) for source, fault in faults.items() if fault]
@@ -76,12 +76,13 @@ def _vague_uav(world: WorldEstimate, scenario: Scenario) -> Reason | None:
     return None
 
 
-def _vague_eavesdropper(world: WorldEstimate, now_s: float, flight: Flight) -> Reason | None:
+def _vague_eavesdropper(world: WorldEstimate, now_s: float, scenario: Scenario) -> Reason | None:
     """Whether somebody's position is so vague that they could be under the UAV or beside the destination.
 
     Any other vague track is passed on, and the check of the rates puts it at the worst place where it could be.
     """
-    positions_m, sigmas_m = world.eavesdroppers.at(now_s, flight)
+    positions_m, sigmas_m = world.eavesdroppers.at(now_s, scenario.flight)
+    sigmas_m = np.maximum(sigmas_m, world.eavesdroppers.height_sigmas_m(now_s, world.expectations(scenario)))
     if not (vague := sigmas_m > CREDIBLE_SIGMA_M).any():
         return None
     link_ends_m = np.array([world.uav.latest[:2], world.destination.latest[:2]])
