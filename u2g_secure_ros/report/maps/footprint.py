@@ -12,7 +12,8 @@ from u2g_secure_ros.report.maps.leak import leak_rates
 from u2g_secure_ros.report.style import RATE
 from u2g_secure_ros.settings.scenario import Scenario
 
-_CELLS = 12_000  # with 4 transmit antennas; larger arrays cost more per cell, and get fewer
+_CELLS, _FOR_ANTENNAS = 12_000, 4  # a larger array costs more for each cell, and gets fewer
+_LEAST_CENTRE = 1e-6  # the colour scale's centre must lie above its lower end
 
 
 def draw_footprint(axes: Any, scenario: Scenario, plan: Plan, view_m: np.ndarray) -> None:
@@ -21,10 +22,10 @@ def draw_footprint(axes: Any, scenario: Scenario, plan: Plan, view_m: np.ndarray
         axes.set_title("Muted: nothing is sent, so nothing leaks")
     else:
         leaks = _survey(scenario, plan, view_m)
-        scale = TwoSlopeNorm(max(plan.leak_rate, 1e-6), 0, max(leaks.max(), plan.link_rate))
+        scale = TwoSlopeNorm(max(plan.leak_rate, _LEAST_CENTRE), 0, max(leaks.max(), plan.link_rate))
         image = axes.imshow(leaks, extent=view_m.T.ravel(), cmap="RdBu_r", norm=scale, **MAP)
         bar = add_colour_bar(axes, image, f"rate of an eavesdropper standing here ({RATE})")
-        bar.ax.set_xscale("linear")  # of the bar: each side of the leak rate gets its true width
+        bar.ax.set_xscale("linear")  # each side of the leak rate gets its true width on the bar
         axes.set_title("Where the beams leak: red is above the leak rate")
     draw_ground(axes, scenario, view_m)
 
@@ -32,8 +33,10 @@ def draw_footprint(axes: Any, scenario: Scenario, plan: Plan, view_m: np.ndarray
 def _survey(scenario: Scenario, plan: Plan, view_m: np.ndarray) -> np.ndarray:
     """The leak at the centres of square cells that fill the view, (north, east)."""
     size_m = view_m[1] - view_m[0]
-    cell_m = math.sqrt(size_m.prod() / _CELLS * max(1, scenario.uav.array.elements / 4))
+    cell_m = math.sqrt(size_m.prod() / _CELLS * max(1, scenario.uav.array.elements / _FOR_ANTENNAS))
     counts = np.round(size_m / cell_m).astype(int)
-    axes_m = (low + (np.arange(n) + 0.5) * size / n for low, size, n in zip(view_m[0], size_m, counts, strict=True))
-    points_m = np.stack(np.meshgrid(*axes_m), axis=-1)
+    east_m, north_m = (
+        view_m[0, axis] + (np.arange(counts[axis]) + 0.5) * size_m[axis] / counts[axis] for axis in (0, 1)
+    )
+    points_m = np.stack(np.meshgrid(east_m, north_m), axis=-1)
     return leak_rates(scenario, plan, points_m.reshape(-1, 2)).reshape(points_m.shape[:2])

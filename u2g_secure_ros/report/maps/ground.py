@@ -17,9 +17,13 @@ MAP: dict[str, Any] = {"origin": "lower", "interpolation": "nearest", "zorder": 
 OUTLINED: dict[str, Any] = {"path_effects": [withStroke(linewidth=4.5, foreground="white")], "zorder": 4}
 WALL: dict[str, Any] = {"color": "#3A3A3A", "linewidth": 4, "solid_capstyle": "butt", "label": "wall", "zorder": 3}
 DESTINATION: dict[str, Any] = {"marker": "s", "markersize": 8, "color": "white", "label": "destination", **MARK}
-_CROWD = 30
-_WIDENING = 8.0  # the most by which walls or the watched circle may shrink the rest of a picture
+_EAVESDROPPER: dict[str, Any] = {**MARK, "marker": "X", "color": "black", "markeredgecolor": "white"}
+_SEVERAL, _CROWD = 15, 30  # from so many ground nodes on, the eavesdroppers' marks are smaller
 _ARROW_POINTS = 26
+
+_LEAST_VIEW_M = 2.0
+_LEAST_ASPECT, _MARGIN_SHARE = 0.6, 0.06  # both of the view's longer side
+_WIDENING = 8.0  # the most by which walls or the watched area may shrink the rest of a picture
 
 
 def bounds_m(scenario: Scenario, *more_m: np.ndarray) -> np.ndarray:
@@ -27,13 +31,13 @@ def bounds_m(scenario: Scenario, *more_m: np.ndarray) -> np.ndarray:
     anchor, radius_m = np.array(scenario.uav.start_m[:2]), scenario.uav.d_max_m
     points = np.vstack([anchor - radius_m, anchor + radius_m, *(np.reshape(p, (-1, 3))[:, :2] for p in more_m)])
     low, high = points.min(axis=0), points.max(axis=0)
-    longest_m = max((high - low).max(), 2.0)
-    half = np.maximum(high - low, 0.6 * longest_m) / 2 + 0.06 * longest_m
+    longest_m = max((high - low).max(), _LEAST_VIEW_M)
+    half = np.maximum(high - low, _LEAST_ASPECT * longest_m) / 2 + _MARGIN_SHARE * longest_m
     return np.array([(low + high) / 2 - half, (low + high) / 2 + half])
 
 
 def site_bounds_m(scenario: Scenario, *more_m: np.ndarray) -> np.ndarray:
-    """Also of the ground nodes, and of the watched circle and each wall's nearest point unless those lie far out."""
+    """A view with the ground nodes too. The watched area and each wall's nearest point join it unless far out."""
     more_m = (node_positions_m(scenario), *more_m)
     layout, (low, high) = Layout.of(scenario), bounds_m(scenario, *more_m)
     centre_m, reach_m = (low + high) / 2, _WIDENING * (high - low).max() / 2
@@ -51,7 +55,7 @@ def node_positions_m(scenario: Scenario) -> np.ndarray:
 
 
 def draw_ground(axes: Any, scenario: Scenario, view_m: np.ndarray) -> None:
-    """To scale, within the corners ``view_m``."""
+    """Draws the tether, the walls, the watched area and the ground nodes to scale, within the corners ``view_m``."""
     layout = Layout.of(scenario)
     x, y, radius_m = layout.tether_m
     axes.add_patch(Circle((x, y), radius_m, fill=False, edgecolor=GREY, linestyle="--", label="tether"))
@@ -64,11 +68,14 @@ def draw_ground(axes: Any, scenario: Scenario, view_m: np.ndarray) -> None:
     nodes_m = node_positions_m(scenario)
     axes.plot(*nodes_m[0, :2], **DESTINATION)
     if scenario.eavesdroppers:
-        style = {**MARK, "markeredgecolor": "white", "markersize": 9 if len(nodes_m) < _CROWD / 2 else 6}
-        if len(nodes_m) > _CROWD:
-            style |= {"markersize": 4.5, "markeredgewidth": 0.3}
-        axes.plot(*nodes_m[1:, :2].T, marker="X", color="black", label="eavesdropper", **style)
+        axes.plot(*nodes_m[1:, :2].T, label="eavesdropper", **_EAVESDROPPER | _eavesdropper_size(len(nodes_m)))
     axes.set(xlim=view_m[:, 0], ylim=view_m[:, 1], xlabel="x, east (m)", ylabel="y, north (m)", aspect="equal")
+
+
+def _eavesdropper_size(node_count: int) -> dict[str, float]:
+    if node_count > _CROWD:
+        return {"markersize": 4.5, "markeredgewidth": 0.3}
+    return {"markersize": 9 if node_count < _SEVERAL else 6}
 
 
 def draw_heading(axes: Any, pose: np.ndarray) -> None:

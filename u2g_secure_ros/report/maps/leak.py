@@ -9,10 +9,10 @@ from u2g_secure_ros.model.sampling import Stream
 from u2g_secure_ros.planning.plan import Plan
 from u2g_secure_ros.rates.sampled import Beams, drawn_rates
 from u2g_secure_ros.report.parallel import progress
-from u2g_secure_ros.settings.scenario import Scenario
+from u2g_secure_ros.settings.scenario import GroundNode, Scenario
 
-_POSES, _FADES = 64, 8
-_BATCH = 2048
+_SAMPLES, _FADES = 64, 8
+_POINTS_AT_ONCE = 2048
 
 
 def leak_rates(scenario: Scenario, plan: Plan, points_m: np.ndarray) -> np.ndarray:
@@ -20,20 +20,30 @@ def leak_rates(scenario: Scenario, plan: Plan, points_m: np.ndarray) -> np.ndarr
 
     The eavesdropper is the scenario's nearest one, moved there with its array, heading and uncertainty.
     """
+    geometry = LinkGeometry.of(scenario).at([*plan.position_m, math.radians(plan.yaw_deg)])
+    beams, rates = Beams.of(plan.precoder, plan.noise_precoder), np.zeros(len(points_m))
+    if not beams.streams:
+        return rates
+    with progress("leak map", len(points_m)) as bar:
+        for node, indices in _nearest_eavesdroppers(scenario, points_m):
+            for some in np.array_split(indices, math.ceil(len(indices) / _POINTS_AT_ONCE)):
+                listeners = _moved(node, points_m[some], scenario.radio.wavelength_m)
+                drawn = drawn_rates(geometry, listeners, beams, _SAMPLES, _FADES, (scenario.seed, Stream.AUDIT))
+                is_exact = geometry.is_exact(listeners)
+                rates[some] = drawn.mean(axis=1) if is_exact else np.quantile(drawn, 1 - scenario.risk, axis=1)
+                bar.update(len(some))
+    return rates
+
+
+def _nearest_eavesdroppers(scenario: Scenario, points_m: np.ndarray) -> list[tuple[GroundNode, np.ndarray]]:
+    """Each eavesdropper that is the nearest to some of the points, with the indices of those."""
     nodes = scenario.eavesdroppers or (scenario.unlisted_eavesdropper,)
     places_m = np.array([node.position_m[:2] for node in nodes])
     nearest = np.linalg.norm(points_m[:, None] - places_m, axis=2).argmin(axis=1)
-    geometry = LinkGeometry.of(scenario).at([*plan.position_m, math.radians(plan.yaw_deg)])
-    beams, rates = Beams.of(plan.precoder, plan.noise_precoder), np.zeros(len(points_m))
-    with progress("leak map", len(points_m)) as bar:
-        for index in np.unique(nearest) if beams.streams else ():
-            mine = np.flatnonzero(nearest == index)
-            for some in np.array_split(mine, math.ceil(len(mine) / _BATCH)):
-                states, sigmas = (row.repeat(len(some), axis=0) for row in PoseBelief.of_ground_node(nodes[index]).row)
-                states[:, :2] = points_m[some]
-                moved = Receivers.of([(nodes[index], states, sigmas)], scenario.radio.wavelength_m)
-                drawn = drawn_rates(geometry, moved, beams, _POSES, _FADES, (scenario.seed, Stream.AUDIT))
-                exact = geometry.is_exact(moved)
-                rates[some] = drawn.mean(axis=1) if exact else np.quantile(drawn, 1 - scenario.risk, axis=1)
-                bar.update(len(some))
-    return rates
+    return [(nodes[index], np.flatnonzero(nearest == index)) for index in np.unique(nearest)]
+
+
+def _moved(node: GroundNode, points_m: np.ndarray, wavelength_m: float) -> Receivers:
+    states, sigmas = (row.repeat(len(points_m), axis=0) for row in PoseBelief.of_ground_node(node).row)
+    states[:, :2] = points_m
+    return Receivers.of([(node, states, sigmas)], wavelength_m)

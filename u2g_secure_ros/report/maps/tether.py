@@ -11,14 +11,18 @@ from u2g_secure_ros.report.style import RATE
 from u2g_secure_ros.settings.scenario import Scenario
 
 CELLS = 21  # across the disc
+_DOT_RADIUS_M = 0.1
 SCALE_LABEL = f"estimated secrecy rate when hovering here ({RATE})"
 
 
 def disc_poses(scenario: Scenario, pose: np.ndarray, cells: int) -> np.ndarray:
-    """One for each cell of the disc's bounding square, (north, east, 4). NaN where a cell lies wholly outside."""
+    """A pose for each cell of the disc's bounding square, (north, east, 4), with the height and yaw of ``pose``.
+
+    A cell that the rim cuts gets the nearest point inside. One that lies wholly outside gets NaN.
+    """
     tether = Tether.full(scenario)
     cells = cells if tether.radius_m else 1
-    centres = (2 * np.arange(cells) + 1) / cells - 1
+    centres = (2 * np.arange(cells) + 1) / cells - 1  # in radii
     east, north = np.meshgrid(centres, centres)
     touched = np.hypot(*(np.maximum(np.abs(axis) - 1 / cells, 0) for axis in (east, north))) < 1
     offsets_m = tether.radius_m * np.column_stack([east[touched], north[touched], np.zeros(touched.sum())])
@@ -28,8 +32,8 @@ def disc_poses(scenario: Scenario, pose: np.ndarray, cells: int) -> np.ndarray:
 
 
 def draw_disc(axes: Any, scenario: Scenario, rates: np.ndarray, highest: float) -> None:
-    """With its colour bar. A tether of no length gets a small dot, so that its one rate shows."""
-    (x, y, _), radius_m = scenario.uav.start_m, scenario.uav.d_max_m or 0.1
+    """Draws the rates (north, east) with a colour bar. A tether of no length gets a dot, so that its rate shows."""
+    (x, y, _), radius_m = scenario.uav.start_m, scenario.uav.d_max_m or _DOT_RADIUS_M
     extent = (x - radius_m, x + radius_m, y - radius_m, y + radius_m)
     image = axes.imshow(rates, extent=extent, cmap="viridis", vmin=0, vmax=highest, **MAP)
     image.set_clip_path(Circle((x, y), radius_m, transform=axes.transData))
