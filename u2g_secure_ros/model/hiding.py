@@ -47,9 +47,14 @@ class Whereabouts:
 
     def listeners(self, places: np.ndarray) -> Receivers:
         """The eavesdropper at each of these places."""
-        copies = self.listener[np.zeros(len(places), int)]
-        copies.position_m[0], copies.position_m[1] = places.real, places.imag
-        return copies
+        return copies_at(self.listener, places)
+
+
+def copies_at(listener: Receivers, places: np.ndarray) -> Receivers:
+    """One receiver, moved to each of these places."""
+    copies = listener[np.zeros(len(places), int)]
+    copies.position_m[0], copies.position_m[1] = places.real, places.imag
+    return copies
 
 
 def of_hidden(geometry: LinkGeometry) -> Whereabouts:

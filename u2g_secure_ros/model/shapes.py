@@ -61,7 +61,7 @@ class Polygon:
         """
         order = np.argsort(points.imag)
         corner_ranks = np.searchsorted(points.imag[order], self._ring.imag)
-        first, counts = np.minimum(corner_ranks[:-1], corner_ranks[1:]), abs(np.diff(corner_ranks))
+        first, counts = np.minimum(corner_ranks[:-1], corner_ranks[1:]), np.abs(np.diff(corner_ranks))
         side = np.repeat(np.arange(len(self.corners)), counts)
         point = order[np.arange(len(side)) + (first + counts - np.cumsum(counts))[side]]
         offset, along = points[point] - self.corners[side], self._sides[side]

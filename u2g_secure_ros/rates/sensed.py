@@ -93,7 +93,7 @@ def _sharper_tries(
         return
     colluding, scales = estimator.geometry.threat.collusion, _sigma_scales(estimator.geometry, listeners[is_loose])
     receivers = np.zeros(1, int) if colluding else np.flatnonzero(is_loose)
-    sample_count = _pilot_sample_count(estimator, len(scales) * np.count_nonzero(is_loose))
+    sample_count = _pilot_sample_count(estimator, len(scales) * int(is_loose.sum()))
     tables = []
     for scale in scales:
         scaled = _with_sigmas_scaled(batch, np.where(is_loose, scale, 1))

@@ -8,7 +8,7 @@ from matplotlib import rc_context
 from matplotlib.patches import Circle
 from matplotlib.patheffects import withStroke
 
-from u2g_secure_ros.messages.snapshot import Layout, rim_m
+from u2g_secure_ros.messages.snapshot import Layout
 from u2g_secure_ros.report.style import GREEN, GREY
 from u2g_secure_ros.settings.scenario import Scenario
 
@@ -41,7 +41,7 @@ def site_bounds_m(scenario: Scenario, *more_m: np.ndarray) -> np.ndarray:
     more_m = (node_positions_m(scenario), *more_m)
     layout, (low, high) = Layout.of(scenario), bounds_m(scenario, *more_m)
     centre_m, reach_m = (low + high) / 2, _WIDENING * (high - low).max() / 2
-    parts_m = [rim_m(layout.watched_m, 0.0)] if layout.watched_m else []
+    parts_m = [layout.watched_boundary_m] if scenario.threat.hidden.is_declared else []
     for start_m, end_m, *_ in layout.wall_corners_m:
         along_m = end_m - start_m
         share = np.clip((centre_m - start_m[:2]) @ along_m[:2] / (along_m @ along_m), 0, 1)
@@ -62,9 +62,9 @@ def draw_ground(axes: Any, scenario: Scenario, view_m: np.ndarray) -> None:
     axes.plot(x, y, marker="o", markersize=5, color="white", label="anchor", **{**MARK, "zorder": 6})
     for corners_m in layout.wall_corners_m:
         axes.plot(*corners_m[:2, :2].T, **WALL)
-    if layout.watched_m:
-        label = f"watched circle, {layout.watched_m[2]:g} m"
-        axes.plot(*rim_m(layout.watched_m, 0.0)[:, :2].T, color=GREEN, linewidth=2, label=label, **OUTLINED)
+    if scenario.threat.hidden.is_declared:
+        label = f"watched circle, {layout.watched_m[2]:g} m" if layout.watched_m else "watched area"
+        axes.plot(*layout.watched_boundary_m[:, :2].T, color=GREEN, linewidth=2, label=label, **OUTLINED)
     nodes_m = node_positions_m(scenario)
     axes.plot(*nodes_m[0, :2], **DESTINATION)
     if scenario.eavesdroppers:
