@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from u2g_secure_ros.view.playback import Playback
 
 _FROM_SCENARIO = "if the bag has it, or else the scenario"
+_LABEL_WIDTH = 30
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,16 +51,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     with ExitStack() as views:
         try:
-            findings, view = _run(args, views)
+            findings, view = _check_and_replay(args, views)
         except InputError as error:
             raise InputError("\n".join(map(_printable, str(error).split("\n")))) from None
-        _print(args, findings)
+        _print_summary(args, findings)
         if view:
             view.wait()
     return 1 if findings.differs else 0
 
 
-def _print(args: argparse.Namespace, findings: "Findings") -> None:
+def _print_summary(args: argparse.Namespace, findings: "Findings") -> None:
     from u2g_secure_ros.report.replay.findings import CONDITION
 
     for warning in findings.warnings:
@@ -67,13 +68,13 @@ def _print(args: argparse.Namespace, findings: "Findings") -> None:
     rows = [(label, f"{value} ({remark})" if remark else value) for label, value, remark in findings.headline()]
     rows += [(CONDITION, condition) for condition in findings.conditions]
     for label, value in [*rows, *findings.details().items()]:
-        print(f"{label + ':':<30}{_printable(value)}")
+        print(f"{label + ':':<{_LABEL_WIDTH}}{_printable(value)}")
     print(_printable(f"Wrote {args.out / 'report.html'} and {args.out / 'bag'}."))
     for line in findings.comparison:
         print(_printable(line))
 
 
-def _run(args: argparse.Namespace, views: ExitStack) -> "tuple[Findings, Playback | None]":
+def _check_and_replay(args: argparse.Namespace, views: ExitStack) -> "tuple[Findings, Playback | None]":
     from u2g_secure_ros.recordings.bag import open_bag
     from u2g_secure_ros.replay import output_folder
     from u2g_secure_ros.replay.compare import output_topics
@@ -83,8 +84,9 @@ def _run(args: argparse.Namespace, views: ExitStack) -> "tuple[Findings, Playbac
         raise InputError(f"--tolerance is {args.tolerance}, but must be finite and at least 0.")
     if args.view:
         require_viser()
-    if args.namespace is not None or not args.params_file:  # or else the bag says which sections apply
-        scenario_of(args)  # refuse bad settings before a long bag is read
+    settings_depend_on_bag = args.params_file and args.namespace is None  # its namespace picks the file's sections
+    if not settings_depend_on_bag:
+        scenario_of(args)  # refuses bad settings before a long bag is read
     with ExitStack() as stack:
         bag = stack.enter_context(open_bag(args.bag))
         expected = stack.enter_context(open_bag(output_folder.bag_in(args.expect))) if args.expect else None
@@ -98,18 +100,14 @@ def _replay(
     args: argparse.Namespace, bag: "Bag", expected: "Bag | None", views: ExitStack
 ) -> "tuple[Findings, Playback | None]":
     from u2g_secure_ros.replay.advice import advice
+    from u2g_secure_ros.replay.output_bag import record_outputs
     from u2g_secure_ros.replay.output_folder import BAG, FILES, REPORT, staged
     from u2g_secure_ros.replay.player import Player
-    from u2g_secure_ros.replay.recording import record_outputs
-    from u2g_secure_ros.replay.selection import select
     from u2g_secure_ros.report.parallel import progress
     from u2g_secure_ros.report.replay.findings import Findings
     from u2g_secure_ros.report.replay.page import render
-    from u2g_secure_ros.sensing.observation import Source
 
-    named = {Source.UAV: args.uav_topic, Source.DESTINATION: args.destination_topic}
-    topics = {source: [name] for source, name in named.items() if name is not None}
-    selection = select(bag, {**topics, Source.EAVESDROPPERS: args.eavesdroppers_topic or []})
+    selection = _selection(args, bag)
     player = Player(bag, selection, _settings(args, selection), args.stamps)
     view = None
     if args.view:
@@ -123,7 +121,7 @@ def _replay(
             summary = record_outputs(ticks, player.scenario, selection.namespace, stage / BAG)
         findings = Findings(
             name=args.bag.resolve().name,
-            scenario=_described(args),
+            scenario=_settings_in_words(args),
             summary=summary,
             sources=selection.described(),
             warnings=[*player.warnings(), *advice(summary), *(expected.warnings if expected else ())],
@@ -132,6 +130,15 @@ def _replay(
             findings.differs, findings.comparison = _compare(stage / BAG, expected, args.tolerance)
         (stage / REPORT).write_text(render(findings), encoding="utf-8", errors="replace")
     return findings, view
+
+
+def _selection(args: argparse.Namespace, bag: "Bag") -> "Selection":
+    from u2g_secure_ros.replay.selection import select
+    from u2g_secure_ros.sensing.observation import Source
+
+    named = {Source.UAV: args.uav_topic, Source.DESTINATION: args.destination_topic}
+    topics = {source: [name] for source, name in named.items() if name is not None}
+    return select(bag, {**topics, Source.EAVESDROPPERS: args.eavesdroppers_topic or []})
 
 
 def _settings(args: argparse.Namespace, selection: "Selection") -> "Scenario":
@@ -148,7 +155,7 @@ def _settings(args: argparse.Namespace, selection: "Selection") -> "Scenario":
     return replace(scenario, px4=scenario_of(args, node=PX4_BRIDGE, namespace=selection.namespace).px4)
 
 
-def _described(args: argparse.Namespace) -> str:
+def _settings_in_words(args: argparse.Namespace) -> str:
     words = [Path(args.scenario).name, *(f"--params-file {Path(file).name}" for file in args.params_file)]
     words += [f"--vehicle {args.vehicle}"] if args.vehicle else []
     return " ".join([*words, *(f"--set {assignment}" for assignment in args.set)])

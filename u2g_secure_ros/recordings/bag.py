@@ -20,8 +20,9 @@ from u2g_secure_ros.recordings.timeline import JUMP_BACK_NS, Run, Timeline, jump
 from u2g_secure_ros.recordings.ulog_file import UlogFile
 from u2g_secure_ros.settings.errors import InputError
 
-_HEAD_BYTES = 64
-_MOST_WAITING = 100  # where the clock stands still
+_HEAD_BYTES = 64  # enough to tell every format
+_QUOTED_BYTES = 24  # of a file that is of none
+_MOST_WAITING = 100  # records that are held back for sorting, where the clock stands still
 # How a file starts, and what it then is.
 _OTHER_FORMATS = {
     rb"\Z": "empty",
@@ -35,9 +36,11 @@ _OTHER_FORMATS = {
 
 @dataclass
 class Tally:
+    """What the first reading found of one topic."""
+
     topic: Topic
     timeline: Timeline = field(default_factory=Timeline)
-    lags: bool = False  # whether one of its messages was written after a much later one, of any topic
+    written_late: bool = False  # whether one of its messages was written after a much later one, of any topic
 
     @property
     def count(self) -> int:
@@ -65,12 +68,13 @@ class Bag:
 
         The topics ``along`` have no say in where the flight lies, or whether the clock jumped.
         """
-        strays, every = self._strays(names) | self._strays(along), sorted({*names, *along})
-        kept = ([run for run in self.topics[name].timeline.runs if run not in strays] for name in names)
-        if any(jumps_back(*pair) for runs in kept for pair in pairwise(runs)):
+        strays = self._strays(names) | self._strays(along)
+        every = sorted({*names, *along})
+        if any(self._jumps_back(name, strays) for name in names):
             records = self._without(strays, every)
-        elif any(self.topics[name].lags for name in every):  # a merged bag may hold one topic after the other
-            records = heapq.merge(*(self._without(strays, [name]) for name in every), key=lambda one: one.time_ns)
+        elif any(self.topics[name].written_late for name in every):  # a merged bag may hold one topic after the other
+            by_topic = (self._without(strays, [name]) for name in every)
+            records = heapq.merge(*by_topic, key=lambda record: record.time_ns)
         else:
             records = _sorted(self._without(strays, every))
         return map(_unpacked, records)
@@ -89,14 +93,18 @@ class Bag:
     def _strays(self, names: Collection[str]) -> set[Run]:
         return stray_runs([self.topics[name].timeline for name in names])
 
+    def _jumps_back(self, name: str, strays: set[Run]) -> bool:
+        runs = (run for run in self.topics[name].timeline.runs if run not in strays)
+        return any(jumps_back(earlier, later) for earlier, later in pairwise(runs))
+
     def _survey(self) -> bool:
-        """Returns whether it came to the end."""
+        """Tally every topic. False if a file turned out to be damaged, and must be read again with more care."""
         latest_ns = 0
         try:
             for topic, time_ns, _ in self._written(None):
                 tally = self.topics.get(topic.name) or self.topics.setdefault(topic.name, Tally(topic))
                 tally.timeline.add(time_ns)
-                tally.lags |= time_ns < latest_ns - JUMP_BACK_NS
+                tally.written_late |= time_ns < latest_ns - JUMP_BACK_NS
                 latest_ns = max(latest_ns, time_ns)
         except StartOverError:
             return False
@@ -119,6 +127,7 @@ class Bag:
         return islice(self._written(names), sum(self.topics[name].count for name in names))
 
     def _written(self, names: Collection[str] | None) -> Iterator[Record]:
+        """In the order written. ``names`` is None for the survey, which alone reports damage."""
         for file, storage in self._storages.items():
             try:
                 yield from storage.records(names)
@@ -148,7 +157,7 @@ class Bag:
         if head.startswith(SqliteFile.MAGIC):
             return SqliteFile(plain, scratch)
         known = (what for start, what in _OTHER_FORMATS.items() if re.match(start, head, re.DOTALL))
-        unknown = f"neither mcap nor sqlite3, a ROS 1 bag or a ULog: it starts with {str(head[:24])[1:]}"
+        unknown = f"neither mcap nor sqlite3, a ROS 1 bag or a ULog: it starts with {str(head[:_QUOTED_BYTES])[1:]}"
         warn(f"is {next(known, unknown)}")
         return None
 

@@ -17,6 +17,8 @@ MAGIC = b"\x89MCAP0\r\n"
 UNREADABLE = Exception  # the library passes on whatever struct, a decompressor or the allocator raises
 _RECORD_HEAD = struct.Struct("<BQ")  # opcode, length
 _CHUNK_HEAD = struct.Struct("<16xQI")  # size and CRC when decompressed
+_LENGTH_BYTES = 8  # of the field before a chunk's records
+_TEXT_LENGTH = struct.Struct("<I")
 _ID_BYTES = 2  # of a schema's or a channel's id
 _NEEDED = (Opcode.SCHEMA, Opcode.CHANNEL, Opcode.MESSAGE, Opcode.CHUNK)
 
@@ -44,7 +46,7 @@ def salvaged_records(file: BinaryIO, warn: Warn) -> Iterator[McapRecord]:
 def _chunk(body: bytes, whole: bool) -> Iterator[McapRecord]:
     size, crc = _CHUNK_HEAD.unpack_from(body)
     method, offset = _text(body, _CHUNK_HEAD.size)
-    content = decompress(body[offset + 8 :], method, size)
+    content = decompress(body[offset + _LENGTH_BYTES :], method, size)
     if whole and (len(content) != size or crc not in (0, zlib.crc32(content))):
         raise DamageError("wrong size or checksum")
     for opcode, inner, complete in _split(io.BytesIO(content)):
@@ -95,5 +97,6 @@ def _split(stream: BinaryIO) -> Iterator[tuple[int, bytes, bool]]:
 
 def _text(body: bytes, offset: int) -> tuple[str, int]:
     """A string, and the offset after it."""
-    end = offset + 4 + struct.unpack_from("<I", body, offset)[0]
-    return body[offset + 4 : end].decode(errors="replace"), end
+    start = offset + _TEXT_LENGTH.size
+    end = start + _TEXT_LENGTH.unpack_from(body, offset)[0]
+    return body[start:end].decode(errors="replace"), end

@@ -46,7 +46,7 @@ class Ros1File:
                 header, size = Header.read(stream), read_uint32(stream)
                 operation = header.get_uint8("op")
                 if operation == RecordType.CHUNK and not size:  # the recorder fills it in when it ends the chunk
-                    size = end - stream.tell() + 1
+                    size = end - stream.tell() + 1  # more than is left, so it counts as cut short
                 body = stream.read(min(size, MAX_BLOCK_BYTES))
                 if operation == RecordType.CHUNK:
                     yield from self._chunk(header.get_string("compression"), body, len(body) == size)

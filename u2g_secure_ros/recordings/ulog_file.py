@@ -1,6 +1,7 @@
 """Reads a PX4 ULog with pyulog, as two topics: the estimate, and whether the vehicle flies."""
 
 import io
+import struct
 from collections.abc import Collection, Iterator
 from contextlib import redirect_stdout
 from pathlib import Path
@@ -47,7 +48,10 @@ LAYOUT = np.dtype(
     ]
 )
 _ATTITUDE_GAP_US = 300_000  # no attitude is made up across a longer one
-_BATCH = 1000
+_OLDEST_SAMPLE_US = 1e6  # a timestamp_sample that lies further before the timestamp is not believed
+_BATCH = 1000  # estimates that are converted at once
+_FILE_HEADER_BYTES = 16
+_MESSAGE_HEADER = struct.Struct("<HB")  # the size of what follows, and the type
 
 
 class UlogFile:
@@ -76,14 +80,14 @@ class UlogFile:
 
     def records(self, names: Collection[str] | None) -> Iterator[Record]:
         wanted = [topic for topic in self.topics() if names is None or topic.name in names]
-        flags = [serialise(make(FLYING.kind, data=flag)) for flag in (False, True)]
+        flying_message = {flying: serialise(make(FLYING.kind, data=flying)) for flying in (False, True)}
         for start in range(0, len(self._estimates["timestamp"]), _BATCH):
             rows = self._rows(slice(start, start + _BATCH))
-            for row, time_us, flag in zip(
-                rows, rows["timestamp_us"].tolist(), (~rows["standing"]).tolist(), strict=True
-            ):
+            times_us, in_flight = rows["timestamp_us"].tolist(), (~rows["standing"]).tolist()
+            for row, time_us, flying in zip(rows, times_us, in_flight, strict=True):
                 for topic in wanted:
-                    yield Record(topic, int(time_us) * 1000, row.tobytes() if topic is ESTIMATE else flags[flag])
+                    data = row.tobytes() if topic is ESTIMATE else flying_message[flying]
+                    yield Record(topic, int(time_us) * 1000, data)
 
     def _rows(self, part: slice) -> np.ndarray:
         rows = np.full(len(self._estimates["timestamp"][part]), np.nan, LAYOUT)
@@ -93,7 +97,8 @@ class UlogFile:
                     columns = np.column_stack([self._estimates[source][part] for source in sources])
                     rows[name] = columns.reshape(rows[name].shape)
             age_us = rows["timestamp_us"] - rows["sample_us"]
-            rows["sample_us"] = np.where((age_us >= 0) & (age_us < 1e6), rows["sample_us"], rows["timestamp_us"])
+            is_believed = (age_us >= 0) & (age_us < _OLDEST_SAMPLE_US)
+            rows["sample_us"] = np.where(is_believed, rows["sample_us"], rows["timestamp_us"])
             rows["attitude"] = self._attitudes.rotation(rows["timestamp_us"])
         rows["armed"] = self._armed.latest(rows["timestamp_us"]) != 0
         rows["standing"] = ~rows["armed"] | (self._landed.latest(rows["timestamp_us"]) == 1)
@@ -149,11 +154,12 @@ def _load(path: Path, names: list[str] | None) -> Any:
 
 
 def _is_cut(path: Path) -> bool:
-    """Whether the last message is incomplete, of which pyulog says nothing. Each has a 3-byte head with its size."""
+    """Whether the last message is incomplete, of which pyulog says nothing."""
     with path.open("rb") as file:
-        file.seek(16)
-        while len(head := file.read(3)) == 3:
-            file.seek(int.from_bytes(head[:2], "little"), io.SEEK_CUR)
+        file.seek(_FILE_HEADER_BYTES)
+        while len(head := file.read(_MESSAGE_HEADER.size)) == _MESSAGE_HEADER.size:
+            size, _type = _MESSAGE_HEADER.unpack(head)
+            file.seek(size, io.SEEK_CUR)
         return bool(head) or file.tell() > path.stat().st_size
 
 

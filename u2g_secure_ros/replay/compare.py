@@ -16,6 +16,7 @@ from u2g_secure_ros.recordings.types import UNDECODABLE, deserialise, output_top
 from u2g_secure_ros.settings.errors import InputError
 
 _DECIMAL = re.compile(r"(-?\d+\.\d+)")
+_ROUNDING_ROOM = 1.001  # as floats, 1.01 and 1.00 differ by a little more than 0.01
 
 
 def output_topics(bag: Bag) -> dict[str, str]:
@@ -47,6 +48,7 @@ def differences(actual: Bag, expected: Bag, tolerance: float) -> Iterator[str]:
 
 
 def _topic_difference(actual: Iterator[Record], expected: Iterator[Record], tolerance: float) -> list[str]:
+    """How many messages differ, and how the first of them does. Empty if none does."""
     count, first, start_ns = 0, "", None
     for record, other in zip(actual, expected, strict=False):
         start_ns = record.time_ns if start_ns is None else start_ns
@@ -95,6 +97,7 @@ def _values(topic: str, message: Any) -> Iterator[tuple[str, Any]]:
 
 
 def _leaves(name: str, value: Any) -> Iterator[tuple[str, Any]]:
+    """A list's length comes before its items, so two messages stay in step up to their first difference."""
     if is_dataclass(value):
         for field in fields(value):
             yield from _leaves(f"{name}.{field.name}".lstrip("."), getattr(value, field.name))
@@ -116,8 +119,11 @@ def _close(value: Any, expected: Any, tolerance: float) -> bool:
 
 def _same_text(text: str, expected: str, tolerance: float) -> bool:
     """Rates are also printed, and rounding can turn the least difference into one of the last digit."""
-    parts, expected_parts = _DECIMAL.split(text), _DECIMAL.split(expected)
-    return parts[::2] == expected_parts[::2] and all(
-        math.isclose(float(one), float(other), abs_tol=tolerance + 1.001 * 10 ** -len(one.partition(".")[2]))
-        for one, other in zip(parts[1::2], expected_parts[1::2], strict=True)
-    )
+    pieces, expected_pieces = _DECIMAL.split(text), _DECIMAL.split(expected)  # words and numbers in turn
+    if pieces[::2] != expected_pieces[::2]:
+        return False
+    for number, expected_number in zip(pieces[1::2], expected_pieces[1::2], strict=True):
+        last_digit = 10 ** -len(number.partition(".")[2])
+        if not math.isclose(float(number), float(expected_number), abs_tol=tolerance + _ROUNDING_ROOM * last_digit):
+            return False
+    return True

@@ -12,7 +12,7 @@ SIGNATURE = "u2g-secure replay"  # in the bag's metadata and at the top of the r
 BAG, REPORT = "bag", "report.html"
 _STORAGE, _METADATA = f"{BAG}/{BAG}.mcap", f"{BAG}/{METADATA}"
 FILES = (_STORAGE, _METADATA, REPORT)
-_SIGNED_BYTES = 2**14
+_SIGNED_BYTES = 2**14  # the signature lies this near the start of either file
 
 
 def check_replaceable(folder: Path, inputs: Iterable[Path]) -> None:
@@ -25,7 +25,8 @@ def check_replaceable(folder: Path, inputs: Iterable[Path]) -> None:
         if any(file.samefile(folder / name) for name in present) or file.parent.resolve() == (folder / BAG).resolve():
             raise InputError(f"{file} is read by this replay, so it cannot be replaced. Choose another --out.")
     for name in present:
-        if not _signed(folder / (_METADATA if name == _STORAGE else name)):
+        signed_name = _METADATA if name == _STORAGE else name  # the metadata vouches for the storage file
+        if not _signed(folder / signed_name):
             raise InputError(f"{folder / name} is not from a replay, so it is never replaced. Choose another --out.")
 
 

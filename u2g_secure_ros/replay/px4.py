@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,8 +21,12 @@ _GRAVITY_MPS2 = 9.81
 # The values of VehicleOdometry.pose_frame.
 _POSE_FRAME_NED = 1
 _POSE_FRAME_NAMES = {0: "POSE_FRAME_UNKNOWN", 2: "FRD (POSE_FRAME_FRD), whose heading is arbitrary"}
-# The attitude in ENU, the position's variances in NED and the attitude's in FRD.
-_Estimate = tuple[quaternions.Quaternion, Sequence[float], Sequence[float]]
+
+
+class _Estimate(NamedTuple):
+    attitude: quaternions.Quaternion  # in ENU
+    position_variance_m2: Sequence[float]  # in NED
+    attitude_variance_rad2: Sequence[float]  # in FRD
 
 
 class Px4Decoder:
@@ -30,44 +34,35 @@ class Px4Decoder:
 
     def __init__(self, topic: Topic, scenario: Scenario) -> None:
         check_version(topic)
-        self.invalid = self._levelled = 0
+        self.invalid = self._taken_as_level = 0  # counts of samples
         self._other_frames: Counter[str] = Counter()  # samples in each frame other than NED
         self._topic, self._scenario = topic, scenario
         self._placement = Placement(scenario.px4, scenario.uav)
 
     def decode(self, data: bytes) -> Observation:
         """Raises ValueError for a layout that is not known."""
-        fields, scenario = fields_of(self._topic, data), self._scenario
+        fields = fields_of(self._topic, data)
         stamp_s = (fields["sample_us"] or fields["timestamp_us"]) / 1e6
         if (pose_frame := fields.get("pose_frame", _POSE_FRAME_NED)) != _POSE_FRAME_NED:
             frame_name = _POSE_FRAME_NAMES.get(pose_frame, f"number {pose_frame}")
             self._other_frames[frame_name] += 1
             self._placement.lose_sight()
-            return self._nowhere(stamp_s, f"PX4's odometry is not in NED, but in the frame {frame_name}")
+            return self._no_pose(stamp_s, f"PX4's odometry is not in NED, but in the frame {frame_name}")
         estimate = _odometry(fields) if self._topic.kind == ODOMETRY else self._local_position(fields)
         if estimate is None or not all(map(math.isfinite, fields["position"])):
             self.invalid += 1
             self._placement.lose_sight()
-            return self._nowhere(stamp_s, "PX4 has no valid position")
+            return self._no_pose(stamp_s, "PX4 has no valid position")
         if doubt := self._placement.follow(fields, stamp_s):
-            return self._nowhere(stamp_s, doubt)
-        frame, (attitude, position_variance, attitude_variance) = self._placement.frame, estimate
-        with np.errstate(invalid="ignore"):
-            variances = stated_variances(position_variance, attitude_variance, scenario.uav, scenario.px4)
-            covariance = frames.pose_covariance_to_enu(*variances, attitude)
-            covariance[:3, :3] += np.diag(self._placement.ground.reset_variance_m2)
-            if frame.yaw_rad:
-                turn = np.kron(np.eye(2), frame.rotation)
-                attitude, covariance = quaternions.multiply(frame.quaternion, attitude), turn @ covariance @ turn.T
-        pose = [*frame.to_world_m(frames.ned_to_enu(fields["position"])).tolist(), *attitude]
-        return Observation(stamp_s, scenario.frame_id, np.array([pose]), covariance)
+            return self._no_pose(stamp_s, doubt)
+        return self._in_world(stamp_s, fields["position"], estimate)
 
     def warnings(self, count: int) -> Iterator[str]:
         name = self._topic.name
-        if self._levelled:
+        if level := self._taken_as_level:
             source = "vehicle_attitude" if self._topic.encoding == "ulog" else "vehicle_odometry"
             yield (
-                f"{name} has no roll or pitch in {self._levelled} of {count} samples. There the UAV is taken as level, "
+                f"{name} has no roll or pitch in {level} of {count} samples. There the UAV is taken as level, "
                 f"give or take the tilt that its acceleration needs. Record {source} for the measured attitude."
             )
         for frame_name, samples in self._other_frames.items():
@@ -83,7 +78,20 @@ class Px4Decoder:
             yield "PX4's errors are taken as it states them, often too small. --vehicle px4_mavlink adds the floors."
         yield from self._placement.warnings(name)
 
-    def _nowhere(self, stamp_s: float, why: str) -> Observation:
+    def _in_world(self, stamp_s: float, position_ned_m: Sequence[float], estimate: _Estimate) -> Observation:
+        frame, scenario, attitude = self._placement.frame, self._scenario, estimate.attitude
+        with np.errstate(invalid="ignore"):
+            reported = estimate.position_variance_m2, estimate.attitude_variance_rad2
+            variances = stated_variances(*reported, scenario.uav, scenario.px4)
+            covariance = frames.pose_covariance_to_enu(*variances, attitude)
+            covariance[:3, :3] += np.diag(self._placement.ground.reset_variance_m2)
+            if frame.yaw_rad:
+                turn = np.kron(np.eye(2), frame.rotation)  # of the position's block and of the attitude's
+                attitude, covariance = quaternions.multiply(frame.quaternion, attitude), turn @ covariance @ turn.T
+        pose = [*frame.to_world_m(frames.ned_to_enu(position_ned_m)).tolist(), *attitude]
+        return Observation(stamp_s, scenario.frame_id, np.array([pose]), covariance)
+
+    def _no_pose(self, stamp_s: float, why: str) -> Observation:
         defect = MessageFault.NO_POSITION.reason(why=why)
         return Observation(stamp_s, self._scenario.frame_id, np.full((1, 7), math.nan), defect=defect)
 
@@ -91,22 +99,29 @@ class Px4Decoder:
         """Without an attitude the vehicle is taken as level, give or take the tilt that its acceleration needs."""
         if not all(flag == 1 for flag in fields["valid"]):
             return None
-        tilt, (horizontal_m, vertical_m) = fields.get("tilt_variance", math.nan), fields["sigmas"]
+        tilt_variance = fields.get("tilt_variance", math.nan)
         if quaternions.is_rotation(fields.get("attitude", ())):
             attitude = frames.attitude_to_enu(fields["attitude"])
         elif math.isfinite(fields["heading"]):
-            self._levelled += 1
+            self._taken_as_level += 1
             attitude = quaternions.from_euler(0.0, 0.0, frames.heading_to_yaw(fields["heading"]))
-            acceleration_mps2 = math.hypot(*fields["acceleration"])
-            lean_rad = math.atan2(acceleration_mps2, _GRAVITY_MPS2) if math.isfinite(acceleration_mps2) else 0.0
-            tilt = max(math.radians(self._scenario.uav.attitude_sigma_deg) ** 2, tilt) + lean_rad**2
+            tilt_variance = max(math.radians(self._scenario.uav.attitude_sigma_deg) ** 2, tilt_variance)
+            tilt_variance += _lean_rad(math.hypot(*fields["acceleration"])) ** 2
         else:
             return None
+        horizontal_m, vertical_m = fields["sigmas"]
         position_variance = [sigma_m * sigma_m for sigma_m in (horizontal_m, horizontal_m, vertical_m)]
-        return attitude, position_variance, [tilt, tilt, fields.get("heading_variance", math.nan)]
+        heading_variance = fields.get("heading_variance", math.nan)
+        return _Estimate(attitude, position_variance, [tilt_variance, tilt_variance, heading_variance])
+
+
+def _lean_rad(acceleration_mps2: float) -> float:
+    """The tilt at which a multicopter has this horizontal acceleration a: tan(lean) = a / g."""
+    return math.atan2(acceleration_mps2, _GRAVITY_MPS2) if math.isfinite(acceleration_mps2) else 0.0
 
 
 def _odometry(fields: Mapping[str, Any]) -> _Estimate | None:
     if not quaternions.is_rotation(fields["attitude"]):
         return None
-    return frames.attitude_to_enu(fields["attitude"]), fields["position_variance"], fields["attitude_variance"]
+    attitude = frames.attitude_to_enu(fields["attitude"])
+    return _Estimate(attitude, fields["position_variance"], fields["attitude_variance"])

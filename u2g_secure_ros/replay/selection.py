@@ -7,7 +7,7 @@ from u2g_secure_ros.messages.inputs import FLYING_INPUT, INPUTS, OPTIONAL_INPUTS
 from u2g_secure_ros.recordings import px4_messages
 from u2g_secure_ros.recordings.bag import Bag
 from u2g_secure_ros.recordings.records import Topic
-from u2g_secure_ros.recordings.ulog_file import FLYING
+from u2g_secure_ros.recordings.ulog_file import FLYING as ULOG_FLYING
 from u2g_secure_ros.replay import transforms
 from u2g_secure_ros.sensing.observation import Source
 from u2g_secure_ros.settings.errors import InputError
@@ -40,22 +40,17 @@ class Selection:
 
 def select(bag: Bag, named: Mapping[Source, Sequence[str]]) -> Selection:
     """Topics that the user has not named are found as the node would find them, and never guessed among several."""
-    chosen = {
-        source: list(dict.fromkeys(_named(bag, source, name) for name in names)) for source, names in named.items()
-    }
-    taken = {topic for topics in chosen.values() for topic in topics}
-    uav = chosen.get(Source.UAV) or _only(bag, Source.UAV, _node_inputs(bag, Source.UAV)) or [_other_uav(bag, taken)]
+    chosen = {source: _topics_named(bag, source, names) for source, names in named.items()}
+    uav = chosen.get(Source.UAV) or _default_uav(bag, taken={topic for topics in chosen.values() for topic in topics})
+    # It is None if the UAV's topic is none of the node's own, and then says nothing of the others.
     namespace = next((space for space, topics in _node_inputs(bag, Source.UAV).items() if uav[0] in topics), None)
     topics = {Source.UAV: uav}
     for source in (Source.DESTINATION, Source.EAVESDROPPERS):
-        found = _node_inputs(bag, source)
-        own = {space: found[space] for space in found if namespace in (None, space)}
-        topics[source] = chosen.get(source) or _only(bag, source, own)
-    if len({topic for listed in topics.values() for topic in listed}) < sum(map(len, topics.values())):
+        topics[source] = chosen.get(source) or _node_inputs_in(bag, source, namespace)
+    every = [topic for listed in topics.values() for topic in listed]
+    if len(set(every)) < len(every):
         raise InputError("The UAV and the destination cannot come from the same topic.")
-    name, kind = FLYING_INPUT
-    flying = [topic for topic in _of_kinds(bag, [kind]) if topic == FLYING or _is_named(topic, namespace, name)]
-    return Selection(topics, namespace or "", flying, _transforms(bag, uav[0], namespace))
+    return Selection(topics, namespace or "", _flying(bag, namespace), _transforms(bag, uav[0], namespace))
 
 
 def usable(bag: Bag, source: Source) -> list[Topic]:
@@ -68,19 +63,34 @@ def _of_kinds(bag: Bag, kinds: Collection[str]) -> list[Topic]:
     return [topic for topic in topics if topic.kind in kinds and topic.encoding in _ENCODINGS]
 
 
+def _absolute(topic: Topic) -> str:
+    return f"/{topic.name.lstrip('/')}"
+
+
 def _is_named(topic: Topic, namespace: str | None, name: str) -> bool:
-    return f"/{topic.name.lstrip('/')}" == f"{namespace or ''}/{name}"
+    return _absolute(topic) == f"{namespace or ''}/{name}"
+
+
+def _flying(bag: Bag, namespace: str | None) -> list[Topic]:
+    name, kind = FLYING_INPUT
+    return [topic for topic in _of_kinds(bag, [kind]) if topic == ULOG_FLYING or _is_named(topic, namespace, name)]
 
 
 def _transforms(bag: Bag, uav: Topic, namespace: str | None) -> list[Topic]:
     """The UAV's own /tf and /tf_static, where a fleet has one pair for each, or else the shared pair, or else all."""
     topics = _of_kinds(bag, transforms.KINDS)
-    if uav in topics:
-        namespace = f"/{uav.name.lstrip('/')}".rpartition("/")[0]
+    uav_is_in_tf = uav in topics
+    if uav_is_in_tf:
+        namespace = _absolute(uav).rpartition("/")[0]
     for space in (namespace, ""):
-        if found := [topic for topic in topics if any(_is_named(topic, space, name) for name in ("tf", "tf_static"))]:
-            return found if uav in found or uav not in topics else [uav, *found]
+        if pair := [topic for topic in topics if _is_named(topic, space, "tf") or _is_named(topic, space, "tf_static")]:
+            return [uav, *pair] if uav_is_in_tf and uav not in pair else pair
     return topics
+
+
+def _topics_named(bag: Bag, source: Source, names: Sequence[str]) -> list[Topic]:
+    """Each once, however often it is named."""
+    return list(dict.fromkeys(_named(bag, source, name) for name in names))
 
 
 def _named(bag: Bag, source: Source, name: str) -> Topic:
@@ -91,7 +101,7 @@ def _named(bag: Bag, source: Source, name: str) -> Topic:
         raise InputError(f"{option}: {name} {problem}. {bag.listing()}")
     if tally.topic not in usable(bag, source):
         actual = f"{tally.topic.kind} in {tally.topic.encoding}"
-        raise InputError(f"{option} takes {_listed(source)} in cdr, but {name} is {actual}. {bag.listing()}")
+        raise InputError(f"{option} takes {_type_names(source)} in cdr, but {name} is {actual}. {bag.listing()}")
     return tally.topic
 
 
@@ -99,42 +109,56 @@ def _node_inputs(bag: Bag, source: Source) -> dict[str, list[Topic]]:
     """The topics that bear the node's own names, by namespace."""
     found: dict[str, list[Topic]] = {}
     for topic in usable(bag, source):
-        absolute = f"/{topic.name.lstrip('/')}"
+        absolute = _absolute(topic)
         for name, its_source, _ in (*INPUTS, *OPTIONAL_INPUTS):
             if its_source is source and absolute.endswith(f"/{name}"):
                 found.setdefault(absolute.removesuffix(f"/{name}"), []).append(topic)
     return found
 
 
-def _only(bag: Bag, source: Source, by_namespace: Mapping[str, list[Topic]]) -> list[Topic]:
-    if len(by_namespace) > 1:
-        raise _ambiguous(bag, source, [topics[0] for topics in by_namespace.values()])
-    return next(iter(by_namespace.values()), [])
+def _node_inputs_in(bag: Bag, source: Source, namespace: str | None) -> list[Topic]:
+    """With no ``namespace``, any one will do."""
+    found = [topics for space, topics in _node_inputs(bag, source).items() if namespace in (None, space)]
+    if len(found) > 1:
+        raise _ambiguous(bag, source, [topics[0] for topics in found])
+    return found[0] if found else []
 
 
-def _other_uav(bag: Bag, taken: set[Topic]) -> Topic:
+def _default_uav(bag: Bag, taken: set[Topic]) -> list[Topic]:
+    """The node's own topics, or else the one topic that looks like the UAV's pose."""
+    if own := _node_inputs_in(bag, Source.UAV, None):
+        return own
     candidates = [topic for topic in usable(bag, Source.UAV) if topic not in taken]
     candidates = [topic for topic in candidates if not any(word in topic.name for word in _NOT_THE_UAV)]
     candidates = [topic for topic in candidates if topic.kind not in transforms.KINDS] or candidates
-    for name in _MAVROS:
-        if of_mavros := [topic for topic in candidates if f"/{topic.name}".endswith(f"/{name}")]:
-            candidates = of_mavros
-            break
-    by_kind = {topic.kind: topic for topic in candidates}
-    one_vehicle = len({topic.name.rpartition("/")[0] for topic in candidates}) == 1
-    if len(candidates) == 2 and one_vehicle and set(by_kind) == {px4_messages.ODOMETRY, px4_messages.LOCAL_POSITION}:
-        return by_kind[px4_messages.ODOMETRY]  # it has the attitude
+    candidates = _prefer_px4_odometry(_prefer_mavros_estimate(candidates))
     if len(candidates) > 1:
         raise _ambiguous(bag, Source.UAV, candidates)
     if not candidates:
         raise InputError(
-            f"No topic looks like the UAV's pose, which is a {_listed(Source.UAV)}. "
+            f"No topic looks like the UAV's pose, which is a {_type_names(Source.UAV)}. "
             f"Name one with --uav-topic. {bag.listing()}"
         )
-    return candidates[0]
+    return candidates
 
 
-def _listed(source: Source) -> str:
+def _prefer_mavros_estimate(candidates: list[Topic]) -> list[Topic]:
+    for name in _MAVROS:
+        if of_mavros := [topic for topic in candidates if _absolute(topic).endswith(f"/{name}")]:
+            return of_mavros
+    return candidates
+
+
+def _prefer_px4_odometry(candidates: list[Topic]) -> list[Topic]:
+    """Of one vehicle's odometry and local position, only the first has the attitude."""
+    by_kind = {topic.kind: topic for topic in candidates}
+    is_one_vehicle = len({topic.name.rpartition("/")[0] for topic in candidates}) == 1
+    if len(candidates) == 2 and is_one_vehicle and set(by_kind) == set(px4_messages.KINDS):
+        return [by_kind[px4_messages.ODOMETRY]]
+    return candidates
+
+
+def _type_names(source: Source) -> str:
     *others, last = (kind.rpartition("/")[2] for kind in _KINDS[source] if not kind.startswith("tf/"))
     return f"{', '.join(others)} or {last}"
 

@@ -14,11 +14,11 @@ from u2g_secure_ros.recordings.records import Record, Topic
 from u2g_secure_ros.recordings.types import UNDECODABLE, deserialise
 
 KINDS = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
-_KEPT_S = 10.0  # as tf2's buffer
-_NEAREST_S = 0.1  # as the node: how far from its moment a single transform holds
-_BETWEEN_S = 2.0  # the longest gap that is interpolated
-_RESTART_S = 1.0
-_UNREAD = 5000
+_HISTORY_S = 10.0  # as in tf2's buffer
+_LONE_HOLDS_S = 0.1  # how far from its stamp a single transform holds, as in the node
+_LONGEST_GAP_S = 2.0  # that is interpolated
+_RESTART_S = 1.0  # a transform that is this much older than the last shows that its sender's clock has restarted
+_MOST_UNREAD = 5000
 
 
 class Transform(NamedTuple):
@@ -27,7 +27,8 @@ class Transform(NamedTuple):
     translation_m: np.ndarray
     rotation: quaternions.Quaternion
 
-    def of(self, inner: "Transform") -> "Transform":
+    def after(self, inner: "Transform") -> "Transform":
+        """The composition: ``inner`` is applied first."""
         translation_m = self.translation_m + quaternions.to_matrix(self.rotation) @ inner.translation_m
         return Transform(translation_m, quaternions.multiply(self.rotation, inner.rotation))
 
@@ -59,6 +60,8 @@ def links(record: Record) -> Iterator[Link]:
 
 @dataclass
 class _Edge:
+    """The recent poses of one frame in its parent, in the order of their stamps."""
+
     parent: str
     static: bool
     stamps_s: list[float] = field(default_factory=list)
@@ -67,26 +70,33 @@ class _Edge:
     def add(self, link: Link) -> None:
         if self.static or (self.stamps_s and link.stamp_s < self.stamps_s[-1] - _RESTART_S):
             self.stamps_s, self.poses = [], []
-        index = bisect.bisect_left(self.stamps_s, link.stamp_s)
-        same = slice(index, bisect.bisect_right(self.stamps_s, link.stamp_s))
-        self.stamps_s[same], self.poses[same] = [link.stamp_s], [link.pose]
-        old = bisect.bisect_left(self.stamps_s, self.stamps_s[-1] - _KEPT_S)
-        del self.stamps_s[:old], self.poses[:old]
+        # This inserts it in order, in place of any with the same stamp.
+        place = slice(bisect.bisect_left(self.stamps_s, link.stamp_s), bisect.bisect_right(self.stamps_s, link.stamp_s))
+        self.stamps_s[place], self.poses[place] = [link.stamp_s], [link.pose]
+        too_old = bisect.bisect_left(self.stamps_s, self.stamps_s[-1] - _HISTORY_S)
+        del self.stamps_s[:too_old], self.poses[:too_old]
 
     def at(self, stamp_s: float) -> Transform | None:
         after = min(bisect.bisect_left(self.stamps_s, stamp_s), len(self.stamps_s) - 1)
         before = max(after - 1, 0)
         since_s, until_s = stamp_s - self.stamps_s[before], self.stamps_s[after] - stamp_s
-        if since_s > 0 and until_s > 0 and since_s + until_s <= _BETWEEN_S:
-            first, second = np.array(self.poses[before]), np.array(self.poses[after])
-            second[3:] *= math.copysign(1, first[3:] @ second[3:])  # q and -q are one rotation
-            pose = (first + (second - first) * (since_s / (since_s + until_s))).tolist()
-        elif self.static or min(abs(since_s), abs(until_s)) <= _NEAREST_S:
-            pose = self.poses[before if abs(since_s) < abs(until_s) else after]
-        else:
-            return None
-        x, y, z, w = (value / math.hypot(*pose[3:]) for value in pose[3:])
-        return Transform(np.array(pose[:3]), (x, y, z, w))
+        if since_s > 0 and until_s > 0 and since_s + until_s <= _LONGEST_GAP_S:
+            return _transform_of(_interpolated(self.poses[before], self.poses[after], since_s / (since_s + until_s)))
+        if self.static or min(abs(since_s), abs(until_s)) <= _LONE_HOLDS_S:
+            return _transform_of(self.poses[before if abs(since_s) < abs(until_s) else after])
+        return None
+
+
+def _interpolated(first_pose: tuple[float, ...], second_pose: tuple[float, ...], share: float) -> tuple[float, ...]:
+    """(1 - share) · first + share · second, for the position and for the quaternion alike."""
+    first, second = np.array(first_pose), np.array(second_pose)
+    second[3:] *= math.copysign(1, first[3:] @ second[3:])  # q and -q are one rotation, so take the nearer
+    return tuple((first + (second - first) * share).tolist())
+
+
+def _transform_of(pose: tuple[float, ...]) -> Transform:
+    x, y, z, w = (value / math.hypot(*pose[3:]) for value in pose[3:])
+    return Transform(np.array(pose[:3]), (x, y, z, w))
 
 
 class TransformTree:
@@ -95,7 +105,7 @@ class TransformTree:
     def __init__(self) -> None:
         self.rejected = 0  # messages that do not decode, and transforms that are not finite or no rotation
         self._edges: dict[str, _Edge] = {}
-        self._unread: deque[Record] = deque(maxlen=_UNREAD)
+        self._unread: deque[Record] = deque(maxlen=_MOST_UNREAD)
 
     def hear(self, record: Record) -> None:
         if is_static(record.topic):
@@ -126,12 +136,14 @@ class TransformTree:
         up, down = self.lineage(source), self.lineage(target)
         if up[-1] != down[-1]:
             return None
+        to_common_ancestor = [frame for frame in up if frame not in down]
+        from_common_ancestor = [frame for frame in reversed(down) if frame not in up]
         result = None
-        for frame in [*(one for one in up if one not in down), *(one for one in reversed(down) if one not in up)]:
+        for frame in [*to_common_ancestor, *from_common_ancestor]:
             if (step := self._edges[frame].at(stamp_s)) is None:
                 return None
             step = step if frame in up else step.inverse()
-            result = step if result is None else step.of(result)
+            result = step if result is None else step.after(result)
         return result or Transform(np.zeros(3), quaternions.IDENTITY)
 
     def _current(self) -> dict[str, _Edge]:
