@@ -39,7 +39,7 @@ def test_the_site_the_uav_and_the_tracks_come_back():
 
 
 def test_a_watched_outline_comes_back():
-    output = Output(0.0, State.WAITING, "no pose", SILENT, None, 0.0, None, NOBODY, NOBODY, NOBODY, {})
+    output = Output(0.0, State.WAITING, (), SILENT, None, 0.0, None, NOBODY, NOBODY, NOBODY, {})
     corners_m = ((-40, -30), (40, -30), (40, 30), (0, 20), (-40, 30))
     layout = sent_and_read(output, scenario("patrol", {"threat.hidden.watched_outline_m": corners_m})).layout
     assert layout.watched_outline_m == corners_m and layout.watched_m is None

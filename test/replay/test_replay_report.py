@@ -12,6 +12,7 @@ from u2g_secure_ros.control.controller import TICK_S, Controller
 from u2g_secure_ros.control.output import State
 from u2g_secure_ros.model.tether import Tether
 from u2g_secure_ros.radio.command import RadioCommand
+from u2g_secure_ros.reasons.reason import Cause
 from u2g_secure_ros.replay.player import Tick
 from u2g_secure_ros.replay.summary import MAX_CHANGES, MAX_SPANS, Summary
 from u2g_secure_ros.replay.tether_record import TetherRecord
@@ -125,13 +126,16 @@ def test_the_headline_says_kept_or_left_with_the_uavs_own_distance(replay, tethe
     assert ("is outside the tether" in result.err) == (verdict == "left")
 
 
-@pytest.mark.parametrize("details", [{"reason_code": "no_secrecy"}, {}])
-def test_time_by_reason_gives_the_range_of_each_figure(details):
+def test_time_by_reason_groups_by_code_and_gives_the_range_of_each_figure():
+    class Mute(Cause):
+        LEAKY = "cam2 sees 3 people: link {link:.2f}, leak {leak:.2f}"
+        OTHER = "cam2 sees 3 people: link 7.00, leak 7.00"
+
     scenario = Scenario()
     idle, summary = Controller(scenario).tick(0.0), Summary(scenario)
-    for index, (link, leak) in enumerate([("2.50", "9.00"), ("0.25", "10.50"), ("1.00", "9.50")]):
-        reason = f"cam2 sees 3 people: link {link}, leak {leak}"
-        summary.add(Tick(replace(idle, reason=reason, details=details), index * TICK_S, 0, ""))
+    reasons = [Mute.LEAKY.reason(link=link, leak=leak) for link, leak in [(2.5, 9), (0.25, 10.5), (1, 9.5)]]
+    for index, reason in enumerate([*reasons[:2], Mute.OTHER.reason(), reasons[2]]):
+        summary.add(Tick(replace(idle, reasons=(reason,)), index * TICK_S, 0, ""))
     totals = Page(render(Findings("flight", "none", summary, {}, []))).text.partition("Time by reason")[2]
     assert "0.15 swaitingcam2 sees 3 people: link [0.25 to 2.50], leak [9.00 to 10.50]" in totals
 

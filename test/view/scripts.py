@@ -16,6 +16,11 @@ def shown(*names):
     return " && ".join(f"{node(name)}.visible" for name in names)
 
 
+def label(name):
+    """The text of a label that is shown. Labels have no three.js node of their own."""
+    return f"(label => label.effectiveVisibility && label.message.props.text)(__viserSceneTree.getState()['{name}'])"
+
+
 def near(name, point_m, within_m=0.05):
     return f"{node(name)}.position.distanceTo({_vector(point_m)}) < {within_m}"
 

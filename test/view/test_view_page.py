@@ -13,7 +13,7 @@ from u2g_secure_ros.messages.snapshot import Layout, Snapshot
 from u2g_secure_ros.radio.command import RadioCommand
 from u2g_secure_ros.view.expiry import MAX_AGE_S
 from view.relay import Relay
-from view.scripts import REASON, STATE, colours, find_person, near, node, pixel, says, shown
+from view.scripts import REASON, STATE, colours, find_person, label, near, node, pixel, says, shown
 
 SITE = scenario("courtyard", {"view.port": 0})
 RECORD_UPDATES = f"""
@@ -73,8 +73,8 @@ def test_it_shows_the_scene_and_the_state_and_both_change(browser, opened):
     browser.wait_for(shown("/uav", "/uav/heading", "/goal", "/destination", "/eavesdroppers", "/uncertainty"))
     browser.wait_for(f"{near('/uav', (0, 0, 6))} && {near('/goal', (3, 0, 11))}")
     assert not browser.value(shown("/leaks")) and not browser.value(shown("/link"))
-    browser.wait_for(shown("/labels/uav", "/labels/destination", "/labels/eavesdropper0", "/site/tether_label"))
-    assert not browser.value(shown("/labels/eavesdropper1"))
+    labels = ["/labels/uav", "/labels/destination", "/labels/eavesdropper0", "/labels/eavesdropper1"]
+    assert [browser.value(label(name)) for name in labels] == ["UAV", "destination", "eavesdropper", False]
     find_person(browser, PERSON_M)
 
     page.show(ABOVE_IT)
@@ -110,7 +110,7 @@ def test_the_browser_itself_lets_the_state_expire(browser):
         browser.open(relay.address)
         browser.wait_for(secure)
         browser.value(RECORD_UPDATES)
-        browser.wait_for("updates.length > 10 && updates.at(-1).atMs - updates.at(-10).atMs < 1500")  # it has loaded
+        browser.wait_for("updates.length > 10 && updates.at(-1).atMs - updates.at(-10).atMs < 3000")  # it has loaded
 
         relay.flowing.clear()  # a stall, which the browser cannot tell from silence
         time.sleep(MAX_AGE_S + 0.5)

@@ -20,7 +20,7 @@ ANTENNAS = SITE.uav.array.elements
 SILENT = RadioCommand.silent(0.0, 0.2, ANTENNAS)
 SENDING = replace(SILENT, precoder=np.eye(ANTENNAS) / ANTENNAS, link_rate=3.0, leak_rate=1.0)
 NOBODY = np.zeros((0, 3))
-OUTPUT = Output(0.0, State.WAITING, "", SILENT, None, 0.0, None, NOBODY, NOBODY, NOBODY, {})
+OUTPUT = Output(0.0, State.WAITING, (), SILENT, None, 0.0, None, NOBODY, NOBODY, NOBODY, {})
 IDLE = Snapshot.of(OUTPUT, Layout.of(SITE))
 
 

@@ -10,8 +10,8 @@ _MAX_WORDINGS = 3
 
 
 def kind_of(output: Output) -> tuple[State, str]:
-    """What ticks with the same reason share: the state and the reason's code, or else its words without figures."""
-    return output.state, output.details.get("reason_code") or _FIGURE.sub("", str(output.reason))
+    """What the ticks with one reason share, however its figures change."""
+    return output.state, output.reason_code
 
 
 @dataclass

@@ -155,10 +155,10 @@ class Summary:
             if self.change_count <= MAX_CHANGES:
                 self.changes.append(ReasonTally(tick.elapsed_s, tick.output.state, tick.event))
         if self.change_count <= MAX_CHANGES:
-            self.changes[-1].add(str(tick.output.reason))
+            self.changes[-1].add(tick.output.reason)
 
     def _add_to_reasons(self, tick: Tick) -> None:
-        kind, reason = kind_of(tick.output), str(tick.output.reason)
+        kind, reason = kind_of(tick.output), tick.output.reason
         if kind not in self.reasons and len(self.reasons) >= _MAX_REASONS:
             kind, reason = (tick.output.state, ""), "other reasons"
         self.reasons.setdefault(kind, ReasonTally(tick.elapsed_s, tick.output.state)).add(reason)
