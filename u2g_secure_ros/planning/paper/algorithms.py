@@ -15,12 +15,15 @@ from u2g_secure_ros.planning.paper.subproblems import solve_location, solve_powe
 TOLERANCE_BITS = 1e-4  # the paper's epsilon 1 and epsilon 2
 _MAX_POWER_ITERATIONS = 30
 _MAX_LOCATION_ITERATIONS = 400
-_STEP_SHARES = (1.0, 0.5, 0.25)
-_SILENT_BITS = 1e-3
+_STEP_SHARES = (1.0, 0.5, 0.25)  # of the longest location step, tried in turn
+_SILENT_BITS = 1e-3  # an estimate below this means that Algorithm 1 has switched the power off
+_TRICKLE = 0.01  # of the power, shared by streams to which water-filling would give none
 
 
 @dataclass(frozen=True, eq=False)
 class Iterate:
+    """One position, with the power of each stream there."""
+
     estimate: Estimate
     powers: np.ndarray
 
@@ -30,10 +33,10 @@ class Iterate:
 
 
 def water_filling(estimate: Estimate, streams: int) -> np.ndarray:
-    """Over the line-of-sight eigenmodes. ``R_L`` is zero if any stream is dry, so each keeps a trickle."""
+    """psi_k = max(level - 1 / (snr omega_k), 0). ``R_L`` is zero if any stream has no power, so each keeps a little."""
     floors = 1 / np.maximum(estimate.link_snr * estimate.eigenvalues[:streams], 1e-9)
     level = np.min((1 + np.cumsum(floors)) / np.arange(1, streams + 1))
-    powers = np.maximum(level - floors, 0.01 / streams)
+    powers = np.maximum(level - floors, _TRICKLE / streams)
     return powers / powers.sum()
 
 

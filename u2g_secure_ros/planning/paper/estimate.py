@@ -28,8 +28,8 @@ class Estimate:
         eigenvalues, counts = eavesdroppers.rician_k[:, None] * singular**2, eavesdroppers.present.sum(axis=0)
         self._coefficients = np.zeros((len(eavesdroppers), geometry.antennas + 1))
         for count in set(counts.tolist()):
-            alike = counts == count
-            self._coefficients[alike] = upper_bound_coefficients(eigenvalues[alike], geometry.antennas, count)
+            same_size = counts == count
+            self._coefficients[same_size] = upper_bound_coefficients(eigenvalues[same_size], geometry.antennas, count)
 
     def link(self, powers: np.ndarray) -> tuple[float, np.ndarray]:
         """``R_L`` and its gradient in the powers."""

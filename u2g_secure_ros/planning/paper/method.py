@@ -30,8 +30,11 @@ def search(
     geometry = geometry.at([*geometry.pose[:2], scenario.uav.start_m[2], math.radians(scenario.uav.yaw_deg)])
     path = alternate(geometry, region.fence.tether, scenario.uav.d_delta_m, time.monotonic() + budget_s)
     places_m = [iterate.estimate.position_m for iterate in path]
-    reached = next((at for at, way in enumerate(pairwise(places_m)) if not region.fence.way_is_clear(*way)), -1)
-    return SearchResult(design_of(path[reached]), tuple(step(geometry.at(old.pose), scenario) for old in old_goals))
+    blocked = [index for index, leg in enumerate(pairwise(places_m)) if not region.fence.way_is_clear(*leg)]
+    return SearchResult(
+        design_of(path[blocked[0] if blocked else -1]),
+        tuple(step(geometry.at(old.pose), scenario) for old in old_goals),
+    )
 
 
 def step(
