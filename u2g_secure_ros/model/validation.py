@@ -6,6 +6,8 @@ from collections.abc import Iterator
 
 from u2g_secure_ros.model import walls as obstacles
 from u2g_secure_ros.model.fence import Fence
+from u2g_secure_ros.model.link_geometry import LinkGeometry
+from u2g_secure_ros.model.precision import require_precision
 from u2g_secure_ros.settings.declaration import Point, shown
 from u2g_secure_ros.settings.errors import InputError
 from u2g_secure_ros.settings.scenario import Scenario
@@ -17,6 +19,7 @@ _GRAZE = 1e-4  # rad past a wall's end
 def check_site(scenario: Scenario) -> None:
     """Before a plan or a flight. Raises InputError."""
     check_start(scenario)
+    require_precision(LinkGeometry.of(scenario))
     fence, destination = Fence.full(scenario), scenario.destination
     for place_m in (destination.position_m, *destination.waypoints_m):
         points_m = filter(fence.contains, _viewpoints(fence, place_m))

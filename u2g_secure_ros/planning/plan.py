@@ -13,11 +13,12 @@ from u2g_secure_ros.compute.compiled import ensure_compiled
 from u2g_secure_ros.model.fence import Fence
 from u2g_secure_ros.model.geography import WorldOrigin
 from u2g_secure_ros.model.link_geometry import LinkGeometry
+from u2g_secure_ros.model.precision import PrecisionError
 from u2g_secure_ros.model.validation import check_site
 from u2g_secure_ros.planning.design import Design, SearchDepth, SearchResult
 from u2g_secure_ros.planning.explanation import why_muted
 from u2g_secure_ros.planning.region import Region
-from u2g_secure_ros.rates.check import FOR_PLANS, Precision, check, crowd_factor
+from u2g_secure_ros.rates.check import FOR_PLANS, Precision, Rates, check, crowd_factor
 from u2g_secure_ros.rates.listener import Listener
 from u2g_secure_ros.reasons.reason import Reason
 from u2g_secure_ros.settings.scenario import Radio, Scenario
@@ -163,7 +164,10 @@ def checked(design: Design, geometry: LinkGeometry, scenario: Scenario, precisio
     """The design's beams, steered to the geometry's pose, with their rates there. Too little secrecy mutes them."""
     started_s = time.perf_counter()
     precoder, noise_precoder = map(_orthogonal_streams, design.steered(geometry))
-    rates = check(geometry, precoder, noise_precoder, scenario.risk, scenario.seed, precision)
+    try:
+        rates, refusal = check(geometry, precoder, noise_precoder, scenario.risk, scenario.seed, precision), None
+    except PrecisionError as error:
+        rates, refusal = Rates(), error.reason
     result = Plan(
         position_m=geometry.uav.position_m,
         precoder=precoder,
@@ -178,7 +182,7 @@ def checked(design: Design, geometry: LinkGeometry, scenario: Scenario, precisio
         limited_by=rates.limited_by,
     )
     if rates.secrecy_rate < MIN_SECRECY_RATE:
-        return result.muted(why_muted(geometry, rates.limited_by))
+        return result.muted(refusal or why_muted(geometry, rates.limited_by))
     return result
 
 

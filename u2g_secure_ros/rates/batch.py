@@ -8,6 +8,7 @@ import numpy as np
 from u2g_secure_ros.model.antenna import unit_axis
 from u2g_secure_ros.model.channel import turns_per_m
 from u2g_secure_ros.model.link_geometry import LinkGeometry, Receivers
+from u2g_secure_ros.model.precision import link_back_off_db
 from u2g_secure_ros.model.sampling import Seed, latin_hypercube, shifted_hypercube
 from u2g_secure_ros.rates.kernels import layout
 from u2g_secure_ros.rates.kernels.layout import BLOCK_SIZE, GROUP, SampleBatch
@@ -123,6 +124,7 @@ def _node_tables(geometry: LinkGeometry, everyone: Sequence[Receivers]) -> tuple
         table[layout.LOG2_GAIN] = (geometry.radio.reference_snr_db + receivers.gain_db) * _LOG2_PER_DB
         table[layout.SCATTER] = (receivers.rician_k + 1) ** -0.5
         table[layout.SIGHT] = np.sqrt(receivers.rician_k) * table[layout.SCATTER]
+    nodes[layout.LOG2_GAIN, layout.DESTINATION] -= link_back_off_db(geometry) * _LOG2_PER_DB
     return nodes, offsets
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from u2g_secure_ros.model import hiding
 from u2g_secure_ros.model.link_geometry import LinkGeometry, PoseBelief
+from u2g_secure_ros.model.precision import require_precision
 from u2g_secure_ros.model.sampling import Stream
 from u2g_secure_ros.rates.batch import cases, fades_of, group_of, whole_blocks, work_s
 from u2g_secure_ros.rates.estimator import Estimator, SampleSizes
@@ -65,8 +66,9 @@ def check(
     """The rate that the destination exceeds, and the rate that no eavesdropper exceeds, each with chance 1 - risk.
 
     Both matrices have one row per antenna. Each rate is moved to the safe side by its own sampling error. At a site,
-    each is computed with and without reflections, and the worse result counts.
+    each is computed with and without reflections, and the worse result counts. Raises PrecisionError.
     """
+    require_precision(geometry)
     beams = Beams.of(precoder, noise_precoder)
     if not beams.streams:
         return Rates()
