@@ -9,7 +9,19 @@ import sys
 from u2g_secure_ros.settings.threads import ONE_THREAD
 
 PARTS = (
-    *("speed", "scaling", "sites", "hidden", "ray_tracer", "honesty", "events", "pedestrians", "tracker", "replay"),
+    *(
+        "speed",
+        "lanes",
+        "scaling",
+        "sites",
+        "hidden",
+        "ray_tracer",
+        "honesty",
+        "events",
+        "pedestrians",
+        "tracker",
+        "replay",
+    ),
     *("load", "walking", "settling", "flood", "view", "memory"),  # the real node, in real time
 )
 
