@@ -35,7 +35,7 @@ def from_euler(roll: float, pitch: float, yaw: float) -> Quaternion:
 def to_matrix(quaternion: _Numbers) -> np.ndarray:
     """The (3, 3) matrix that takes body vectors to the world."""
     if _tf:
-        return np.asarray(_tf.quaternion_matrix(list(quaternion)))[:3, :3]
+        return np.asarray(_tf.quaternion_matrix(_unit(quaternion)))[:3, :3]
     x, y, z, w = _unit(quaternion)
     return np.array(
         [
@@ -58,7 +58,7 @@ def to_euler(quaternion: _Numbers) -> tuple[float, float, float]:
 def multiply(outer: _Numbers, inner: _Numbers) -> Quaternion:
     """The rotation ``inner`` followed by ``outer``."""
     if _tf:
-        return _plain(_tf.quaternion_multiply(list(outer), list(inner)))
+        return _plain(_tf.quaternion_multiply(_unit(outer), _unit(inner)))
     (a, b, c, d), (x, y, z, w) = _unit(outer), _unit(inner)
     vector = d * x + a * w + b * z - c * y, d * y + b * w + c * x - a * z, d * z + c * w + a * y - b * x
     return *vector, d * w - a * x - b * y - c * z
