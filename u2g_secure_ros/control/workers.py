@@ -9,12 +9,15 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from multiprocessing.connection import Connection, Pipe
 from queue import SimpleQueue
 from threading import Event, Thread
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from u2g_secure_ros.settings.threads import ONE_THREAD
 
-# Ctrl-C then goes to the parent alone, which ends the child in order. A new session would also escape niceness.
+# The child gets its own process group, so Ctrl-C reaches only the parent, which then ends the child in order.
+# A new session would do that too, but Linux would schedule it apart from the parent and ignore its niceness.
 _OWN_GROUP: dict[str, Any] = {"process_group": 0} if sys.version_info >= (3, 11) else {"preexec_fn": os.setpgrp}
+_OPTIMISER_NICENESS, _SEARCH_NICENESS = 1, 5  # both give way to the node, and the search to the optimiser
+_THREAD_EXIT_WAIT_S = 0.02
 
 
 class Worker(Protocol):
@@ -28,11 +31,13 @@ class Worker(Protocol):
 
 def real_time_workers() -> tuple[Worker, Worker, Worker]:
     """For the optimiser, the search and the check. The first two share a process, since Numba is large."""
-    process = SolverProcess(niceness=(1, 5))
+    process = SolverProcess(niceness=(_OPTIMISER_NICENESS, _SEARCH_NICENESS))
     return ProcessWorker(process, 0), ProcessWorker(process, 1), ThreadWorker()
 
 
 class InlineWorker:
+    """Runs each job at once, in the caller's thread."""
+
     real_time = False
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future:
@@ -43,7 +48,7 @@ class InlineWorker:
 
 
 class ThreadWorker:
-    """For kernels, which let go of the interpreter while they run. A job that hangs is left behind."""
+    """For kernels, which release the GIL while they run. A job that hangs is left behind."""
 
     real_time = True
 
@@ -51,9 +56,9 @@ class ThreadWorker:
         self._serving: tuple[Thread, SimpleQueue] | None = None
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future:
-        if self._serving is None:  # to start a thread is to wait for it, so one serves all jobs
+        if self._serving is None:  # starting a thread blocks until it runs, so one thread serves all jobs
             jobs: SimpleQueue = SimpleQueue()
-            self._serving = Thread(target=_work, args=(jobs,), daemon=True), jobs
+            self._serving = Thread(target=_run_queued_jobs, args=(jobs,), daemon=True), jobs
             self._serving[0].start()
         future: Future = Future()
         self._serving[1].put((future, function, arguments))
@@ -63,7 +68,12 @@ class ThreadWorker:
         if self._serving is not None:
             (thread, jobs), self._serving = self._serving, None
             jobs.put(None)
-            thread.join(0.02)
+            thread.join(_THREAD_EXIT_WAIT_S)
+
+
+class _Child(NamedTuple):
+    process: subprocess.Popen
+    connections: tuple[Connection, ...]
 
 
 class SolverProcess:
@@ -71,38 +81,45 @@ class SolverProcess:
 
     def __init__(self, niceness: tuple[int, ...] = (0,)) -> None:
         self._niceness = niceness
-        self._child: tuple[subprocess.Popen, tuple[Connection, ...]] | None = None
+        self._child: _Child | None = None
 
     def connection(self, index: int) -> Connection:
+        """The pipe to one of the child's threads. The child is started if it is not running."""
         if self._child is None:
-            ours, theirs = zip(*(Pipe() for _ in self._niceness), strict=True)
-            numbers = [end.fileno() for end in theirs]
-            command = [sys.executable, "-m", __name__, json.dumps(list(zip(numbers, self._niceness, strict=True)))]
-            environment = {**os.environ, **ONE_THREAD, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-            self._child = subprocess.Popen(command, env=environment, pass_fds=numbers, **_OWN_GROUP), ours
-            for end in theirs:
-                end.close()
-        return self._child[1][index]
+            self._child = self._start()
+        return self._child.connections[index]
+
+    def _start(self) -> _Child:
+        parent_ends, child_ends = zip(*(Pipe() for _ in self._niceness), strict=True)
+        descriptors = [end.fileno() for end in child_ends]
+        command = [sys.executable, "-m", __name__, json.dumps(list(zip(descriptors, self._niceness, strict=True)))]
+        environment = {**os.environ, **ONE_THREAD, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+        process = subprocess.Popen(command, env=environment, pass_fds=descriptors, **_OWN_GROUP)
+        for end in child_ends:
+            end.close()
+        return _Child(process, parent_ends)
 
     def kill(self, connection: Connection) -> None:
-        """Unless it has been replaced since it gave out that connection."""
-        if self._child is not None and connection in self._child[1]:
-            self._child[0].kill()
-            Thread(target=self._child[0].wait).start()
+        """Kill the child that has this connection. If that has been replaced already, its successor is spared."""
+        if self._child is not None and connection in self._child.connections:
+            self._child.process.kill()
+            Thread(target=self._child.process.wait).start()
             self._child = None
 
 
 class ProcessWorker:
+    """Runs jobs on one thread of a SolverProcess. A reset kills the whole process."""
+
     real_time = True
 
     def __init__(self, process: SolverProcess | None = None, index: int = 0) -> None:
         self._process, self._index = process or SolverProcess(), index
-        self._courier = ThreadPoolExecutor(1)  # a pipe can block, and the caller must not
+        self._pipe_thread = ThreadPoolExecutor(1)  # a pipe can block, and the caller must not
         self._connection: Connection | None = None
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future:
         self._connection = self._process.connection(self._index)
-        return self._courier.submit(_call, self._connection, function, arguments)
+        return self._pipe_thread.submit(_call_in_child, self._connection, function, arguments)
 
     def reset(self) -> None:
         if self._connection is not None:
@@ -117,12 +134,12 @@ def _run(future: Future, function: Callable[..., Any], arguments: tuple) -> Futu
     return future
 
 
-def _work(jobs: SimpleQueue) -> None:
+def _run_queued_jobs(jobs: SimpleQueue) -> None:
     for job in iter(jobs.get, None):
         _run(*job)
 
 
-def _call(connection: Connection, function: Callable[..., Any], arguments: tuple) -> Any:
+def _call_in_child(connection: Connection, function: Callable[..., Any], arguments: tuple) -> Any:
     try:
         connection.send((function, arguments))
         error_text, result = connection.recv()
@@ -133,7 +150,7 @@ def _call(connection: Connection, function: Callable[..., Any], arguments: tuple
     return result
 
 
-def _serve(connection: Connection, niceness: int) -> None:
+def _serve_parent(connection: Connection, niceness: int) -> None:
     os.nice(niceness)  # on Linux, of this thread alone
     try:
         while True:
@@ -147,6 +164,6 @@ def _serve(connection: Connection, niceness: int) -> None:
 
 
 if __name__ == "__main__":
-    for number, niceness in json.loads(sys.argv[1]):
-        Thread(target=_serve, args=(Connection(number), niceness)).start()
-    Event().wait()  # once this thread has ended, the others could no longer import all that they need
+    for descriptor, niceness in json.loads(sys.argv[1]):
+        Thread(target=_serve_parent, args=(Connection(descriptor), niceness)).start()
+    Event().wait()  # Python begins to shut down when the main thread ends, and some imports then fail

@@ -36,8 +36,8 @@ class Tether:
         """The nearest point inside, at the same altitude. ``point_m`` must be finite."""
         point = np.array(point_m, dtype=float)
         anchor = np.array(self.anchor_m[:2])
-        slack = 1e-12
+        inset = 1e-12  # a share of the radius
         while self.distance_m(point) > self.radius_m:  # rounding can leave one pass just outside
-            point[:2] = anchor + (point[:2] - anchor) * (self.radius_m / self.distance_m(point) * max(0.0, 1 - slack))
-            slack *= 100
+            point[:2] = anchor + (point[:2] - anchor) * (self.radius_m / self.distance_m(point) * max(0.0, 1 - inset))
+            inset *= 100
         return point

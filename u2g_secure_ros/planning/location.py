@@ -10,8 +10,9 @@ from u2g_secure_ros.model.quaternions import wrap_angle
 from u2g_secure_ros.planning.design import Design, SearchResult
 from u2g_secure_ros.settings.scenario import Planner
 
-_DECISIVE = 3.0
-_GAIN_WHEN_MUTED = 0.05  # a trip costs nothing while there is no secrecy to lose
+_DECISIVE_GAIN = 3.0  # times the gain that is worth the trip: such a place becomes the goal at once
+_GAIN_WHEN_MUTED = 0.05  # bit/s/Hz. A trip costs nothing while there is no secrecy to lose
+_LEAST_GAIN = 1e-6  # both settings may be zero
 
 
 def step_towards(position_m: np.ndarray, goal_m: np.ndarray, fence: Fence, step_m: float) -> np.ndarray:
@@ -19,7 +20,6 @@ def step_towards(position_m: np.ndarray, goal_m: np.ndarray, fence: Fence, step_
 
     The rate ripples too much for its gradient to lead anywhere, so distance to the searched goal replaces the
     paper's linearised objective. The cylinder is convex, so from inside it the answer lies on the straight line.
-    From outside a tether that has shrunk, the step limit holds and the walk leads back in.
     """
     goal_m = fence.clamp(goal_m)
     distance_m = float(np.linalg.norm(goal_m - position_m))
@@ -29,18 +29,18 @@ def step_towards(position_m: np.ndarray, goal_m: np.ndarray, fence: Fence, step_
 def step_along(
     way_m: Sequence[np.ndarray], target_m: np.ndarray, setpoint_m: np.ndarray, fence: Fence, step_m: float
 ) -> np.ndarray:
-    """One step to the last of the way's corners that is in reach. The setpoint must be able to follow in a line.
+    """The target's next position: one step towards the last of the way's corners that it can reach in a line.
 
-    So the target waits at a wall's corner, and comes back for a setpoint that has swung out behind the wall.
+    The setpoint flies straight at the target, so the line between the two must stay clear. The target therefore waits
+    at a wall's end, and comes back for a setpoint that has swung out behind the wall.
     """
     if not fence.walls:
         return step_towards(target_m, way_m[-1], fence, step_m)
-    following, leaving = fence.reaching(setpoint_m), fence.reaching(target_m)
-    if not following.way_is_clear(setpoint_m, target_m):
+    if not fence.may_move(setpoint_m, target_m):
         return step_towards(target_m, setpoint_m, fence, step_m)
-    corner_m = next((each for each in reversed(way_m) if leaving.way_is_clear(target_m, fence.clamp(each))), target_m)
-    stepped_m = step_towards(target_m, corner_m, fence, step_m)
-    return stepped_m if following.way_is_clear(setpoint_m, stepped_m) else target_m
+    in_reach = (corner_m for corner_m in reversed(way_m) if fence.may_move(target_m, fence.clamp(corner_m)))
+    stepped_m = step_towards(target_m, next(in_reach, target_m), fence, step_m)
+    return stepped_m if fence.may_move(setpoint_m, stepped_m) else target_m
 
 
 def choose_goal(found: SearchResult, planner: Planner) -> tuple[Design, Design | None]:
@@ -51,7 +51,7 @@ def choose_goal(found: SearchResult, planner: Planner) -> tuple[Design, Design |
     if not found.kept:
         return found.best, None
     current, *challengers = found.kept
-    if _gain(current, found.best, planner) > _DECISIVE:
+    if _gain(current, found.best, planner) > _DECISIVE_GAIN:
         return found.best, None
     if challengers and _gain(current, challengers[0], planner) > 1:
         return challengers[0], None
@@ -59,7 +59,12 @@ def choose_goal(found: SearchResult, planner: Planner) -> tuple[Design, Design |
 
 
 def _gain(current: Design, offered: Design, planner: Planner) -> float:
-    """As a multiple of the gain that is worth the trip. A turn of one radian counts as a metre."""
+    """The offered place's gain in score, as a multiple of the gain that is worth the trip.
+
+    A turn of one radian counts as a metre of the trip.
+    """
     trip_m = math.dist(offered.position_m, current.position_m) + abs(wrap_angle(offered.pose[3] - current.pose[3]))
-    needed = planner.switch_gain + planner.switch_gain_per_m * trip_m
-    return (offered.score - current.score) / max(1e-6, needed if current.score > 0 else min(needed, _GAIN_WHEN_MUTED))
+    worthwhile = planner.switch_gain + planner.switch_gain_per_m * trip_m
+    if current.score <= 0:
+        worthwhile = min(worthwhile, _GAIN_WHEN_MUTED)
+    return (offered.score - current.score) / max(_LEAST_GAIN, worthwhile)

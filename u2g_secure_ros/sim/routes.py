@@ -6,6 +6,8 @@ import numpy as np
 
 from u2g_secure_ros.settings.scenario import GroundNode
 
+_GAP_M = 1.0
+
 
 def lap(node: GroundNode) -> tuple[np.ndarray, np.ndarray]:
     """The corners (n, 3) from ``position_m`` through the waypoints and back, and the distance walked to each (n,)."""
@@ -19,18 +21,19 @@ def position_at(node: GroundNode, time_s: float) -> np.ndarray:
 
 
 class Routes:
-    """The laps of many nodes, laid end to end with a metre between them, so that one interpolation serves all."""
+    """The laps of many nodes, laid end to end with gaps between them, so that one interpolation serves all."""
 
     def __init__(self, nodes: Sequence[GroundNode]) -> None:
         corners_m, walked_m = zip(*map(lap, nodes), strict=True)
-        lengths_m = np.array([walked[-1] for walked in walked_m])
-        self._starts_m = np.cumsum(lengths_m + 1) - (lengths_m + 1)
-        self._walked_m = np.concatenate(
-            [start + walked for start, walked in zip(self._starts_m, walked_m, strict=True)]
-        )
-        self._corners_m = np.concatenate(corners_m).T.copy()
-        self._speeds_mps = np.where(lengths_m > 0, [node.speed_mps for node in nodes], 0.0)
-        self._lengths_m = np.where(lengths_m > 0, lengths_m, 1.0)
+        lap_lengths_m = np.array([walked[-1] for walked in walked_m])
+        spans_m = lap_lengths_m + _GAP_M
+        self._starts_m = np.cumsum(spans_m) - spans_m  # (N,): where each lap begins on the common line
+        shifted_m = [start + walked for start, walked in zip(self._starts_m, walked_m, strict=True)]
+        self._walked_m = np.concatenate(shifted_m)  # (C,): where each corner lies on that line
+        self._corners_m = np.concatenate(corners_m).T.copy()  # (3, C)
+        walks = lap_lengths_m > 0
+        self._speeds_mps = np.where(walks, [node.speed_mps for node in nodes], 0.0)
+        self._lengths_m = np.where(walks, lap_lengths_m, 1.0)  # any length serves one that stands still
 
     def at(self, time_s: float) -> np.ndarray:
         """Each node's position, (N, 3)."""

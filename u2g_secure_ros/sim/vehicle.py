@@ -12,18 +12,22 @@ class Vehicle:
     """Three equal first-order lags in series, on x, y, z and yaw. That makes acceleration, and so tilt, continuous."""
 
     def __init__(self, position_m: np.ndarray, yaw_rad: float) -> None:
-        self._wanted = np.array([*position_m, yaw_rad])
-        self._stages = np.tile(self._wanted, (3, 1))
+        self._setpoint = np.array([*position_m, yaw_rad])
+        self._stages = np.tile(self._setpoint, (3, 1))  # (3, 4)
         self.state = np.array([*position_m, 0.0, 0.0, yaw_rad])  # x, y, z, roll, pitch and yaw
 
     def command(self, position_m: np.ndarray, yaw_rad: float) -> None:
-        self._wanted = np.array([*position_m, self._wanted[3] + wrap_angle(yaw_rad - self._wanted[3])])
+        self._setpoint = np.array([*position_m, self._setpoint[3] + wrap_angle(yaw_rad - self._setpoint[3])])
 
     def step(self, elapsed_s: float, lag_s: float) -> None:
+        """Solves s_i' = (s_{i-1} - s_i) / T exactly, for the stages s_1 to s_3, with s_0 the setpoint and T = lag / 3.
+
+        The vehicle is at s_3, so its acceleration is (s_1 - 2 s_2 + s_3) / T².
+        """
         stage_s = lag_s / 3
-        x = elapsed_s / stage_s
-        transition = math.exp(-x) * np.array([[1, 0, 0], [x, 1, 0], [x * x / 2, x, 1]])
-        self._stages = self._wanted + transition @ (self._stages - self._wanted)
+        t = elapsed_s / stage_s
+        transition = math.exp(-t) * np.array([[1, 0, 0], [t, 1, 0], [t * t / 2, t, 1]])
+        self._stages = self._setpoint + transition @ (self._stages - self._setpoint)
         acceleration_mps2 = (np.array([1, -2, 1]) @ self._stages)[:3] / stage_s**2
         self.state = _tilted(self._stages[2], acceleration_mps2)
 

@@ -16,7 +16,7 @@ from u2g_secure_ros.sim.vehicle import Vehicle
 STEP_S = 0.025  # the UAV's pose comes at every step
 _GROUND_STEPS = 4  # and the ground poses at every fourth: 10 Hz
 _MAX_TURN_RAD_S = 0.1  # of a node whose heading is unknown
-_SENT_SPEED_MPS = 1.2
+_SENT_SPEED_MPS = 1.2  # of an eavesdropper that the user sends somewhere
 _FARTHEST_M = 1e6
 _JUMP_S = 5.0  # a clock that moves further at once was set, and the world does not follow it
 
@@ -35,8 +35,10 @@ class World:
         count = 1 + len(scenario.eavesdroppers)
         self._headings_rad = self._random.uniform(0, math.tau, count)
         self._turns_rad_s = self._random.uniform(-_MAX_TURN_RAD_S, _MAX_TURN_RAD_S, count)
-        self._errors = self._random.standard_normal((1 + count, 6))  # in sigmas; the UAV's come first
-        self._placed_m, self._goals_m = np.full((2, count, 3), math.nan)  # NaN for a node that keeps to its route
+        # The sensors' errors of x, y, z, roll, pitch and yaw, in sigmas. The UAV's row comes before the ground nodes'.
+        self._errors = self._random.standard_normal((1 + count, 6))
+        # Where a node that has left its route is, and where it walks to. NaN for a node that keeps to its route.
+        self._placed_m, self._goals_m = np.full((2, count, 3), math.nan)
         self.configure(scenario)
 
     def configure(self, scenario: Scenario) -> None:
@@ -78,9 +80,17 @@ class World:
         sim = self.scenario.sim
         if sim.vehicle:
             self.vehicle.step(STEP_S, sim.lag_s)
-        kept = math.exp(-STEP_S / sim.sensor_memory_s) if sim.sensor_memory_s else 0.0
+        self._drift_sensor_errors(sim.sensor_memory_s)
+        self._walk_sent_nodes()
+
+    def _drift_sensor_errors(self, memory_s: float) -> None:
+        """A first-order Gauss-Markov process of unit variance: e <- k e + sqrt(1 - k²) n, with k = exp(-dt / T)."""
+        kept = math.exp(-STEP_S / memory_s) if memory_s else 0.0
         self._errors = kept * self._errors + math.sqrt(1 - kept**2) * self._random.standard_normal(self._errors.shape)
-        if (sent := np.flatnonzero(np.isfinite(self._goals_m[:, 0]))).size:
+
+    def _walk_sent_nodes(self) -> None:
+        sent = np.flatnonzero(np.isfinite(self._goals_m[:, 0]))
+        if sent.size:
             way_m, stride_m = self._goals_m[sent] - self._placed_m[sent], _SENT_SPEED_MPS * STEP_S
             self._placed_m[sent] += way_m * stride_m / np.linalg.norm(way_m, axis=1, keepdims=True).clip(min=stride_m)
 
@@ -112,15 +122,16 @@ class World:
             yield Source.EAVESDROPPERS, Observation(stamp_s, scenario.frame_id, poses[1:])
 
     def _sensed_ground(self) -> np.ndarray:
-        """An unknown heading is reported as the identity."""
+        """Poses (N, 7): x, y, z and a quaternion. An unknown heading is reported as the identity."""
         errors = self._errors[1:]
-        half_rad = np.nan_to_num(self._yaws_rad + self._yaw_sigmas_rad * errors[:, 5]) / 2
+        half_yaw_rad = np.nan_to_num(self._yaws_rad + self._yaw_sigmas_rad * errors[:, 5]) / 2
         poses = np.zeros((len(errors), 7))
         poses[:, :3] = self._positions_m() + self._sigmas_m * errors[:, :3]
-        poses[:, 5], poses[:, 6] = np.sin(half_rad), np.cos(half_rad)
+        poses[:, 5], poses[:, 6] = np.sin(half_yaw_rad), np.cos(half_yaw_rad)
         return poses
 
     def truth(self) -> LinkGeometry:
+        """The exact poses. A node whose heading the scenario leaves open turns slowly from a random one."""
         states = np.zeros((len(self._yaws_rad), 6))
         states[:, :3] = self._positions_m()
         unknown_rad = self._headings_rad + self._turns_rad_s * self._age_s
