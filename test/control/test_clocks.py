@@ -52,6 +52,14 @@ def test_a_broken_check_mutes_and_setpoints_go_on(trouble, words):
     assert cockpit.run(11).state is State.SECURE
 
 
+def test_a_step_forward_of_the_clock_is_not_taken_for_a_hung_solver():
+    cockpit = Cockpit().secured()
+    cockpit.step_worker.trouble = "hang"
+    cockpit.run(0.3)
+    cockpit.now_s += 30 * 86400
+    assert cockpit.secured().step_worker.resets == 0
+
+
 class LateWorker(InlineWorker):
     """Each check takes 3 ms on any computer, and its answer comes so many ticks late, as on a busy one."""
 

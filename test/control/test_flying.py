@@ -6,6 +6,7 @@ import pytest
 
 from cockpit import Cockpit
 from u2g_secure_ros.control.output import State
+from u2g_secure_ros.planning.design import SearchDepth
 from u2g_secure_ros.radio.command import RadioCommand
 from u2g_secure_ros.settings.errors import InputError
 
@@ -35,6 +36,14 @@ def test_the_search_rests_while_the_ground_is_still_and_wakes_for_a_change():
     cockpit.controller.configure(replace(cockpit.controller.scenario, risk=0.1))
     cockpit.run(0.1)
     assert len(searched_s) == 3
+
+
+def test_only_the_search_for_a_first_goal_is_a_full_one():
+    cockpit = Cockpit({"planner.search_period_s": 0.2})
+    depths, submit = [], cockpit.search_worker.submit
+    cockpit.search_worker.submit = lambda job, *rest: depths.append(job.keywords["depth"]) or submit(job, *rest)
+    cockpit.run(1.5)
+    assert depths[0] is SearchDepth.FULL and set(depths[1:]) == {SearchDepth.LIGHT}
 
 
 def test_the_setpoint_waits_for_a_vehicle_that_does_not_follow():

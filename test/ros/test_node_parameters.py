@@ -40,6 +40,17 @@ def test_in_flight_a_valid_change_applies_and_an_invalid_one_is_refused(graph, s
     assert not here.command.noise_precoder.any()
 
 
+def test_beyond_a_wall_it_starts_at_the_vehicle_and_refuses_a_tether_that_it_cannot_reach(graph, site):
+    here = site()
+    here.uav_m = (0, 7.9, 10)
+    wall = {"site.walls.0.from_m": [-20.0, 5.8], "site.walls.0.to_m": [20.0, 5.8], "site.walls.0.height_m": 30.0}
+    here.start({**wall, "flight.tether_margin_m": 2.5})
+    here.until_reports("reason_code", "no_way_in")
+    result = here.set("uav.d_max_m", 2.0)
+    assert not result.successful and "no way leads" in result.reason and here.get("uav.d_max_m") == [8]
+    assert np.unique(here.path_m, axis=0).tolist() == [[0, 7.9, 10]]
+
+
 def test_a_section_that_misses_the_nodes_namespace_ends_it(graph, tmp_path):
     (tmp_path / "mine.yaml").write_text("secure_hover: {ros__parameters: {uav: {d_max_m: 2.0}}}")
     node = graph.start("secure_hover", {}, "--params-file", str(tmp_path / "mine.yaml"))

@@ -33,8 +33,8 @@ class Beamformer:
         if not keep_warm_starts:
             self._suggested_start = self._warm_start = None
 
-    def rewind(self, now_s: float) -> None:
-        self._slot.rewind(now_s)
+    def follow_clock_step(self, now_s: float) -> None:
+        self._slot.follow_clock_step(now_s)
 
     def collect(self, now_s: float) -> None:
         """Take in a finished step. After a bad one, the next starts afresh."""

@@ -17,6 +17,7 @@ from u2g_secure_ros.sensing.world_estimate import WorldEstimate
 from u2g_secure_ros.settings.scenario import Scenario
 
 TICK_S = 0.05
+_CLOCK_STEP_S = 5.0  # a clock that moves on by more between two readings has been set
 
 
 class Controller:
@@ -159,11 +160,14 @@ class Controller:
         return Status(State.SECURE if command else State.MUTED, (reason,)), command
 
     def _follow_clock(self, now_s: float) -> None:
-        """After a jump back, as when a bag loops, all that was solved lies in the future. The setpoint stays."""
+        """When the clock is set, as when a bag loops or at the first time sync, all that was solved is void.
+
+        The setpoint stays, and a job that is running does not count as hung.
+        """
         self._world.follow_clock(now_s)
-        if now_s < self._now_s:
-            self._radio.rewind(now_s)
-            self._motion.rewind(now_s)
+        if not 0 <= now_s - self._now_s <= _CLOCK_STEP_S:
+            self._radio.follow_clock_step(now_s)
+            self._motion.follow_clock_step(now_s)
             self._ticked_s = now_s
         self._now_s = now_s
 

@@ -48,8 +48,8 @@ class JobSlot:
         """Drop the running job's result, because what it was told no longer holds."""
         self._result_is_wanted = False
 
-    def rewind(self, now_s: float) -> None:
-        """Call when time has jumped back."""
+    def follow_clock_step(self, now_s: float) -> None:
+        """Call when the clock has been set, back or forward."""
         self.discard()
         self.started_s = -math.inf if self._future is None else now_s
 

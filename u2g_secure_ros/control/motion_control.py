@@ -122,8 +122,8 @@ class MotionControl:
         """Take in a finished search. Returns a warm start for the beams at the goal, or None."""
         return self._navigator.collect(now_s, self._scenario.planner)
 
-    def rewind(self, now_s: float) -> None:
-        self._navigator.rewind(now_s)
+    def follow_clock_step(self, now_s: float) -> None:
+        self._navigator.follow_clock_step(now_s)
 
     def configure(self, new: Scenario) -> None:
         """Raises InputError, and changes nothing, if the setpoint has no way into the new fence."""

@@ -58,8 +58,8 @@ class Navigator:
         self._goal = None
         self.discard_search()
 
-    def rewind(self, now_s: float) -> None:
-        self._slot.rewind(now_s)
+    def follow_clock_step(self, now_s: float) -> None:
+        self._slot.follow_clock_step(now_s)
 
     def collect(self, now_s: float, planner: Planner) -> Any:
         """Take in a finished search. Returns a warm start for the beams at the goal, or None."""

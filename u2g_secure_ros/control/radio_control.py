@@ -59,6 +59,6 @@ class RadioControl:
         self.withdraw()
         self._beamformer.forget_beams(keep_warm_starts=new.method == old.method)
 
-    def rewind(self, now_s: float) -> None:
-        self._checker.rewind(now_s)
-        self._beamformer.rewind(now_s)
+    def follow_clock_step(self, now_s: float) -> None:
+        self._checker.follow_clock_step(now_s)
+        self._beamformer.follow_clock_step(now_s)

@@ -61,9 +61,9 @@ class RateChecker:
         self._finished = None
         self._slot.discard()
 
-    def rewind(self, now_s: float) -> None:
+    def follow_clock_step(self, now_s: float) -> None:
         self.withdraw()
-        self._slot.rewind(now_s)
+        self._slot.follow_clock_step(now_s)
 
     def take_turn(self, now_s: float, flight: Flight, new_sighting: bool) -> bool:
         """Whether to check at this tick. ``new_sighting`` says that eavesdroppers were reported since the last tick.
