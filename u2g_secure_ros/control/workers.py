@@ -23,6 +23,10 @@ _THREAD_EXIT_WAIT_S = 0.02
 class Worker(Protocol):
     real_time: bool  # whether wall-clock budgets apply
 
+    @property
+    def pid(self) -> int | None:
+        """Of the child process that runs the jobs, if there is one."""
+
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future: ...
 
     def reset(self) -> None:
@@ -38,7 +42,7 @@ def real_time_workers() -> tuple[Worker, Worker, Worker]:
 class InlineWorker:
     """Runs each job at once, in the caller's thread."""
 
-    real_time = False
+    real_time, pid = False, None
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future:
         return _run(Future(), function, arguments)
@@ -50,7 +54,7 @@ class InlineWorker:
 class ThreadWorker:
     """For kernels, which release the GIL while they run. A job that hangs is left behind."""
 
-    real_time = True
+    real_time, pid = True, None
 
     def __init__(self) -> None:
         self._serving: tuple[Thread, SimpleQueue] | None = None
@@ -82,6 +86,10 @@ class SolverProcess:
     def __init__(self, niceness: tuple[int, ...] = (0,)) -> None:
         self._niceness = niceness
         self._child: _Child | None = None
+
+    @property
+    def pid(self) -> int | None:
+        return None if self._child is None else self._child.process.pid
 
     def connection(self, index: int) -> Connection:
         """The pipe to one of the child's threads. The child is started if it is not running."""
@@ -116,6 +124,10 @@ class ProcessWorker:
         self._process, self._index = process or SolverProcess(), index
         self._pipe_thread = ThreadPoolExecutor(1)  # a pipe can block, and the caller must not
         self._connection: Connection | None = None
+
+    @property
+    def pid(self) -> int | None:
+        return self._process.pid
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future:
         self._connection = self._process.connection(self._index)
