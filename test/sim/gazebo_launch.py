@@ -38,13 +38,14 @@ class GazeboLaunch:
         if transport == "dds":
             require_dds()
         self._graph, self._family, self._simulator, self._log = graph, family, simulator, folder / "launch.log"
-        self._environment = gazebo.environment
+        self._environment, self._px4_bin = gazebo.environment, px4_dir() / "build/px4_sitl_default/bin"
         self._audits = graph.listen(Float64MultiArray, "hover_sim/audit")
         self._diagnostics = graph.listen(DiagnosticArray, "/diagnostics")
         self.sensed = graph.listen(PoseArray, "eavesdroppers/poses")
         command = ["env", f"TMPDIR={folder}", "PYTHONUNBUFFERED=1", "ros2", "launch", "u2g_secure_ros"]
         command += ["gazebo.launch.py", f"simulator:={simulator}", f"vehicle:=px4_{transport}", "gui:=false"]
         command += [f"namespace:={graph.namespace}", "auto_arm:=true", *arguments]
+        self.command = command
         with self._log.open("w") as log:
             self._process = family.start(command, stdout=log, stderr=subprocess.STDOUT)
 
@@ -110,11 +111,22 @@ class GazeboLaunch:
     def kill(self, name):
         os.kill(int(re.search(rf"\[{name}-\d+\]: process started with pid \[(\d+)", self.output)[1]), signal.SIGKILL)
 
+    def land(self):
+        """As the pilot would, from PX4's console."""
+        subprocess.run([self._px4_bin / "px4-commander", "land"], check=True, timeout=60)
+
+    def close_terminal(self):
+        os.killpg(self._process.pid, signal.SIGHUP)
+        self._process.wait(60)
+        self._family.wait_until_gone()
+
     def end(self):
         """Ctrl-C. Returns the printed audit, and leaves its rows beside the log."""
         np.savetxt(self._log.with_name("audit.csv"), [message.data for message in self._audits], "%.3f", ",")
+        before = len(self.output)
         os.killpg(self._process.pid, signal.SIGINT)
         assert self._process.wait(60) == 0 and "Traceback" not in self.output, self.output
+        assert "[ERROR]" not in self.output[before:], self.output
         self._family.wait_until_gone()
         return dict(re.findall(r"\[hover_sim-\d+\]   ([A-Z][a-z ]+?)  +(.*)", self.output))
 

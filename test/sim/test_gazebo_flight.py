@@ -1,6 +1,7 @@
 """Real PX4 in real Gazebo, from one launch command. Run with -s for the figures."""
 
 import re
+import subprocess
 
 import numpy as np
 import pytest
@@ -51,16 +52,33 @@ def test_it_flies_the_street_through_a_pause_and_half_speed(graph, family, tmp_p
 
 
 @pytest.mark.parametrize("simulator", ["modern", "classic"])
-def test_without_the_planner_it_hovers_in_silence(graph, family, tmp_path, simulator):
+def test_a_killed_planner_is_restarted_and_a_landing_is_no_hover(graph, family, tmp_path, simulator):
     launch = GazeboLaunch(graph, family, tmp_path, simulator, "mavlink")
-    launch.until(lambda: launch.now and launch.now.link_rate, "a link")
+    launch.until(lambda: launch.now and launch.now.link_rate and launch.now.z_m > SITE.uav.start_m[2] - 1, "a link")
     launch.kill("secure_hover")
-    launch.fly(3)
-    held_s, _ = launch.now.time_s, launch.fly(10)
-    rows = launch.rows(held_s)
-    assert np.ptp(places_m(rows), axis=0).max() < 1.5 and not any(row.link_rate for row in rows)
-    assert "Holding position" in launch.status("px4_bridge")[0]
-    launch.end()
+    launch.until(lambda: "Holding position" in launch.status("px4_bridge")[0] and not launch.now.link_rate, "silence")
+    silent_s = launch.now.time_s
+    launch.until(lambda: launch.now.link_rate, "the link again")
+    silent_m = places_m([row for row in launch.rows(silent_s) if not row.link_rate])
+    assert all(map(Fence.full(SITE).contains, silent_m)) and "released" not in launch.output
+
+    launch.fly(5)
+    hover_s = float(launch.status("hover_sim")[1]["hover_s"])
+    launch.land()
+    launch.until(lambda: launch.now.z_m < 0.3, "the touchdown")
+    launch.fly(5)
+    assert float(launch.status("hover_sim")[1]["hover_s"]) < hover_s + 5
+    audit = launch.end()
+    assert "Landed" in audit and number(audit["Height"]) > SITE.uav.floor_m
+
+
+def test_a_second_launch_is_refused_and_a_closed_terminal_ends_everything(graph, family, tmp_path):
+    launch = GazeboLaunch(graph, family, tmp_path, "modern", "mavlink")
+    launch.until(lambda: launch.now, "the vehicle")
+    second = subprocess.run(launch.command, capture_output=True, text=True, timeout=120)
+    assert second.returncode and "already runs the world" in second.stdout + second.stderr
+    assert "process started" not in second.stdout
+    launch.close_terminal()
 
 
 @pytest.mark.parametrize("error_m", [50, -50])

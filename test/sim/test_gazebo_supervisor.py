@@ -3,6 +3,7 @@
 import os
 import signal
 import sys
+import time
 
 import pytest
 
@@ -30,8 +31,10 @@ def test_a_program_that_ignores_a_hang_up_ends_with_its_launch(family, ending):
 def test_ctrl_c_is_a_clean_end_for_a_program_that_dies_of_it_or_ignores_it(family, script):
     supervisor = family.start(command(script))
     family.wait_for("sleep 607")
-    os.killpg(supervisor.pid, signal.SIGINT)
-    assert supervisor.wait(20) == 0
+    while supervisor.poll() is None:  # ros2 launch repeats it, at any moment
+        supervisor.send_signal(signal.SIGINT)
+        time.sleep(0.001)
+    assert supervisor.returncode == 0
     family.wait_until_gone()
 
 

@@ -13,6 +13,7 @@ import subprocess
 import sys
 from contextlib import suppress
 
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _POLL_S = 0.1
 _GRACE_S = 4.0  # between Ctrl-C and SIGKILL. ros2 launch loses patience after 5 s.
 _PR_SET_PDEATHSIG = 1  # from <sys/prctl.h>
@@ -35,16 +36,16 @@ def supervise(command: list[str]) -> int:
         return 0
     finally:
         _signal_group(program.pid, signal.SIGKILL)
+        for number in _STOP_SIGNALS:  # ros2 launch repeats a Ctrl-C, and Python drops its handlers while it exits
+            signal.signal(number, signal.SIG_IGN)
 
 
 def _catch_stop_signals() -> list[int]:
     """Returns a list that receives each one. Under ``nohup``, a closed terminal is no reason to stop."""
     received: list[int] = []
-    numbers = [signal.SIGINT, signal.SIGTERM]
-    if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:
-        numbers.append(signal.SIGHUP)
-    for number in numbers:
-        signal.signal(number, lambda caught, _frame: received.append(caught))
+    for number in _STOP_SIGNALS:
+        if number != signal.SIGHUP or signal.getsignal(number) is not signal.SIG_IGN:
+            signal.signal(number, lambda caught, _frame: received.append(caught))
     return received
 
 
