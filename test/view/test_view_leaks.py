@@ -49,6 +49,6 @@ def test_it_follows_the_antennas_pattern_as_the_body_tilts(planned):
         "uav.array.pattern.axis": [0, 0, -1],
         "uav.array.pattern.gain_dbi": [[0, 0], [20, 0], [30, -60], [180, -60]],
     }
-    site, below_m = scenario("courtyard", patch), now.uav_m[:, :2]
+    site, below_m = scenario("courtyard", {**patch, "site.walls": []}), now.uav_m[:, :2]
     rolled = replace(now, uav_attitude_rad=np.radians([[50, 0, 0]]))
     assert leaks_at(site, now, below_m) > 1 and leaks_at(site, rolled, below_m) < 0.1
