@@ -64,8 +64,8 @@ class Browser(ExitStack):
 
     def type_into(self, selector: str, text: str) -> None:
         """In place of what the field holds."""
-        self.value(f"(field => {{ field.focus(); field.select(); }})(document.querySelector({json.dumps(selector)}))")
-        self._call("Input.insertText", text=text)
+        replace = f"field.focus(); field.select(); document.execCommand('insertText', false, {json.dumps(text)});"
+        self.value(f"(field => {{ {replace} }})(document.querySelector({json.dumps(selector)}))")
 
     def open(self, address: str) -> None:
         self._call("Page.navigate", url=address)

@@ -80,10 +80,11 @@ def test_a_replay_plays_until_ctrl_c_and_only_watches(served, browser, family, t
     assert browser.value("document.getElementById('title').innerText") == "Replay of bag"
 
     time_field = "input[inputmode=decimal]"
-    for typed, height_m in (("8.2", 10.2), ("8.15", 10.1), ("999", 10.3)):
+    for typed, time_s, height_m in (("8.2", 8.2, 10.2), ("8.15", 8.15, 10.1), ("999", 8.25, 10.3)):
         browser.type_into(time_field, typed)
-        browser.wait_for(f"{says(f'height {height_m} m')} && !document.querySelector('input[type=checkbox]').checked")
-    browser.wait_for(f"document.querySelector('{time_field}').value == '8.25'")  # the end, where it has paused
+        browser.wait_for(says(f"at {time_s:.2f} s · height {height_m} m"))
+        browser.wait_for(f"document.querySelector('{time_field}').value == {time_s}")
+    browser.wait_for("!document.querySelector('input[type=checkbox]').checked")  # it has paused at the end
     replay.send_signal(signal.SIGINT)
     assert replay.wait(120) == 0
     family.wait_until_gone()

@@ -1,6 +1,6 @@
 """The key, which says what the scene's shapes and colours mean."""
 
-from u2g_secure_ros.view.style import AMBER, BLUE, GREEN, GREY, LEAK_SCALE, PATH, PURPLE, RED
+from u2g_secure_ros.view.style import AMBER, BLUE, BROWN, GREEN, GREY, LEAK_SCALE, PURPLE, RED
 
 _SIGNS = (
     ("○", BLUE, "tether"),
@@ -9,7 +9,7 @@ _SIGNS = (
     ("▼", GREEN, "destination and link"),
     ("○", GREEN, "watched area"),
     ("●", AMBER, "where the UAV is going"),
-    ("━", PATH, "UAV's path"),
+    ("━", BROWN, "UAV's path"),
     ("→", RED, "UAV's heading"),
 )
 _GROUND = (

@@ -93,7 +93,7 @@ class Page:
 
     def _build(self, grab: Grab | None, title: str) -> None:
         self._scene = Scene(self.server.scene)
-        self._panel = Panel(self.server.gui, grab is not None, title)
+        self._panel = Panel(self.server.gui, grab is not None, title, shows_time=not self._live)
         self._dragging = Dragging(self._scene, grab) if grab else None
         blank = np.zeros((1, 1, 3), dtype=np.uint8)
         self._ground = self.server.scene.add_image("/leaks", blank, 1, 1, format="png", visible=False)

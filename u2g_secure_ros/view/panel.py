@@ -1,6 +1,5 @@
 """The panel beside the scene: the status, the rates over time, and the key."""
 
-import math
 from collections import deque
 from collections.abc import Sequence
 from html import escape
@@ -18,7 +17,8 @@ from u2g_secure_ros.view.style import STYLE_SHEET
 WINDOW_S = 40.0  # of the chart
 _MOST_POINTS = 2000  # where the flight's clock stands still
 _WIDTH_PX, _CHART_HEIGHT_PX = 360, 125  # the whole panel fits a window 640 pixels high
-_CHART_ORDER, _KEY_ORDER = 1e6, math.inf  # viser sorts by these, so controls that are added later go above the chart
+# viser sorts by these. A replay's controls go above them all, where a status that changes its height cannot move them.
+_STATUS_ORDER, _CHART_ORDER, _KEY_ORDER = 1e6, 2e6, 3e6
 _NO_NEWS = f"nothing has been heard for {MAX_AGE_S:g} s. The flight, the view or the connection to it has stopped."
 
 
@@ -40,19 +40,20 @@ class RateHistory:
 
 
 class Panel:
-    def __init__(self, gui: GuiApi, dragging: bool, title: str) -> None:
+    def __init__(self, gui: GuiApi, dragging: bool, title: str, shows_time: bool) -> None:
+        self._shows_time = shows_time
         gui.main_panel.dock_right()
         gui.main_panel.set_width(_WIDTH_PX)
         gui.add_html(f"<style>{STYLE_SHEET}</style>{script_html(unknown_html(_NO_NEWS, expires=False))}")
         if title:
             gui.add_html(f'<div id="title" class="u2g"><b>{escape(title)}</b></div>')
-        self._status = gui.add_html("")
+        self._status = gui.add_html("", order=_STATUS_ORDER)
         self._chart = _add_chart(gui)
         gui.add_html(key_html(dragging), order=_KEY_ORDER)
 
     def draw(self, now: Snapshot, age_s: float, conditions: Sequence[str], history: RateHistory) -> None:
         self._chart.data = history.series()
-        self._status.content = status_html(now, age_s, conditions)
+        self._status.content = status_html(now, age_s, conditions, self._shows_time)
 
     def draw_unknown(self, why: str, expires: bool = True) -> None:
         self._status.content = unknown_html(why, expires)

@@ -20,7 +20,7 @@ from u2g_secure_ros.view.painter import (
 )
 from u2g_secure_ros.view.shapes import segments
 from u2g_secure_ros.view.site import draw_site
-from u2g_secure_ros.view.style import AMBER, BLACK, GREEN, GREY, PATH, PURPLE, RED
+from u2g_secure_ros.view.style import AMBER, BLACK, BROWN, GREEN, GREY, PURPLE, RED
 from u2g_secure_ros.view.trail import Trail
 
 # Poses come only twice a second, so at each drawing the UAV glides this share of the way to its latest one.
@@ -44,7 +44,7 @@ class Scene:
         self._destination = add_mesh(api, "/destination", shapes.STATION, GREEN, visible=False)
         self.people = add_copies(api, "/eavesdroppers", shapes.PERSON, PURPLE)
         self._error_discs = add_copies(api, "/uncertainty", shapes.DISC, PURPLE, opacity=0.35)
-        self._path = add_lines(api, "/path", _NO_LINE_M, PATH, width_px=2)
+        self._path = add_lines(api, "/path", _NO_LINE_M, BROWN, width_px=2)
         self._plumb_line = add_lines(api, "/plumb", _NO_LINE_M, GREY, width_px=1)
         self._link = add_lines(api, "/link", _NO_LINE_M, GREEN, width_px=3)
         self._way_to_goal = add_lines(api, "/way", _NO_LINE_M, AMBER, width_px=2)

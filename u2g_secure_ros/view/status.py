@@ -38,13 +38,14 @@ def rates_of(command: RadioCommand) -> tuple[float, float, float]:
     return command.secrecy_rate, command.link_rate, command.leak_rate
 
 
-def status_html(now: Snapshot, age_s: float, conditions: Sequence[str]) -> str:
+def status_html(now: Snapshot, age_s: float, conditions: Sequence[str], with_time: bool = False) -> str:
     """``conditions`` are the assumptions on which a secure state depends."""
     rates = "".join(
         f'<span class="rate" style="color:rgb{colour}">{name} <b>{_rate_text(rate)}</b></span>'
         for (name, colour), rate in zip(RATE_COLOURS.items(), rates_of(now.command), strict=True)
     )
-    facts = [f"height {z_m:.1f} m" for z_m in now.uav_m[:, 2]]
+    facts = [f"at {now.time_s:.2f} s"] if with_time else []
+    facts += [f"height {z_m:.1f} m" for z_m in now.uav_m[:, 2]]
     facts += [f"yaw {round(math.degrees(yaw_rad))}°" for yaw_rad in now.uav_attitude_rad[:, 2]]
     facts.append(f"{len(now.eavesdroppers_m)} tracked")
     parts = [_badge(now.state, now.reason), f'<div class="spread">{rates}</div>', f"<div>{' · '.join(facts)}</div>"]

@@ -3,7 +3,7 @@
 Colour = tuple[int, int, int]
 BLUE, GREEN, AMBER, PURPLE = (0, 114, 178), (0, 158, 115), (230, 159, 0), (123, 50, 148)
 RED, GREY, BLACK = (200, 30, 45), (120, 120, 120), (35, 35, 35)
-PATH = (105, 125, 150)  # slate, so that the black UAV stands out against it
+BROWN = (150, 85, 25)
 
 # The ground's colours, by a listener's rate: 0 is no rate, 1 is the leak rate and 2 is the link rate. None is white,
 # which is the colour of ground that has no map.

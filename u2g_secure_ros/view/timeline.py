@@ -11,6 +11,7 @@ from u2g_secure_ros.view.spool import SpoolReader
 
 _PERIOD_S = 0.1
 _REST_S = 3.0  # at the end, before it starts again
+_TYPING_S = 1.5  # after a user has set the time, the field is left alone for this long
 _WINDOW_TICKS = round(WINDOW_S / TICK_S)
 
 
@@ -24,6 +25,7 @@ class Timeline:
         self._page, self._spool = page, spool
         self._time_s = 0.0
         self._shown_tick = -1
+        self._chosen_at_s: float | None = None  # when a user last set the time, until the slider has been confirmed
         page.server.call(self._add_controls)
 
     def play_until_closed(self, pipe: IO) -> None:
@@ -40,6 +42,7 @@ class Timeline:
     async def _on_slider(self, event: Any) -> None:
         if event.client is not None:  # a user moved it
             self._playing.value = False
+            self._chosen_at_s = time.monotonic()
             self._time_s = min(max(0.0, event.target.value), self._slider.max)
 
     def _step(self) -> None:
@@ -55,7 +58,10 @@ class Timeline:
         tick = min(round(self._time_s / TICK_S), last_tick)
         self._show(tick)
         self._slider.max = _seconds(max(last_tick, 1))
-        if self._playing.value or self._slider.value > self._slider.max:  # or else it holds what the user is typing
+        if self._chosen_at_s is not None and now_s - self._chosen_at_s > _TYPING_S:
+            # A position that was still on its way may have overwritten the user's, so make viser send it anew.
+            self._chosen_at_s, self._slider.value = None, -1.0
+        if self._chosen_at_s is None:
             self._slider.value = _seconds(tick)
 
     def _show(self, tick: int) -> None:
