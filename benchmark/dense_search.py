@@ -13,8 +13,8 @@ from u2g_secure_ros.model.mutual_information import achievable_rate
 from u2g_secure_ros.model.propagation import draw_paths, draw_uav
 from u2g_secure_ros.settings.scenario import GroundNode, HiddenEavesdropper
 
-_ROUNDS = ((0.01, 16), (0.001, 96), (0.0001, 512))  # the share of the first places that go on, and their samples
-_FEWEST_KEPT = (100, 20, 6)
+_ROUNDS = ((0.01, 24), (0.001, 128), (0.0001, 768))  # the share of the first places that go on, and their samples
+_FEWEST_KEPT = (80, 16, 4)
 _NEIGHBOURS = 3
 _FINALISTS = 2
 _FARTHEST_SCALE = 8
@@ -29,18 +29,20 @@ class DenseSearch:
         self._geometry, self._beams = geometry, (precoder, noise_precoder)
         self._hidden, self._random = geometry.threat.hidden, np.random.default_rng(0)
 
-    def worst_rates(self, place_count: int, sample_count: int, risk: float) -> np.ndarray:
-        """Fresh samples (places, sample_count) of the leak at the worst places, with reflections and without."""
-        return np.concatenate(
-            [
-                self._rates(self._worst_places(place_count, risk, reflections), sample_count, reflections)
-                for reflections in ((True, False) if self._geometry.site.described else (True,))
-            ]
-        )
+    def worst_rates(self, place_count: int, sample_count: int, risk: float, first_samples: int = 1) -> np.ndarray:
+        """Fresh samples (places, sample_count) of the leak at the worst places, with reflections and without.
 
-    def _worst_places(self, count: int, risk: float, reflections: bool) -> np.ndarray:
+        Each of the first ``place_count`` places gets ``first_samples``. Large pose errors need several.
+        """
+        rates = []
+        for reflections in (True, False) if self._geometry.site.described else (True,):
+            places = self._worst_places(place_count, first_samples, risk, reflections)
+            rates.append(self._rates(places, sample_count, reflections))
+        return np.concatenate(rates)
+
+    def _worst_places(self, count: int, first_samples: int, risk: float, reflections: bool) -> np.ndarray:
         places = self._scattered(count)
-        scores = self._rates(places, 1, reflections)[:, 0]
+        scores = np.quantile(self._rates(places, first_samples, reflections), 1 - risk, axis=1)
         below_uav, spread = complex(*self._geometry.uav.position_m[:2]), 1.5 / np.sqrt(count)
         for (share, sample_count), fewest in zip(_ROUNDS, _FEWEST_KEPT, strict=True):
             places = places[np.argsort(-scores)[: max(fewest, round(share * count))]]

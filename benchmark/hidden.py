@@ -1,7 +1,7 @@
 """A dense search with the plain channel looks for a place where the hidden eavesdropper gets more than is stated.
 
 The stated leak is checked with a plan's effort and with a flight's. "Over" is the share of samples above it at the
-worst place found. The arrays of 100 wavelengths have more lobes than the check resolves, so they show its margin.
+worst place found. The array of 100 wavelengths has more lobes than the check resolves, so it shows the margin.
 """
 
 import math
@@ -20,7 +20,8 @@ from u2g_secure_ros.settings.scenario import Scenario, Site
 
 _SAMPLES = 20_000
 _FLIGHT_SEEDS = 5
-_LEAST_PLACES, _MOST_PLACES, _PLACES_PER_SQUARE_WAVELENGTH = 20_000, 600_000, 200
+_LEAST_PLACES, _MOST_PLACES, _PLACES_PER_SQUARE_WAVELENGTH = 15_000, 600_000, 200
+_RADIUS_BLURRED_BY_ONE_DEGREE = 20  # in wavelengths: a wider array's lobes are narrower than that attitude error
 _QUICK = {"planner.search_positions": 24, "planner.search_iterations": 30, "planner.search_budget_s": 3600}
 L_SHAPE_M = [[-15, -20], [45, -20], [45, 12], [12, 12], [12, 40], [-15, 40]]
 PATCH = {"uav.array.pattern.axis": [1, 0, -1], "uav.array.pattern.gain_dbi": [[0, 9], [25, 6], [35, -12], [180, -3]]}
@@ -85,8 +86,9 @@ def run() -> Targets:
             row(*case[:2], "muted", case.site, *[""] * 6)
             continue
         beams = made.precoder, made.noise_precoder
-        places = np.clip(_PLACES_PER_SQUARE_WAVELENGTH * case.radius_wavelengths**2, _LEAST_PLACES, _MOST_PLACES)
-        rates = DenseSearch(geometry, *beams).worst_rates(int(places), _SAMPLES, risk)
+        blurred_radius = min(case.radius_wavelengths, _RADIUS_BLURRED_BY_ONE_DEGREE / case.sigma_deg)
+        places = int(np.clip(_PLACES_PER_SQUARE_WAVELENGTH * blurred_radius**2, _LEAST_PLACES, _MOST_PLACES))
+        rates = DenseSearch(geometry, *beams).worst_rates(places, _SAMPLES, risk, max(1, _MOST_PLACES // places))
 
         planned = check(geometry, *beams, risk, scenario.seed, FOR_PLANS).leak_rate
         started_s = time.process_time()

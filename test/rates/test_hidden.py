@@ -49,12 +49,14 @@ def test_a_plan_for_a_very_wide_array_holds_between_its_lobes_in_range():
         (Case(16, 10, 0.05, 0.3, 1000, "open"), (4, 1, 10, 0.3)),
         (Case(8, 0.5, 0.5, 3, 30, "meadow"), (4, 1, 10, 0.3)),
         (Case(8, 3, 0.05, 0.3, 100, "street"), (2, -3, 8, 1.0)),
+        (Case(8, 2, 0.05, 0.3, 100, "outline"), (5, 5, 12, 0.5)),
     ],
     ids=lambda value: getattr(value, "site", ""),
 )
 def test_the_leak_in_flight_holds_at_every_place(case, pose):
     geometry, beams = stepped(case.scenario(), pose)
-    rates = DenseSearch(geometry, *beams).worst_rates(round(4000 + 150 * case.radius_wavelengths**2), SAMPLES, RISK)
+    places = round(2000 + 150 * case.radius_wavelengths**2)
+    rates = DenseSearch(geometry, *beams).worst_rates(places, SAMPLES, RISK, first_samples=30_000 // places)
     for seed in range(3):
         assert_holds(check(geometry, *beams, RISK, seed, IN_FLIGHT).leak_rate, rates, slack=0.25)
 
