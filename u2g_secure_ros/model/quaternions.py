@@ -1,6 +1,6 @@
 """All quaternion maths: tf_transformations where it imports, and the textbook formulas otherwise.
 
-SciPy takes 40 µs or more for one rotation, which at 100 poses a second was a tenth of a replay.
+SciPy's rotations are not used, because one takes 40 µs or more, and poses arrive by the hundred each second.
 
 Quaternions are (x, y, z, w). Euler angles are roll, pitch and yaw about the fixed x, y and z axes, in radians.
 """
@@ -18,14 +18,17 @@ except (ImportError, AttributeError):  # AttributeError: an old transforms3d bes
 Quaternion = tuple[float, float, float, float]
 IDENTITY: Quaternion = (0.0, 0.0, 0.0, 1.0)
 _Numbers = Sequence[float] | np.ndarray
+_LEAST_LENGTH, _GREATEST_LENGTH = 0.9, 1.1  # wide enough for a quaternion that was typed with one digit
+_GIMBAL_LOCK = 1e-9  # the cosine of a pitch that counts as straight up or down
 
 
 def is_rotation(quaternion: _Numbers) -> bool:
     """Whether it is finite and near unit length. An unset, all-zero quaternion is no rotation."""
-    return 0.9 < math.hypot(*quaternion) < 1.1
+    return _LEAST_LENGTH < math.hypot(*quaternion) < _GREATEST_LENGTH
 
 
 def from_euler(roll: float, pitch: float, yaw: float) -> Quaternion:
+    """The rotation ``Rz(yaw) Ry(pitch) Rx(roll)``."""
     if _tf:
         return _plain(_tf.quaternion_from_euler(roll, pitch, yaw))
     (x, wx), (y, wy), (z, wz) = ((math.sin(angle / 2), math.cos(angle / 2)) for angle in (roll, pitch, yaw))
@@ -47,10 +50,11 @@ def to_matrix(quaternion: _Numbers) -> np.ndarray:
 
 
 def to_euler(quaternion: _Numbers) -> tuple[float, float, float]:
+    """Roll, pitch and yaw."""
     matrix = to_matrix(quaternion)
-    level = math.hypot(matrix[0, 0], matrix[1, 0])
-    pitch = math.atan2(-matrix[2, 0], level)
-    if level < 1e-9:  # nose straight up or down, where roll and yaw turn about the same axis
+    cos_pitch = math.hypot(matrix[0, 0], matrix[1, 0])
+    pitch = math.atan2(-matrix[2, 0], cos_pitch)
+    if cos_pitch < _GIMBAL_LOCK:  # roll and yaw then turn about the same axis
         return 0.0, pitch, math.atan2(-matrix[0, 1], matrix[1, 1])
     return math.atan2(matrix[2, 1], matrix[2, 2]), pitch, math.atan2(matrix[1, 0], matrix[0, 0])
 

@@ -9,46 +9,61 @@ from u2g_secure_ros.settings.declaration import Point
 from u2g_secure_ros.settings.scenario import Wall
 
 Place = np.ndarray | Point
+_Segment = tuple[complex, complex]  # its two ends as seen from above, each x + iy
+_NO_LENGTH_M = 1e-12  # a shorter segment is a point
 
 
 def distance_m(walls: Sequence[Wall], point_m: Place) -> float:
     """To the nearest wall: sideways, or above its top if that is more. It never exceeds the straight distance."""
-    point = _flat(point_m)
-    return min((max(_to_segment(point, *_ends(wall)), point_m[2] - wall.height_m) for wall in walls), default=math.inf)
+    point = _from_above(point_m)
+    distances_m = (max(_distance_to_segment(point, _footprint(wall)), point_m[2] - wall.height_m) for wall in walls)
+    return min(distances_m, default=math.inf)
 
 
 def way_is_clear(walls: Sequence[Wall], from_m: Place, to_m: Place, clearance_m: float) -> bool:
     """Whether ``distance_m`` is at least ``clearance_m`` all along the straight way. With 0, it is a line of sight."""
     if not walls:
         return True
-    low, high = (from_m, to_m) if from_m[2] <= to_m[2] else (to_m, from_m)
-    start, end = _flat(low), _flat(high)
+    low_m, high_m = (from_m, to_m) if from_m[2] <= to_m[2] else (to_m, from_m)
+    start, end = _from_above(low_m), _from_above(high_m)
     for wall in walls:
-        top_m = wall.height_m + clearance_m
-        if low[2] >= top_m:
+        safe_height_m = wall.height_m + clearance_m
+        if low_m[2] >= safe_height_m:
             continue
-        stop = end if high[2] <= top_m else start + (end - start) * float((top_m - low[2]) / (high[2] - low[2]))
-        a, b = _ends(wall)
-        if _side(a, b, start) * _side(a, b, stop) < 0 and _side(start, stop, a) * _side(start, stop, b) <= 0:
-            return False
-        gaps = _to_segment(start, a, b), _to_segment(stop, a, b), *(_to_segment(p, start, stop) for p in (a, b))
-        if min(gaps) < clearance_m:
+        # Only the part of the way below the safe height can come too near.
+        low_part, footprint = (start, end), _footprint(wall)
+        if high_m[2] > safe_height_m:
+            low_part = start, start + (end - start) * float((safe_height_m - low_m[2]) / (high_m[2] - low_m[2]))
+        if _crosses(low_part, footprint) or _gap(low_part, footprint) < clearance_m:
             return False
     return True
 
 
-def _flat(point_m: Place) -> complex:
+def _from_above(point_m: Place) -> complex:
     return complex(point_m[0], point_m[1])
 
 
-def _ends(wall: Wall) -> tuple[complex, complex]:
-    return _flat(wall.from_m), _flat(wall.to_m)
+def _footprint(wall: Wall) -> _Segment:
+    return _from_above(wall.from_m), _from_above(wall.to_m)
 
 
-def _side(a: complex, b: complex, point: complex) -> float:
-    return ((b - a).conjugate() * (point - a)).imag
+def _crosses(way: _Segment, wall: _Segment) -> bool:
+    """Whether the way passes from one side of the wall to the other. Touching the wall's end counts."""
+    return _side(wall, way[0]) * _side(wall, way[1]) < 0 and _side(way, wall[0]) * _side(way, wall[1]) <= 0
 
 
-def _to_segment(point: complex, a: complex, b: complex) -> float:
-    share = ((point - a) / (b - a)).real if abs(b - a) > 1e-12 else 0.0
-    return abs(point - a - min(max(share, 0.0), 1.0) * (b - a))
+def _gap(one: _Segment, other: _Segment) -> float:
+    """The distance between two segments that do not cross. It is found at an end of one of them."""
+    return min(*(_distance_to_segment(end, other) for end in one), *(_distance_to_segment(end, one) for end in other))
+
+
+def _side(segment: _Segment, point: complex) -> float:
+    """Positive to the left of the segment, and negative to its right."""
+    start, end = segment
+    return ((end - start).conjugate() * (point - start)).imag
+
+
+def _distance_to_segment(point: complex, segment: _Segment) -> float:
+    start, end = segment
+    share_along = ((point - start) / (end - start)).real if abs(end - start) > _NO_LENGTH_M else 0.0
+    return abs(point - start - min(max(share_along, 0.0), 1.0) * (end - start))
