@@ -31,7 +31,8 @@ def test_the_mask_is_the_toeplitz_matrix_times_the_random_bits(message_bytes, ra
     message = np.random.default_rng(0).bytes(message_bytes)
     concealed = wiretap.conceal(message, random_bytes, SEED)
     masked, randomness = bits_of(concealed[:message_bytes]), bits_of(concealed[message_bytes:])
-    assert np.array_equal(masked, bits_of(message) ^ (matrix_of(SEED, len(masked), len(randomness)) @ randomness) % 2)
+    m = bits_of(message) ^ bits_of(wiretap.offset(SEED, message_bytes))
+    assert np.array_equal(masked, m ^ (matrix_of(SEED, len(masked), len(randomness)) @ randomness) % 2)
     assert wiretap.reveal(concealed, message_bytes, SEED) == message
 
 
@@ -39,7 +40,10 @@ def test_the_mask_is_the_toeplitz_matrix_times_the_random_bits(message_bytes, ra
 def test_the_hash_is_exact_for_large_frames(rows, columns):
     random = np.random.default_rng(1)
     randomness, diagonals = random.bytes(columns), bits_of(wiretap.diagonals(SEED, rows + columns))
-    mask, backwards = bits_of(wiretap.reveal(bytes(rows) + randomness, rows, SEED)), bits_of(randomness)[::-1].copy()
+    mask, backwards = (
+        bits_of(wiretap.reveal(wiretap.offset(SEED, rows) + randomness, rows, SEED)),
+        bits_of(randomness)[::-1].copy(),
+    )
     for row in (0, 8 * rows - 1, *random.integers(8 * rows, size=100)):
         assert mask[row] == np.count_nonzero(diagonals[row : row + 8 * columns] & backwards) % 2
 

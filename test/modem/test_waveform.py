@@ -43,10 +43,12 @@ def test_no_nearby_spacing_carries_more(constellation, random):
 
 
 def test_the_artificial_noise_is_gaussian_white_and_never_repeats():
-    noise = artificial_noise.gaussian(100_000)
+    noise, again = np.zeros((2, 100_000), np.complex64)
+    artificial_noise.fill_with_gaussian(noise)
+    artificial_noise.fill_with_gaussian(again)
     assert stats.kstest(noise.view(np.float32) * np.sqrt(2), "norm").statistic < 0.01
     assert abs(np.mean(noise**2)) < 0.03 and abs(np.mean(noise[1:] * noise[:-1].conj())) < 0.03
-    assert abs(np.mean(noise * artificial_noise.gaussian(100_000).conj())) < 0.03
+    assert abs(np.mean(noise * again.conj())) < 0.03
 
 
 @pytest.mark.parametrize("payload", [b"", PAYLOAD], ids=["idle", "busy"])

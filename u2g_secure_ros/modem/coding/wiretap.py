@@ -3,6 +3,9 @@
 The error-correcting code carries ``(m xor T r, r)``. Here m is the message, r is fresh random bits, and T is a random
 Toeplitz matrix over GF(2), which everybody may know. An eavesdropper that learns clearly fewer bits of the frame than r
 has learns nothing of m. docs/modem.md gives the argument and its assumptions.
+
+The argument is for a uniformly random m, and real messages are not. So m is the message xor a public random offset.
+Over the choice of the seed, every message then fares exactly as a random one does.
 """
 
 import hashlib
@@ -11,7 +14,8 @@ import os
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft
+
+from u2g_secure_ros.modem.coding.toeplitz import Toeplitz, diagonals_needed
 
 SECURITY_BITS = 64
 SEED_BYTES = 16
@@ -28,7 +32,7 @@ def random_bits_needed(data_symbols: int, streams: int, leak_rate: float) -> int
 
 
 def new_seed() -> bytes:
-    """A public seed for T. It can serve many frames, but must not depend on their messages."""
+    """A public seed for T and the offset. It can serve many frames, but must not depend on their messages."""
     return os.urandom(SEED_BYTES)
 
 
@@ -48,28 +52,22 @@ def diagonals(seed: bytes, length: int) -> bytes:
     return hashlib.shake_128(b"u2g-secure Toeplitz matrix" + seed).digest(length)
 
 
+@lru_cache(maxsize=2)
+def offset(seed: bytes, length: int) -> bytes:
+    return hashlib.shake_128(b"u2g-secure message offset" + seed).digest(length)
+
+
 def _masked(message: bytes, randomness: bytes, seed: bytes) -> bytes:
-    mask = np.packbits(_toeplitz_product(seed, 8 * len(message), _bits(randomness)), bitorder="little")
+    """``message xor offset xor T r``, which is its own inverse."""
+    rows, vector = 8 * len(message), _bits(randomness)
+    mask = np.packbits(_matrix(seed, diagonals_needed(rows, len(vector))).times(vector, rows), bitorder="little")
+    mask ^= np.frombuffer(offset(seed, len(message)), np.uint8)
     return (np.frombuffer(message, np.uint8) ^ mask).tobytes()
 
 
-def _toeplitz_product(seed: bytes, rows: int, vector: np.ndarray) -> np.ndarray:
-    """``T vector`` over GF(2), as bits (rows,). It is a convolution, so an FFT computes it."""
-    columns = len(vector)
-    length = 8 * fft.next_fast_len((rows + columns) // 8, real=True)
-    padded = np.zeros(length, np.float32)
-    padded[:columns] = vector
-    spectrum = fft.rfft(padded, overwrite_x=True)
-    spectrum *= _centred_spectrum(seed, length)
-    centred_sums = fft.irfft(spectrum, overwrite_x=True)[columns - 1 : columns - 1 + rows]
-    sums = np.rint(centred_sums + np.float32(np.count_nonzero(vector) / 2))
-    return sums.astype(np.int32).astype(np.uint8) & 1
-
-
 @lru_cache(maxsize=2)
-def _centred_spectrum(seed: bytes, length: int) -> np.ndarray:
-    """Of ``t - 1/2``. Centring keeps the sums near the square root of their length, far inside float32's precision."""
-    return fft.rfft(_bits(diagonals(seed, length // 8)).astype(np.float32) - 0.5)
+def _matrix(seed: bytes, diagonal_count: int) -> Toeplitz:
+    return Toeplitz(_bits(diagonals(seed, diagonal_count // 8)))
 
 
 def _bits(data: bytes) -> np.ndarray:

@@ -1,6 +1,5 @@
 """Gaussian noise that nobody can predict. An eavesdropper that could would subtract it."""
 
-import math
 import os
 from functools import cache
 
@@ -8,12 +7,15 @@ import numpy as np
 from scipy.special import ndtri
 
 _LEVELS = 2**16  # for each axis: as fine as a radio's converter, with tails to 4.3 standard deviations
+_VALUES_AT_ONCE = 2**14  # so few that they stay in the processor's cache
 
 
-def gaussian(*shape: int) -> np.ndarray:
-    """Complex values of unit power, from the operating system's cryptographic generator."""
-    uniform = np.frombuffer(os.urandom(4 * math.prod(shape)), np.uint16)
-    return _quantiles().take(uniform).view(np.complex64).reshape(shape)
+def fill_with_gaussian(values: np.ndarray) -> None:
+    """Fill a contiguous complex64 array with values of unit power, from the operating system's secure generator."""
+    parts = values.view(np.float32).reshape(-1)
+    for first in range(0, len(parts), _VALUES_AT_ONCE):
+        block = parts[first : first + _VALUES_AT_ONCE]
+        _quantiles().take(np.frombuffer(os.urandom(2 * len(block)), np.uint16), out=block, mode="wrap")
 
 
 @cache

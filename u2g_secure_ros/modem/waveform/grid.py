@@ -23,6 +23,7 @@ MAX_STREAMS = 4
 # Each bin's frequency, in subcarrier spacings. The middle one stays empty, since a radio's carrier leaks into it.
 FREQUENCIES = np.fft.fftfreq(FFT_SIZE, 1 / FFT_SIZE).astype(int)
 USED_BINS = np.r_[-248:0, 1:249] % FFT_SIZE  # from the lowest frequency to the highest
+UNUSED_BINS = np.setdiff1d(np.arange(FFT_SIZE), USED_BINS)
 SYNC_BINS = USED_BINS[USED_BINS % 2 == 0]  # with every other subcarrier empty, the symbol's two halves are equal
 
 PILOTS_PER_SYMBOL = 8

@@ -16,6 +16,7 @@ from u2g_secure_ros.modem.waveform.grid import (
     SYNC_AMPLITUDE,
     SYNC_BINS,
     SYNC_VALUES,
+    UNUSED_BINS,
     USED_BINS,
     body_layout,
 )
@@ -40,20 +41,21 @@ def fill_grid(header: np.ndarray, data: list[np.ndarray], noise_streams: int) ->
         np.put_along_axis(body, layout.pilot_bins, layout.pilot_values[..., stream], axis=1)
         body.reshape(-1)[layout.data_cells] = data[stream].reshape(-1)
 
-    unused_bins = np.setdiff1d(np.arange(FFT_SIZE), USED_BINS)
-    for symbols in grid[streams:]:
-        symbols[0, SYNC_BINS] = SYNC_AMPLITUDE * artificial_noise.gaussian(len(SYNC_BINS))
-        symbols[1:] = artificial_noise.gaussian(len(symbols) - 1, FFT_SIZE)
-        symbols[:, unused_bins] = 0
+    noise = grid[streams:]
+    artificial_noise.fill_with_gaussian(noise)
+    noise[:, 0] *= SYNC_AMPLITUDE * np.isin(np.arange(FFT_SIZE), SYNC_BINS)
+    noise[..., UNUSED_BINS] = 0
     return grid
 
 
 def modulate(grid: np.ndarray, beams: np.ndarray) -> np.ndarray:
     """Samples (time, K) with the covariance ``beams beams^H``, for a grid (C, symbols, FFT_SIZE) and beams (K, C)."""
     symbols = fft.ifft(grid, norm="forward", overwrite_x=True)
-    with_prefixes = np.concatenate([symbols[..., -PREFIX_SAMPLES:], symbols], axis=-1)
-    weights = (beams / np.sqrt(len(USED_BINS))).astype(np.complex64)
-    return with_prefixes.reshape(len(grid), -1).T @ weights.T
+    weights = (beams.T / np.sqrt(len(USED_BINS))).astype(np.complex64)
+    samples = np.empty((grid.shape[1], SYMBOL_SAMPLES, len(beams)), np.complex64)
+    np.matmul(symbols.transpose(1, 2, 0), weights, out=samples[:, PREFIX_SAMPLES:])
+    samples[:, :PREFIX_SAMPLES] = samples[:, -PREFIX_SAMPLES:]
+    return samples.reshape(-1, len(beams))
 
 
 @dataclass(frozen=True)
