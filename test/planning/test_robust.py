@@ -80,7 +80,8 @@ def test_without_fading_it_reaches_the_wiretap_capacity(name, snr_db):
         ("eve4_k6_exact", {"radio.evm_db": -12, "radio.antenna_power_cap": 0.18}),
     ],
 )
-def test_the_objectives_gradient_matches_finite_differences(name, changes):
+@pytest.mark.parametrize("modem", [(1.0, np.inf), (1.5, 1.0)], ids=["ideal", "modem"])
+def test_the_objectives_gradient_matches_finite_differences(name, changes, modem):
     setup, random = scenario(name, changes), np.random.default_rng(10)
     optimiser = Optimiser(LinkGeometry.of(setup), setup.risk, setup.seed)
     problem, start = optimiser.problem, optimiser.fresh(np.array([[3.0, 1, 10, 0.2]]))
@@ -92,7 +93,7 @@ def test_the_objectives_gradient_matches_finite_differences(name, changes):
     def objective(points, iterations=0):
         """The points as the optimiser scales them, their values and their gradients."""
         outputs = points.copy(), np.empty(len(points)), np.empty_like(points)
-        improve(*outputs, *fixed, problem.space.streams, problem.space.power_cap, iterations, 0.0, False, 1)
+        improve(*outputs, *fixed, problem.space.streams, problem.space.power_cap, modem, iterations, 0.0, False, 1)
         return outputs
 
     points, _, gradients = objective(start.beam_vectors + 0.1 * random.normal(size=start.beam_vectors.shape), 1)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from u2g_secure_ros.model.antenna import antenna_offsets_m, pattern_gain_db, unit_axis
-from u2g_secure_ros.settings.scenario import AntennaPattern, GroundNode, Radio, Scenario, Site, Threat
+from u2g_secure_ros.settings.scenario import MAX_ANTENNAS, AntennaPattern, GroundNode, Radio, Scenario, Site, Threat
 
 # A pose as six numbers is x, y, z, roll, pitch and yaw.
 _POSITION, _ATTITUDE, _YAW = slice(0, 3), slice(3, 6), 5
@@ -111,6 +111,15 @@ class Receivers:
         return len(self.rician_k)
 
 
+@dataclass(frozen=True)
+class ModemLimits:
+    """How the optimiser values the link. The defaults are ideal coding. The check's rates never depend on these."""
+
+    most_streams: int = MAX_ANTENNAS
+    snr_gap: float = 1.0  # a stream needs this many times the SINR that ideal coding would
+    highest_rate: float = math.inf  # of one stream, in bit/s/Hz
+
+
 @dataclass(frozen=True, eq=False)
 class LinkGeometry:
     """All that the channel depends on: the equipment, the site, and everybody's believed pose."""
@@ -123,6 +132,7 @@ class LinkGeometry:
     pattern: AntennaPattern  # of each of the UAV's antennas
     destination: Receivers
     eavesdroppers: Receivers
+    modem: ModemLimits = ModemLimits()
 
     @classmethod
     def of(cls, scenario: Scenario) -> "LinkGeometry":

@@ -28,7 +28,8 @@ class BeamSpace:
         antennas, radio = geometry.antennas, geometry.radio
         overheard = len(geometry.eavesdroppers) > 0 or geometry.has_hidden
         noise_streams = max(1, antennas - 1) if radio.artificial_noise and overheard else 0
-        return cls(antennas, min(antennas, len(geometry.destination.present)), noise_streams, radio.antenna_power_cap)
+        streams = min(antennas, len(geometry.destination.present), geometry.modem.most_streams)
+        return cls(antennas, streams, noise_streams, radio.antenna_power_cap)
 
     @property
     def columns(self) -> int:

@@ -111,7 +111,7 @@ class Optimiser:
 
         As the deadline nears, candidates get fewer iterations. Those that it leaves untouched come back unscored.
         """
-        problem, space = self.problem, self.problem.space
+        problem, space, modem = self.problem, self.problem.space, self.problem.geometry.modem
         groups, shares, sampling_s, evaluation_s = problem.sample(effort)
         batch = problem.batch(effort.sample_count, sample_set)
         shifts, weights = problem.placed(candidates.poses)
@@ -131,8 +131,8 @@ class Optimiser:
             improve(
                 result.beam_vectors[part], result.scores[part], gradients,
                 batch, groups, shares, shifts[part], weights[part],
-                space.streams, space.power_cap, allowed_iterations, effort.first_step, effort.keeps_signal,
-                random_state,
+                space.streams, space.power_cap, (modem.snr_gap, modem.highest_rate),
+                allowed_iterations, effort.first_step, effort.keeps_signal, random_state,
             )  # fmt: skip
             self._measured_s += time.monotonic() - started_s
             self._predicted_s += candidate_s * count

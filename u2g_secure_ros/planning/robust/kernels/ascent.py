@@ -44,7 +44,8 @@ class History(NamedTuple):
 @entry(
     *(DOUBLE_TABLE, DOUBLES, DOUBLE_TABLE),
     *(BATCH_TYPE, array_type(GROUP_TYPE, 1), array_type(from_dtype(SHARE), 1), FLOAT_TABLE, COMPLEX_TABLE),
-    *(types.int64, types.float64, types.int64, types.float64, types.boolean, types.int64),
+    *(types.int64, types.float64, types.UniTuple(types.float64, 2)),
+    *(types.int64, types.float64, types.boolean, types.int64),
 )
 def improve(
     points: np.ndarray,
@@ -57,6 +58,7 @@ def improve(
     weights: np.ndarray,
     streams: int,
     cap: float,
+    modem: tuple[float, float],
     iterations: int,
     first_step: float,
     keeps_signal: bool,
@@ -70,7 +72,7 @@ def improve(
     """
     transmit = weights.shape[1]
     columns = points.shape[1] // (2 * transmit)
-    objective = empty_objective(groups, shares, transmit, columns, streams, cap, batch.evm)
+    objective = empty_objective(groups, shares, transmit, columns, streams, cap, batch.evm, modem)
     history = _empty_history(points.shape[1])
     for b in range(len(points)):
         normalise(points[b], transmit, columns, streams)

@@ -35,6 +35,7 @@ SHARE = np.dtype(
 _SCREENING_FADES = 2  # for each sample, to choose those that are kept
 _NEGLIGIBLE = 0.01  # of an even weight: a block of samples that all weigh less is left out of the gradient
 _SOFTNESS_BETWEEN_GROUPS = 0.5  # of the softness within a group
+_CEILING_SOFTNESS = 0.15  # in bit/s/Hz: the width over which a modem's rate levels off at its highest
 
 
 class BeamMatrix(NamedTuple):
@@ -53,6 +54,7 @@ class Objective(NamedTuple):
     streams: int
     cap: float  # on each antenna's power
     evm: float  # as in SampleBatch
+    modem: tuple[float, float]  # its SNR gap as a ratio, and its highest rate on one stream; (1, inf) for ideal coding
     channels: np.ndarray  # (blocks of samples times their fades, min(N, K), K)
     counts: np.ndarray  # (S,): how many samples each kept one stands for
     costs: np.ndarray  # (S,)
@@ -66,7 +68,14 @@ class Objective(NamedTuple):
 
 @allocating
 def empty_objective(
-    groups: np.ndarray, shares: np.ndarray, transmit: int, columns: int, streams: int, cap: float, evm: float
+    groups: np.ndarray,
+    shares: np.ndarray,
+    transmit: int,
+    columns: int,
+    streams: int,
+    cap: float,
+    evm: float,
+    modem: tuple[float, float],
 ) -> Objective:
     receive, last = 1, shares[-1]
     for group in groups:
@@ -79,6 +88,7 @@ def empty_objective(
         streams,
         cap,
         evm,
+        modem,
         complexes(_channel_index(last, last.kept, 0), min(receive, transmit), transmit),
         np.empty(sample_count, np.float32),
         np.empty(sample_count, np.float32),
@@ -153,20 +163,35 @@ def evaluate(objective: Objective, point: np.ndarray, gradient: np.ndarray) -> f
         objective.quantiles[index] = _group_quantile(objective, index)
     softness = _SOFTNESS_BETWEEN_GROUPS * objective.shares[0].softness
     link_cost, leak = _soft_maximum(objective, True, softness), _soft_maximum(objective, False, softness)
+    link, link_slope = _delivered(-link_cost, objective.streams, *objective.modem)
 
     if len(gradient):
         _clear(sent.lane_gradient)
         _clear(distorted.lane_gradient)
         for index in range(len(objective.groups)):
-            maximum = link_cost if _is_link(objective.groups[index]) else leak
-            _add_group_gradient(objective, index, math.exp((objective.quantiles[index] - maximum) / softness))
+            maximum, slope = (link_cost, link_slope) if _is_link(objective.groups[index]) else (leak, 1.0)
+            _add_group_gradient(objective, index, slope * math.exp((objective.quantiles[index] - maximum) / softness))
         _sum_lanes(sent.gradient, sent.lane_gradient)
         if objective.evm > 0:
             _sum_lanes(distorted.gradient, distorted.lane_gradient)
             add_gradient_before_distortion(sent.gradient, distorted.gradient, sent.beams, objective.evm)
         gradient_before_cap(sent.gradient, sent.beams, objective.cap, objective.limits, boost)
         gradient_in_point(gradient, sent.gradient, point, objective.streams)
-    return -link_cost - leak
+    return link - leak
+
+
+@kernel
+def _delivered(link: float, streams: int, snr_gap: float, highest_rate: float) -> tuple[float, float]:
+    """What a modem makes of an ideal link rate that equal streams share, and the derivative of that in the rate.
+
+    A stream with the ideal rate ``log2(1 + SINR)`` carries ``log2(1 + SINR / snr_gap)``, up to ``highest_rate``.
+    """
+    if highest_rate == math.inf:
+        return link, 1.0
+    sinr = 2 ** (link / streams) - 1
+    with_gap, gap_slope = math.log2(1 + sinr / snr_gap), (1 + sinr) / (snr_gap + sinr)
+    excess = math.exp((with_gap - highest_rate) / _CEILING_SOFTNESS)
+    return streams * (with_gap - _CEILING_SOFTNESS * math.log1p(excess)), gap_slope / (1 + excess)
 
 
 @kernel
