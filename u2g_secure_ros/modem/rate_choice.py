@@ -45,6 +45,7 @@ INFORMATION_NEEDED = (
     {0.8: 0.835, 0.86: 0.888, CODE_RATES[-1] / RATE_STEPS: 0.937},
 )
 MAX_BITS_PER_SYMBOL = CONSTELLATIONS[-1].bits * CODE_RATES[-1] / RATE_STEPS  # of one stream
+HIGHEST_USEFUL_SINR_DB = 24.3  # at which a stream reaches that
 SNR_GAP_DB = 1.7  # over that table, a stream needs about this much more SINR than an ideal code would
 
 # What the receiver loses by not knowing the channel: a part that stays, and a part that more pilots make smaller.

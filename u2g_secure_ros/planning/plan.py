@@ -5,7 +5,7 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Protocol, cast
+from typing import TYPE_CHECKING, Any, Protocol, cast
 
 import numpy as np
 
@@ -22,6 +22,9 @@ from u2g_secure_ros.rates.check import FOR_PLANS, Precision, Rates, check, crowd
 from u2g_secure_ros.rates.listener import Listener
 from u2g_secure_ros.reasons.reason import Reason
 from u2g_secure_ros.settings.scenario import Radio, Scenario
+
+if TYPE_CHECKING:
+    from u2g_secure_ros.planning.modem_check import ModemPlan
 
 MIN_SECRECY_RATE = 0.01  # less is within the check's own error
 # Shares of a plan's time budget. The rest is slack for a computer that is slower than the check expects.
@@ -79,6 +82,7 @@ class Plan:
     muted_by: Reason | None = None  # mute_reason as a value with a code
     latitude_deg: float | None = None  # of position_m, where the scenario places the world frame on Earth
     longitude_deg: float | None = None
+    modem: "ModemPlan | None" = None  # only in a plan that was made for the modem
 
     @property
     def secrecy_rate(self) -> float:
@@ -114,6 +118,7 @@ class Plan:
             "secrecy_rate_bps": self.secrecy_rate_bps,
             "limited_by": self.limited_by and _listener_json(self.limited_by),
             **({} if self.paper_estimate is None else {"paper_estimate": self.paper_estimate}),
+            **({} if self.modem is None else {"modem": self.modem.to_json()}),
             "mute_reason": self.mute_reason,
             "solve_time_s": self.solve_time_s,
         }
@@ -126,18 +131,27 @@ def _listener_json(listener: Listener) -> dict[str, Any]:
 def plan(scenario: Scenario) -> Plan:
     """Where to hover inside the fence and what to send from there, by ``scenario.method``."""
     check_site(scenario)
-    method = method_of(scenario)
+    prepare(scenario)
     started = time.perf_counter()
-    geometry, budget_s = LinkGeometry.of(scenario), scenario.planner.search_budget_s
-    region = Region(scenario.uav, Fence.full(scenario), geometry)
-    design = method.search(geometry, scenario, region, SearchDepth.FULL, budget_s=_SEARCH_SHARE * budget_s).best
-    checking_s = _CHECK_SHARE * budget_s / crowd_factor(len(scenario.eavesdroppers))
-    precision = replace(FOR_PLANS, work_s=min(FOR_PLANS.work_s, checking_s))
-    made = checked(design, geometry.at(design.pose), scenario, precision)
+    if scenario.modem.enabled:
+        from u2g_secure_ros.planning.for_modem import plan_for_modem  # it builds on this module
+
+        made = plan_for_modem(scenario)
+    else:
+        made = _plan_for_ideal_coding(scenario)
     if origin := WorldOrigin.of(scenario.px4):
         latitude_deg, longitude_deg = origin.latitude_longitude_deg(made.position_m)
         made = replace(made, latitude_deg=latitude_deg, longitude_deg=longitude_deg)
     return replace(made, solve_time_s=time.perf_counter() - started)
+
+
+def _plan_for_ideal_coding(scenario: Scenario) -> Plan:
+    method, geometry, budget_s = method_of(scenario), LinkGeometry.of(scenario), scenario.planner.search_budget_s
+    region = Region(scenario.uav, Fence.full(scenario), geometry)
+    design = method.search(geometry, scenario, region, SearchDepth.FULL, budget_s=_SEARCH_SHARE * budget_s).best
+    checking_s = _CHECK_SHARE * budget_s / crowd_factor(len(scenario.eavesdroppers))
+    precision = replace(FOR_PLANS, work_s=min(FOR_PLANS.work_s, checking_s))
+    return checked(design, geometry.at(design.pose), scenario, precision)
 
 
 def search(

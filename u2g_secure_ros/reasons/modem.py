@@ -1,6 +1,13 @@
-"""Why the modem's receiver lost a frame."""
+"""Why the modem sends nothing, and why its receiver lost a frame."""
 
 from u2g_secure_ros.reasons.reason import Cause
+
+
+class ModemMute(Cause):
+    NO_SECRET_BITS = (
+        "the modem cannot deliver a secret bit: the best beams found give the destination {link_rate:.2f} bit/s/Hz "
+        "with an ideal code, and an eavesdropper may get {leak_rate:.2f}"
+    )
 
 
 class FrameLoss(Cause):

@@ -17,7 +17,7 @@ from u2g_secure_ros.settings.names import spec_of
 
 Studies = Mapping[tuple[Any, ...], Study]  # by the value of each variation
 _RATES, _POSE = ("secrecy_rate", "link_rate", "leak_rate"), ("x_m", "y_m", "z_m", "yaw_deg")
-_PRINTED = (*_RATES, *_POSE, "noise_share", "secrecy_mbit_s", "flight_mean_rate")
+_PRINTED = (*_RATES, *_POSE, "noise_share", "secrecy_mbit_s", "modem_mbit_s", "flight_mean_rate")
 _OFTEN_FIXED = ("z_m", "yaw_deg")  # printed only where the plans differ in them
 _MOST_TICKS = 12
 _LEGEND_ROWS = 16
@@ -26,7 +26,7 @@ _LEGEND_ROWS = 16
 def table_text(variations: Sequence[Variation], studies: Studies) -> str:
     table = [_columns(study) for study in studies.values()]
     constant = [name for name in _OFTEN_FIXED if len({columns[name] for columns in table}) == 1]
-    printed = [name for name in _PRINTED if name in table[0] and name not in constant]
+    printed = [name for name in _PRINTED if all(name in each for each in table) and name not in constant]
     rows = [[*(variation.name for variation in variations), *printed, ""]]
     for values, columns in zip(studies, table, strict=True):
         numbers = (f"{round(columns[name], 2) + 0.0:.2f}" for name in printed)  # adding zero clears the sign of -0.0
@@ -96,6 +96,8 @@ def _columns(study: Study) -> dict[str, Any]:
         "yaw_deg": plan.yaw_deg,
         "secrecy_mbit_s": plan.secrecy_rate_bps / 1e6,
     }
+    if plan.modem:
+        columns |= {"modem_mbit_s": plan.modem.secret_bits_per_s / 1e6}
     if plan.latitude_deg is not None:
         columns |= {"latitude_deg": plan.latitude_deg, "longitude_deg": plan.longitude_deg}
     if study.flight:

@@ -12,7 +12,7 @@ _WORLD = ("frame_id", "risk", "seed", "radio", "site", "uav", "destination", "ea
 _COMMAND_TIMING = ("flight.command_validity_s", "flight.future_tolerance_s")
 # The sections and single settings that each node reads. A setting is meant for the first node that reads it.
 READS = {
-    PLANNER: (*_WORLD, "method", "planner", "flight", *ORIGIN, "px4.body_frame_id"),
+    PLANNER: (*_WORLD, "method", "planner", "modem", "flight", *ORIGIN, "px4.body_frame_id"),
     PX4_BRIDGE: ("px4", "frame_id", "uav", "flight", "site", "radio"),
     SIMULATOR: (*_WORLD, "sim", *ORIGIN),
     "radio_bridge": ("radio_bridge", "uav.array", *_COMMAND_TIMING, "site", "radio"),

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from u2g_secure_ros.settings.declaration import Point, setting
+from u2g_secure_ros.settings.modem import ModemSettings
 from u2g_secure_ros.settings.px4 import Px4Settings
 from u2g_secure_ros.settings.radio_bridge import RadioBridgeSettings
 from u2g_secure_ros.settings.view import ViewSettings
@@ -332,6 +333,7 @@ class Scenario:
     eavesdroppers: tuple[GroundNode, ...] = ()
     threat: Threat = Threat()
     planner: Planner = Planner()
+    modem: ModemSettings = ModemSettings()
     flight: Flight = Flight()
     sim: Sim = Sim()
     px4: Px4Settings = Px4Settings()

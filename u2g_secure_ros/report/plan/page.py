@@ -59,11 +59,15 @@ def _answer(study: Study) -> str:
         return (
             f'<p class="answer">0 Mbit/s in secret</p><p>The radio stays muted, because {escape(plan.mute_reason)}.</p>'
         )
+    bits_per_s = plan.secrecy_rate_bps
     detail = "This is the most that an ideal code can deliver, while everybody stands still."
+    if plan.modem:
+        bits_per_s = plan.modem.secret_bits_per_s
+        detail = "This is what the modem is expected to deliver, while everybody stands still."
     if study.flight:
         flown = text.megabits_text(study.flight.mean_secrecy_rate * plan.bandwidth_hz)
-        detail += f" A simulated flight gave a mean of {flown}."
-    return f'<p class="answer">{text.megabits_text(plan.secrecy_rate_bps)} in secret</p><p>{detail}</p>'
+        detail += f" A simulated flight gave a mean of {flown} with an ideal code."
+    return f'<p class="answer">{text.megabits_text(bits_per_s)} in secret</p><p>{detail}</p>'
 
 
 def _advice(study: Study) -> str:

@@ -3,6 +3,7 @@
 import json
 import math
 import shlex
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,6 +11,10 @@ from u2g_secure_ros.planning.explanation import describe_listener
 from u2g_secure_ros.report.plan.study import Advice, Study
 from u2g_secure_ros.report.style import RATE
 from u2g_secure_ros.sim.prediction import has_walkers
+
+if TYPE_CHECKING:
+    from u2g_secure_ros.modem.frame_format import FrameFormat
+    from u2g_secure_ros.planning.modem_check import ModemPlan
 
 STANDING_STILL = (
     "The rate is for people who stand still, and some walk in this scenario. Add --fly for a flight's mean."
@@ -32,6 +37,8 @@ def findings(study: Study) -> dict[str, str]:
     plan, rows = study.plan, _pose_rows(study)
     rows |= {"Muted": plan.mute_reason} if plan.mute_reason else _beam_rows(study)
     rows["Secrecy rate"] = rate_text(study, plan.secrecy_rate) + (" with an ideal code" if plan.secrecy_rate else "")
+    if plan.modem and plan.modem.transmission:
+        rows["Modem"] = _modem_text(plan.modem, plan.modem.transmission.frame)
     if plan.paper_estimate is not None:
         rows["Paper estimate"] = f"{plan.paper_estimate:.2f} {RATE} (not a guarantee)"
     if flight := study.flight:
@@ -100,6 +107,14 @@ def _beam_rows(study: Study) -> dict[str, str]:
         rows["Limited by"] = _NOBODY_LISTENS
     rows["Power"] = f"streams {streams or 'under 1%'}; artificial noise {(abs(plan.noise_precoder) ** 2).sum():.0%}"
     return rows
+
+
+def _modem_text(modem: "ModemPlan", frame: "FrameFormat") -> str:
+    streams = " and ".join(f"{each.constellation.name} at code rate {each.code_rate:.2f}" for each in frame.streams)
+    return (
+        f"{megabits_text(modem.secret_bits_per_s)} delivered in secret, with {streams}; "
+        f"{modem.arrival_chance:.0%} of frames arrive"
+    )
 
 
 def _vehicle_text(study: Study) -> str:

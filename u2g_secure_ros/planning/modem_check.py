@@ -1,0 +1,121 @@
+"""The check for the modem: the only way that beams become frames to send."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy.linalg import expm
+
+from u2g_secure_ros.model import hiding
+from u2g_secure_ros.model.link_geometry import LinkGeometry
+from u2g_secure_ros.model.sampling import Stream
+from u2g_secure_ros.modem.rate_choice import DESTINATION_POWER_GAIN, EAVESDROPPER_POWER_GAIN, choose_rates
+from u2g_secure_ros.modem.transmitter import Transmission
+from u2g_secure_ros.rates.check import check
+from u2g_secure_ros.rates.wideband import band_leak_rate, destination_channels, stream_sinrs
+
+_LINK_TAIL_SAMPLES = 200  # of the destination's channel are expected to lose the frame
+_MAX_LINK_SAMPLES = 20_000
+_EIGENBEAM_SAMPLES = 100
+_MIXING_ANGLES_DEG = (0, 8, 16, 28, 45, 90)
+
+
+@dataclass(frozen=True, eq=False)
+class ModemPlan:
+    """What the modem makes of a plan's beams."""
+
+    transmission: Transmission | None = None  # None if nothing can be sent in secret
+    arrival_chance: float = 0.0  # of a frame
+    sample_rate_hz: float = 0.0
+
+    @property
+    def secret_bits_per_sample(self) -> float:
+        """Those that are sent."""
+        return self.transmission.frame.secret_bits_per_sample if self.transmission else 0.0
+
+    @property
+    def secret_bits_per_s(self) -> float:
+        """Those that are expected to arrive."""
+        return self.secret_bits_per_sample * self.arrival_chance * self.sample_rate_hz
+
+    def to_json(self) -> dict[str, Any]:
+        figures = {"secret_bits_per_s": self.secret_bits_per_s, "arrival_chance": self.arrival_chance}
+        if self.transmission is None:
+            return figures
+        return {**figures, "frame_leak_rate": self.transmission.leak_rate, "frame": self.transmission.frame.to_json()}
+
+
+def check_for_modem(
+    geometry: LinkGeometry, precoder: np.ndarray, noise_precoder: np.ndarray, body_symbols: int, risk: float, seed: int
+) -> ModemPlan:
+    """The best frame for these beams. Each column of ``precoder`` is a stream, in the scenario's phase convention."""
+    random = np.random.default_rng((seed, Stream.CHECK))
+    leak_rate = frame_leak_rate(geometry, precoder, noise_precoder, risk, seed, random)
+    sample_count = min(_MAX_LINK_SAMPLES, round(_LINK_TAIL_SAMPLES / risk))
+    channels = math.sqrt(DESTINATION_POWER_GAIN) * destination_channels(geometry, sample_count, random)
+
+    plans = [ModemPlan()]
+    for streams in _mixtures(precoder, noise_precoder, channels[:, :_EIGENBEAM_SAMPLES]):
+        sinrs = stream_sinrs(channels, streams, noise_precoder, geometry.radio.evm_db)
+        if choice := choose_rates(sinrs, leak_rate, body_symbols, risk):
+            signal, noise = _in_baseband(geometry, streams), _in_baseband(geometry, noise_precoder)
+            transmission = Transmission(choice.frame, signal, noise, leak_rate)
+            plans.append(ModemPlan(transmission, choice.arrival_chance, geometry.radio.bandwidth_hz))
+    return max(plans, key=lambda plan: plan.secret_bits_per_s)
+
+
+def with_one_fade(geometry: LinkGeometry) -> LinkGeometry:
+    """A frame is too short to average over fades, whatever the scenario says of other codewords."""
+    return replace(geometry, radio=replace(geometry.radio, fades_per_codeword=1))
+
+
+def frame_leak_rate(
+    geometry: LinkGeometry,
+    precoder: np.ndarray,
+    noise_precoder: np.ndarray,
+    risk: float,
+    seed: int,
+    random: np.random.Generator,
+) -> float:
+    """The bits per data symbol that no eavesdropper learns more than, with chance 1 - risk.
+
+    The power is raised by what an eavesdropper can collect from the prefixes. The result is the worst of the check for
+    one fade, the check for the scenario's own fading, and the mean over the band.
+    """
+    signal, noise = (math.sqrt(EAVESDROPPER_POWER_GAIN) * matrix for matrix in (precoder, noise_precoder))
+    one_fade = with_one_fade(geometry)
+    leaks: list[float | None] = [check(one_fade, signal, noise, risk, seed).leak_rate]
+    if geometry.radio.fades_per_codeword != 1:
+        leaks.append(check(geometry, signal, noise, risk, seed).leak_rate)
+    if len(geometry.eavesdroppers):
+        colluding = geometry.threat.collusion
+        leaks.append(band_leak_rate(geometry, geometry.eavesdroppers, signal, noise, risk, random, colluding))
+    if geometry.has_hidden:
+        alone = replace(one_fade, eavesdroppers=geometry.eavesdroppers[:0])
+        if hidden := check(alone, signal, noise, risk, seed).limited_by:
+            at_best_place = hiding.listeners(geometry, np.array([complex(*hidden.position_m[:2])]))
+            leaks.append(band_leak_rate(geometry, at_best_place, signal, noise, risk, random))
+    return max(leak for leak in leaks if leak is not None)
+
+
+def _mixtures(precoder: np.ndarray, noise_precoder: np.ndarray, channels: np.ndarray) -> list[np.ndarray]:
+    """Precoders with the same covariance, and so the same leak, that share the link differently among the streams.
+
+    The first has the eigenbeams of the destination's ``channels`` (..., N, K), strongest first. The others turn the
+    strongest towards the weakest, which moves rate between them. That helps where one is above the modem's highest
+    rate, or the other below its lowest.
+    """
+    streams = precoder.shape[1]
+    if streams == 1:
+        return [precoder]
+    signal, noise = channels @ precoder, channels @ noise_precoder
+    interference = np.eye(channels.shape[-2]) + noise @ noise.conj().swapaxes(-1, -2)
+    grams = signal.conj().swapaxes(-1, -2) @ np.linalg.solve(interference, signal)
+    eigenbeams = precoder @ np.linalg.eigh(grams.reshape(-1, streams, streams).mean(axis=0))[1][:, ::-1]
+    swap = np.sign(np.arange(streams) - (streams - 1) / 2) * np.eye(streams)[::-1]  # its exponential is a rotation
+    return [eigenbeams @ expm(math.radians(angle_deg) * swap) for angle_deg in _MIXING_ANGLES_DEG]
+
+
+def _in_baseband(geometry: LinkGeometry, beams: np.ndarray) -> np.ndarray:
+    return beams if geometry.radio.phase_convention == "baseband" else beams.conj()
