@@ -15,6 +15,8 @@ COMMANDS = {
     "plan": "find where to hover and what to send, for one scenario",
     "site": "turn a GeoJSON map into a scenario",
     "sweep": "vary a setting of a scenario, and write a table and a plot",
+    "send": "plan for the modem, and write a file as a recording of the UAV's antennas",
+    "receive": "recover the file from a recording of the ground station's antennas",
     "replay": "run a recording through the controller, without ROS",
     "demo": "fly the real ROS graph against the built-in simulator",
     "figures": "redraw the paper's numerical results",
