@@ -22,6 +22,7 @@ PARTS = (
         "tracker",
         "replay",
     ),
+    *("modem_speed", "modem_codes", "modem_sites"),
     *("load", "walking", "settling", "flood", "view", "memory"),  # the real node, in real time
 )
 
