@@ -3,6 +3,7 @@
 import pytest
 
 from examples import ROOT, scenario
+from u2g_secure_ros.cli.main import main
 from u2g_secure_ros.settings.errors import InputError
 from u2g_secure_ros.settings.idealisations import idealisations
 from u2g_secure_ros.settings.overrides import changed
@@ -140,9 +141,12 @@ def test_no_shipped_scenario_gives_a_warning(started):
     assert [name for name in shipped_scenarios() if started("-p", f"scenario:={name}").warnings] == []
 
 
-def test_the_guides_scenario_is_a_real_site_without_a_warning(write, started):
-    page = (ROOT / "docs/site.md").read_text(encoding="utf-8")
-    path = write(page.partition("```yaml")[2].partition("```")[0], "site.yaml")
+def test_the_tutorials_scenario_is_a_real_site_without_a_warning(tmp_path, started, monkeypatch):
+    page = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8").replace("\\\n", " ")
+    command = next(line for line in page.splitlines() if line.startswith("u2g-secure site "))
+    monkeypatch.chdir(ROOT)
+    path = tmp_path / "yard.yaml"
+    assert main([*command.split()[1:], "--out", str(path)]) == 0
     settings = started("-p", f"scenario:={path}", executable="px4_bridge")
     assert settings.scenario.site.walls and not settings.warnings and not idealisations(settings.scenario)
 

@@ -8,7 +8,7 @@ from typing import Any
 from u2g_secure_ros.settings.scenario import MAX_ANTENNAS, AntennaArray, HiddenEavesdropper, Radio, Scenario
 
 _GROUND_GAIN_STEP_DB = 6.0  # about what a small patch has over an isotropic antenna
-_POWER_STEP_DB = 10.0
+_POWER_STEPS_DB = (-20.0, -10.0, 10.0)  # the planner always uses full power, and less often leaks less
 _LEAST_SPACING_WAVELENGTHS = 0.35  # closer antennas couple strongly, which the model leaves out
 _COMPACT_WAVELENGTHS = 0.5  # the radius or spacing that suits ordinary GNSS
 _RTK_POSITION_SIGMA_M, _RTK_ATTITUDE_SIGMA_DEG = 0.05, 1.0  # RTK with two antennas for the heading
@@ -110,8 +110,9 @@ def _other_powers(radio: Radio) -> Iterator[Change]:
     name, level = "radio.power_dbm", radio.power_dbm
     if level is None:
         name, level = "radio.reference_snr_db", radio.reference_snr_db
-    for step_db, words in ((-_POWER_STEP_DB, "less"), (_POWER_STEP_DB, "more")):
-        yield Change("power", f"{_POWER_STEP_DB:g} dB {words} power", {name: _rounded(level + step_db)})
+    for step_db in _POWER_STEPS_DB:
+        description = f"{abs(step_db):g} dB {'more' if step_db > 0 else 'less'} power"
+        yield Change("power", description, {name: _rounded(level + step_db)})
 
 
 def _rounded(value: float) -> float:

@@ -26,7 +26,9 @@ def why_muted(geometry: LinkGeometry, limited_by: Listener | None) -> Reason:
         return RateCause.BEHIND_WALL.reason()
     distance_m = math.dist(uav_m, destination_m)
     array_gain = geometry.antennas * len(geometry.destination.present)
-    best_snr = array_gain * snr(geometry.radio, np.array(distance_m), geometry.destination.gain_db).item()
+    best_snr = (
+        array_gain * snr(geometry.radio, np.array(distance_m), geometry.direct_gain_db(geometry.destination)).item()
+    )
     if limited_by is None or best_snr < _WEAK_SNR:
         return RateCause.WEAK_LINK.reason(distance_m=distance_m)
     return RateCause.OVERHEARD.reason(listener=describe_listener(limited_by, destination_m))

@@ -164,7 +164,7 @@ class GroundNode:
     )
     rician_k: float = setting(10.0, "", "Line-of-sight power over scattered power.", minimum=0, maximum=1e6)
     gain_db: float = setting(
-        0.0, "dB", "Its antenna gain towards the UAV. On the destination, subtract your modem's gap to capacity.",
+        0.0, "dB", "Its antenna gain towards the UAV. With a modem of your own, subtract its gap to capacity.",
         minimum=-100, maximum=100,
     )  # fmt: skip
     noise_figure_db: float = setting(0.0, "dB", "Its receiver's noise figure.", minimum=0, maximum=50)
