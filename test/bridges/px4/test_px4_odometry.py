@@ -44,7 +44,9 @@ def test_a_pose_that_was_held_up_keeps_its_age(flying):
     assert flying.now_s - flying.poses[-1].time_s > 0.5
 
 
-def test_a_clock_that_is_synchronised_anew_does_not_end_the_flight(flying):
+@pytest.mark.parametrize("gnss", [True, False])
+def test_a_clock_that_is_synchronised_anew_does_not_end_the_flight(make_bench, gnss):
+    flying = make_bench(gnss=gnss).fly()
     for jump_s in (1.7e9, -1.7e9):
         poses, flying.px4.epoch_s = len(flying.poses), flying.px4.epoch_s + jump_s
         flying.run(1)

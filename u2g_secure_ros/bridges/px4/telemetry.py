@@ -30,6 +30,7 @@ from u2g_secure_ros.settings.scenario import Uav
 _SLOW_REPORT_TIMEOUT_S = 3.0  # status and estimator flags may come as rarely as once a second
 _REORDER_S = 0.5  # PX4's clock going back by more is a restart, or uXRCE-DDS synchronising anew
 _REBOOT_S = 2.0  # a silence that could hide a restart
+_RESYNC_STEP_S = 1e8  # while uXRCE-DDS synchronises anew, its stamps leap from Unix time to PX4's uptime and back
 _COMPLAINT_S = 10.0  # how long a warning from PX4 stays in the diagnostics
 
 _Value = TypeVar("_Value")
@@ -182,6 +183,8 @@ class Telemetry:
     def _follow_frame(self, previous: Odometry, sample: Odometry, waited_s: float, now_s: float) -> None:
         """Tell the world frame what may have happened to PX4's frame between two samples."""
         step_s = sample.time_s - previous.time_s
+        if abs(step_s) > _RESYNC_STEP_S and waited_s <= self._settings.link_timeout_s:
+            step_s = waited_s  # PX4 was heard throughout, so only its stamps leapt
         was_reset = sample.reset_counter != previous.reset_counter
         may_have_restarted = step_s < 0 or waited_s > _REBOOT_S
         self._reset_since_heading |= was_reset or may_have_restarted
