@@ -35,7 +35,7 @@ class Timeline:
 
     def _add_controls(self) -> None:
         gui = self._page.server.gui
-        self._playing = gui.add_checkbox("Play", True)
+        self._playing: Any = gui.add_checkbox("Play", True)
         self._slider: Any = gui.add_slider("Time (s)", min=0.0, max=TICK_S, step=TICK_S, initial_value=0.0, marks=())
         self._slider.on_update(self._on_slider)
 
