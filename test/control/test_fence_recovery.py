@@ -15,6 +15,7 @@ from u2g_secure_ros.control.output import State
 from u2g_secure_ros.control.workers import InlineWorker
 from u2g_secure_ros.model.fence import Fence
 from u2g_secure_ros.model.tether import Tether
+from u2g_secure_ros.planning import roadmap
 from u2g_secure_ros.planning.way_in import before_leaving_again
 from u2g_secure_ros.settings.errors import InputError
 from u2g_secure_ros.settings.overrides import override
@@ -132,6 +133,21 @@ def test_a_way_in_never_leaves_the_tether_once_it_is_inside():
     lead_in = before_leaving_again(way, Tether((0, 0, 10), 4))
     assert len(lead_in) == 2 and lead_in[-1] == pytest.approx([4, 0, 10], abs=0.15)
     assert not before_leaving_again(way, Tether((0, 0, 10), 7)) and not before_leaving_again(way, Tether((0, 0, 10), 2))
+
+
+def test_the_quick_sieve_of_blocked_legs_changes_no_way(monkeypatch):
+    random = np.random.default_rng(1)
+    ends_m = (random.uniform(-14, 14, (12, 1, 2)) + random.normal(0, 3, (12, 2, 2))).tolist()
+    built = tuple(Wall((*a, 0), (*b, 0), random.choice([9.0, 40.0])) for a, b in ends_m)
+    fence = Fence(Tether((0, 0, 10), 15), 8, 14, (*built, Wall((-40, 8, 0), (40, 8, 0), 40.0)), 1.0)
+    points_m = random.uniform((-12, -12, 8), (12, 12, 14), (60, 3))
+
+    def ways():
+        return [np.array(way).tolist() for way in map(roadmap.Roadmap(fence, np.array([0, 0, 10.0])).way_to, points_m)]
+
+    sifted = ways()
+    monkeypatch.setattr(roadmap, "_surely_blocked", lambda fence, from_m, ends_m: np.zeros(len(ends_m), bool))
+    assert sifted == ways() and {0, 2, 3} <= set(map(len, sifted))
 
 
 class IdleWorker(InlineWorker):

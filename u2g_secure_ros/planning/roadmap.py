@@ -16,6 +16,8 @@ from u2g_secure_ros.settings.scenario import Wall
 Way = tuple[np.ndarray, ...]  # the corners of straight legs, both ends included
 
 _SLACK_M = 0.15  # corners keep this much more than the clearance, so that a setpoint need not hit them exactly
+_ROUNDING_M = 1e-6
+_FEW = 16  # so many legs are tested sooner one by one than with NumPy
 _SIDES = 8
 _OCTAGON = np.exp(1j * math.tau * (np.arange(_SIDES) + 0.5) / _SIDES)
 _CROSSING_RADIUS_SHARE = 0.8  # of the tether: where the corners under the ceiling lie
@@ -39,6 +41,10 @@ class Roadmap:
         """The way with the fewest legs. It is empty if there is none."""
         if not self.fence.contains(point_m):
             return ()
+        if len(self._ways) == self._extended_count > _FEW:  # the search is over, so all ways can be sifted at once
+            blocked = [False, *_surely_blocked(self.fence, point_m, [way[-1] for way in self._ways[1:]])]
+            ways = (way for way, is_blocked in zip(self._ways, blocked, strict=True) if not is_blocked)
+            return next(((*way, point_m) for way in ways if self._can_go_on(way, point_m)), ())
         for index, way in enumerate(self._ways):  # the list grows as the loop runs
             if self._can_go_on(way, point_m):
                 return *way, point_m
@@ -53,11 +59,35 @@ class Roadmap:
     def _extend(self, way: Way) -> None:
         """Add a way to each unreached corner that one more leg reaches, the nearest first."""
         reached, unreached = list[np.ndarray](), list[np.ndarray]()
-        for corner in self._unreached:
-            (reached if self._can_go_on(way, corner) else unreached).append(corner)
+        blocked = np.zeros(len(self._unreached), dtype=bool)
+        if len(way) > 1 and self._unreached:
+            blocked = _surely_blocked(self.fence, way[-1], self._unreached)
+        for corner, is_blocked in zip(self._unreached, blocked, strict=True):
+            (reached if not is_blocked and self._can_go_on(way, corner) else unreached).append(corner)
         self._ways += [(*way, corner) for corner in sorted(reached, key=lambda corner: math.dist(corner, way[-1]))]
         self._unreached = unreached
         self._extended_count += 1
+
+
+def _surely_blocked(fence: Fence, from_m: np.ndarray, ends_m: list[np.ndarray]) -> np.ndarray:
+    """(N,): which legs from one point cross a wall or pass too near its end, below its top. Others may be blocked too.
+
+    Among many walls most legs are, and this sifts them out far faster than the exact test could.
+    """
+    ends = np.array(ends_m)
+    origin = complex(*from_m[:2])
+    legs = (ends[:, 0] + 1j * ends[:, 1] - origin)[:, None]  # (N, 1)
+    lengths_m = np.maximum(np.abs(legs), _ROUNDING_M)
+    wall_ends = np.array([[complex(*wall.from_m[:2]), complex(*wall.to_m[:2])] for wall in fence.walls]) - origin
+    # Each wall's ends (N, W), turned so that the leg runs along the real axis from 0 to its length.
+    first, second = (end * (legs.conj() / lengths_m) for end in wall_ends.T)
+    gaps_m = np.minimum(*(np.abs(end - end.real.clip(0, lengths_m)) for end in (first, second)))
+    straddles = first.imag * second.imag < 0
+    crossing_m = (first.conj() * second).imag / np.where(straddles, second.imag - first.imag, 1)
+    crosses = straddles & (crossing_m > 0) & (crossing_m < lengths_m)
+    too_high = np.maximum(ends[:, 2:], from_m[2]) < [wall.height_m + fence.clearance_m for wall in fence.walls]
+    too_near = (gaps_m < fence.clearance_m - _ROUNDING_M) & (lengths_m > _ROUNDING_M)
+    return (too_high & (crosses | too_near)).any(axis=1)
 
 
 def _corners(fence: Fence, origin_m: np.ndarray) -> Iterator[tuple[float, float, float]]:
