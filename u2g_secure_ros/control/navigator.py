@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from u2g_secure_ros.control.jobs import TICK_JITTER_S, JobSlot
+from u2g_secure_ros.control.standing import StandingPeople
 from u2g_secure_ros.control.workers import Worker
 from u2g_secure_ros.model.fence import Fence
 from u2g_secure_ros.model.link_geometry import LinkGeometry
@@ -36,6 +37,7 @@ class Navigator:
         self._goal_is_unrivalled = False
         self._last_searched: tuple[np.ndarray, Scenario] | None = None  # the ground positions and the settings
         self._search_count = 0
+        self._standing = StandingPeople()
         self._pause_when_still = _FIRST_PAUSE_WHEN_STILL
         self._walked_s = -math.inf
 
@@ -84,7 +86,7 @@ class Navigator:
         else:
             return
         origin_m = Fence.for_setpoints(scenario).clamp(self.target_m)
-        geometry = _geometry_ahead(now_s, world, origin_m, self.yaw_rad(scenario.uav), scenario)
+        geometry = self._geometry_ahead(now_s, world, origin_m, scenario)
         old_goals = [] if self._goal is None else [design for design in (self._goal, self._challenger) if design]
         # The UAV leaves a goal only for a clear gain, so the first one deserves the same search as a plan.
         depth = SearchDepth.LIGHT if old_goals else SearchDepth.FULL
@@ -111,14 +113,17 @@ class Navigator:
         then_m, settings = self._last_searched
         return settings is scenario and then_m.shape == ground_m.shape and abs(then_m - ground_m).max() < _STILL_M
 
-
-def _geometry_ahead(
-    now_s: float, world: WorldEstimate, origin_m: np.ndarray, yaw_rad: float, scenario: Scenario
-) -> LinkGeometry:
-    """The link as it will be after a trip: the faster that somebody walks, the less sure its place is."""
-    later = world.for_search(now_s, scenario, origin_m, yaw_rad, _LOOK_AHEAD_S)
-    present = world.for_search(now_s, scenario, origin_m, yaw_rad, 0.0)
-    people = later.eavesdroppers
-    speeds_mps = np.linalg.norm(people.position_m - present.eavesdroppers.position_m, axis=0) / _LOOK_AHEAD_S
-    sigmas_m = np.hypot(people.position_sigma_m, np.outer([_WALK_SPREAD_S, _WALK_SPREAD_S, 0], speeds_mps))
-    return replace(later, eavesdroppers=replace(people, position_sigma_m=sigmas_m))
+    def _geometry_ahead(
+        self, now_s: float, world: WorldEstimate, origin_m: np.ndarray, scenario: Scenario
+    ) -> LinkGeometry:
+        """The link as it will be after a trip: the faster that somebody walks, the less sure its place is."""
+        yaw_rad = self.yaw_rad(scenario.uav)
+        later = world.for_search(now_s, scenario, origin_m, yaw_rad, _LOOK_AHEAD_S)
+        present = world.for_search(now_s, scenario, origin_m, yaw_rad, 0.0).eavesdroppers
+        x_m, y_m, z_m = present.position_m
+        standing, means = self._standing.update(now_s, x_m + 1j * y_m, present.position_sigma_m[0])
+        people = later.eavesdroppers
+        positions_m = np.where(standing, [means.real, means.imag, z_m], people.position_m)
+        speeds_mps = np.where(standing, 0, np.linalg.norm(positions_m - present.position_m, axis=0) / _LOOK_AHEAD_S)
+        sigmas_m = np.hypot(people.position_sigma_m, np.outer([_WALK_SPREAD_S, _WALK_SPREAD_S, 0], speeds_mps))
+        return replace(later, eavesdroppers=replace(people, position_m=positions_m, position_sigma_m=sigmas_m))
