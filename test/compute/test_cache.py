@@ -3,6 +3,7 @@
 import errno
 import os
 import random
+import time
 
 import pytest
 
@@ -68,3 +69,11 @@ def test_machine_code_is_not_read_from_a_folder_that_others_can_write_to(tmp_pat
     assert cache.read("package/kernel") is None
     with pytest.raises(OSError, match="no cache folder"):
         cache.write("package/kernel", CONTENTS)
+
+
+def test_a_lock_whose_holder_has_frozen_is_waited_for_but_not_for_ever(monkeypatch):
+    monkeypatch.setattr(cache, "_LONGEST_WAIT_S", 0.1)
+    with cache.locked("package/kernel"):
+        started = time.monotonic()
+        with cache.locked("package/kernel"):
+            assert time.monotonic() - started >= 0.1

@@ -8,6 +8,7 @@ import fcntl
 import hashlib
 import os
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -15,6 +16,7 @@ from pathlib import Path
 from u2g_secure_ros.compute.folders import FOLDER_NAME, private_folders
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
+_LONGEST_WAIT_S, _POLL_S = 300.0, 0.02
 
 
 def folders() -> Iterator[Path]:
@@ -49,15 +51,27 @@ def write(name: str, contents: bytes) -> None:
 
 @contextmanager
 def locked(name: str) -> Iterator[None]:
-    """Wait until no other process holds this name. Where no lock can be made, go on without one."""
+    """Wait until no other process holds this name.
+
+    The lock only saves work, so this goes on without it if none can be made, or if its holder seems to have frozen.
+    """
     with ExitStack() as closing:
         for folder in folders():
             with suppress(OSError):
                 path = folder / f"{name}.lock"
                 path.parent.mkdir(parents=True, exist_ok=True)
-                fcntl.flock(closing.enter_context(path.open("w")), fcntl.LOCK_EX)
+                _wait_for_lock(closing.enter_context(path.open("w")).fileno())
                 break
         yield
+
+
+def _wait_for_lock(descriptor: int) -> None:
+    deadline = time.monotonic() + _LONGEST_WAIT_S
+    while time.monotonic() < deadline:
+        with suppress(BlockingIOError):
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            return
+        time.sleep(_POLL_S)
 
 
 def _contents(path: Path) -> bytes | None:
