@@ -9,6 +9,7 @@ from scipy.optimize import minimize
 import oracle
 from examples import QUICK, REFERENCE, ROOT, scenario
 from u2g_secure_ros.model.link_geometry import LinkGeometry
+from u2g_secure_ros.model.precision import PrecisionError
 from u2g_secure_ros.model.tether import Tether
 from u2g_secure_ros.planning.plan import checked, plan, step
 from u2g_secure_ros.planning.robust.kernels.ascent import improve
@@ -153,6 +154,9 @@ def test_without_secrecy_it_mutes_says_why_and_picks_a_promising_point():
     assert made.position_m[0] > 3 and np.hypot(*made.position_m[:2]) > 7.5  # on the rim, towards the destination
 
 
+BEYOND_PRECISION = {4, 6, 10}  # these seeds pick 130 dB, with an eavesdropper too near or an array too wide for that
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_any_valid_scenario_gets_a_finite_feasible_plan(seed):
     pick = np.random.default_rng(seed).choice
@@ -172,6 +176,10 @@ def test_any_valid_scenario_gets_a_finite_feasible_plan(seed):
         "planner.search_iterations": pick([1, 8]),
     }
     setup = scenario(pick(["eve4_k4_exact", "eve4_k4_sensed"]), changes)
+    if seed in BEYOND_PRECISION:
+        with pytest.raises(PrecisionError):
+            plan(setup)
+        setup = replace(setup, radio=replace(setup.radio, reference_snr_db=20))
     for variant in (
         setup,
         replace(setup, eavesdroppers=()),
