@@ -75,6 +75,9 @@ setup(
             f"bag_recorder = {NAME}.ros.bag_recorder:main",
             f"px4_bridge = {NAME}.ros.px4_bridge:main",
             f"radio_bridge = {NAME}.ros.radio_bridge:main",
+            f"modem_transmitter = {NAME}.ros.modem_transmitter:main",
+            f"modem_air = {NAME}.ros.modem_air:main",
+            f"modem_receiver = {NAME}.ros.modem_receiver:main",
             f"hover_view = {NAME}.cli.hover_view:main",
             f"prepare_launch = {NAME}.ros.launch.prepare:main",
         ]

@@ -17,6 +17,7 @@ COMMANDS = {
     "sweep": "vary a setting of a scenario, and write a table and a plot",
     "send": "plan for the modem, and write a file as a recording of the UAV's antennas",
     "receive": "recover the file from a recording of the ground station's antennas",
+    "listen": "receive the live link on the ground, and pass its datagrams on over UDP",
     "replay": "run a recording through the controller, without ROS",
     "demo": "fly the real ROS graph against the built-in simulator",
     "figures": "redraw the paper's numerical results",

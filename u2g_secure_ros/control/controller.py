@@ -54,6 +54,11 @@ class Controller:
         self._setpoint: Setpoint | None = None
         self._may_solve = False
 
+    @property
+    def interruptions(self) -> int:
+        """A count that grows whenever the radio falls silent or a command is taken back before its time."""
+        return self._airtime.mutes + self._radio.withdrawals
+
     def configure(self, scenario: Scenario) -> None:
         """Take new settings. Nothing that was solved under the old ones is sent.
 

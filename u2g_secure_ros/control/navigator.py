@@ -14,6 +14,7 @@ from u2g_secure_ros.model.fence import Fence
 from u2g_secure_ros.model.link_geometry import LinkGeometry
 from u2g_secure_ros.planning.design import Design, SearchDepth, SearchResult
 from u2g_secure_ros.planning.location import choose_goal, step_along
+from u2g_secure_ros.planning.modem_in_flight import for_optimiser
 from u2g_secure_ros.planning.plan import search
 from u2g_secure_ros.reasons.reason import Reason
 from u2g_secure_ros.sensing.world_estimate import WorldEstimate
@@ -87,6 +88,7 @@ class Navigator:
             return
         origin_m = Fence.for_setpoints(scenario).clamp(self.target_m)
         geometry = self._geometry_ahead(now_s, world, origin_m, scenario)
+        geometry = for_optimiser(geometry, scenario)
         old_goals = [] if self._goal is None else [design for design in (self._goal, self._challenger) if design]
         # The UAV leaves a goal only for a clear gain, so the first one deserves the same search as a plan.
         depth = SearchDepth.LIGHT if old_goals else SearchDepth.FULL

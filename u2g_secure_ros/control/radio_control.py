@@ -6,6 +6,7 @@ from u2g_secure_ros.control.beamformer import Beamformer
 from u2g_secure_ros.control.motion_control import MotionControl
 from u2g_secure_ros.control.rate_checker import RateChecker, Verdict
 from u2g_secure_ros.control.workers import Worker
+from u2g_secure_ros.planning.modem_in_flight import for_optimiser
 from u2g_secure_ros.reasons.reason import Reason
 from u2g_secure_ros.sensing import faults
 from u2g_secure_ros.sensing.world_estimate import WorldEstimate
@@ -14,6 +15,7 @@ from u2g_secure_ros.settings.scenario import Scenario
 
 class RadioControl:
     def __init__(self, step_worker: Worker, check_worker: Worker) -> None:
+        self.withdrawals = 0
         self._beamformer = Beamformer(step_worker)
         self._checker = RateChecker(check_worker)
 
@@ -42,7 +44,7 @@ class RadioControl:
         validity_s = self._checker.validity_s(scenario.flight)
         pose_rates = motion.expected_rates(now_s, validity_s)
         geometry, envelope = world.for_command(now_s, validity_s, scenario, pose_rates)
-        self._beamformer.improve(now_s, geometry, scenario)
+        self._beamformer.improve(now_s, for_optimiser(geometry, scenario), scenario)
         if self._beamformer.design is not None:
             self._checker.check(now_s, self._beamformer.design, geometry, envelope, scenario)
 
@@ -53,6 +55,7 @@ class RadioControl:
 
     def withdraw(self) -> None:
         """Send nothing until a check that starts after now has finished."""
+        self.withdrawals += 1
         self._checker.withdraw()
 
     def configure(self, old: Scenario, new: Scenario) -> None:

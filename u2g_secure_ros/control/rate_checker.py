@@ -9,6 +9,7 @@ from u2g_secure_ros.control.pace import Pace
 from u2g_secure_ros.control.workers import Worker
 from u2g_secure_ros.model.link_geometry import LinkGeometry
 from u2g_secure_ros.planning.design import Design
+from u2g_secure_ros.planning.modem_in_flight import checked_for_frames
 from u2g_secure_ros.planning.plan import Plan, checked
 from u2g_secure_ros.radio.command import RadioCommand
 from u2g_secure_ros.reasons.flight import CommandFault, FlightStatus
@@ -80,7 +81,8 @@ class RateChecker:
     ) -> None:
         """Start a check. The geometry's sigmas must allow for all of ``validity_s``."""
         self._running = _RunningCheck(self.validity_s(scenario.flight), envelope, len(geometry.eavesdroppers))
-        self._slot.start(now_s, None, checked, design, geometry, scenario, self._pace.precision)
+        job = checked_for_frames if scenario.modem.enabled else checked
+        self._slot.start(now_s, None, job, design, geometry, scenario, self._pace.precision)
         self.collect(now_s, _WAIT_IN_TICK_S)
 
     def collect(self, now_s: float, wait_s: float = 0.0) -> None:

@@ -93,6 +93,12 @@ def choose_rates(sinrs: np.ndarray, leak_rate: float, body_symbols: int, risk: f
     return max(choices, key=lambda choice: choice.delivered_bits_per_sample, default=None)
 
 
+def stream_for(link_rate: float, body_symbols: int) -> StreamFormat | None:
+    """The fastest format that decodes on a lone stream whose ideal rate is ``link_rate = log2(1 + SINR)``."""
+    sinr = np.full((1, 1, 1, 1), 2 ** min(link_rate, 2 * MAX_BITS_PER_SYMBOL) - 1)
+    return _fastest_stream(_decodable_rates(sinr, body_symbols).ravel())
+
+
 def receiver_loss_db(body_symbols: int) -> float:
     pilots = len(USED_BINS) + PILOTS_PER_SYMBOL * body_symbols
     return _TRACKING_LOSS_DB + _ESTIMATION_LOSS_DB_TIMES_PILOTS / pilots

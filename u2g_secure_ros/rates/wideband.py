@@ -44,6 +44,7 @@ def band_leak_rate(
     risk: float,
     random: np.random.Generator,
     colluding: bool = False,
+    tail_samples: int = _TAIL_SAMPLES,
 ) -> float | None:
     """The mean rate over the band that none of the receivers exceeds, with chance 1 - risk. None if the band is flat.
 
@@ -54,7 +55,7 @@ def band_leak_rate(
     if len(offsets_hz) == 1:
         return None
     affordable = max(_MIN_TAIL_SAMPLES / risk, _MAX_RECEIVER_SAMPLES / len(receivers))
-    sample_count = round(min(_TAIL_SAMPLES / risk, affordable))
+    sample_count = round(min(tail_samples / risk, affordable))
     margin = ndtri(_CONFIDENCE) * math.sqrt(risk * (1 - risk) / sample_count)
 
     def loudest(paths: Paths) -> np.ndarray:

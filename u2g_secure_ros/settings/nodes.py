@@ -12,11 +12,17 @@ _WORLD = ("frame_id", "risk", "seed", "radio", "site", "uav", "destination", "ea
 _COMMAND_TIMING = ("flight.command_validity_s", "flight.future_tolerance_s")
 # The sections and single settings that each node reads. A setting is meant for the first node that reads it.
 READS = {
-    PLANNER: (*_WORLD, "method", "planner", "modem", "flight", *ORIGIN, "px4.body_frame_id"),
+    PLANNER: (*_WORLD, "method", "planner", "modem.enabled", "flight", *ORIGIN, "px4.body_frame_id"),
     PX4_BRIDGE: ("px4", "frame_id", "uav", "flight", "site", "radio"),
-    SIMULATOR: (*_WORLD, "sim", *ORIGIN),
+    SIMULATOR: (*_WORLD, "sim", "modem.enabled", *ORIGIN),
     "radio_bridge": ("radio_bridge", "uav.array", *_COMMAND_TIMING, "site", "radio"),
     "hover_view": (*_WORLD, "view", "method", "planner", "flight"),
+    "modem_transmitter": (
+        *("modem.udp_in", "modem.queue_bytes", "modem.transmit_endpoint"),
+        *("uav.array", *_COMMAND_TIMING, "radio"),
+    ),
+    "modem_receiver": ("modem.receive_endpoint", "modem.udp_out"),
+    "modem_air": (*_WORLD, "modem.transmit_endpoint", "modem.receive_endpoint", "modem.eavesdropper_endpoint"),
 }
 
 

@@ -131,12 +131,25 @@ class World:
         return poses
 
     def truth(self) -> LinkGeometry:
-        """The exact poses. A node whose heading the scenario leaves open turns slowly from a random one."""
+        return self.truth_of(self.true_states())
+
+    def true_states(self) -> np.ndarray:
+        """The exact x, y, z, roll, pitch and yaw of the UAV and then of each ground node, as (nodes, 6).
+
+        A node whose heading the scenario leaves open turns slowly from a random one.
+        """
         states = np.zeros((len(self._yaws_rad), 6))
         states[:, :3] = self._positions_m()
         unknown_rad = self._headings_rad + self._turns_rad_s * self._age_s
         states[:, 5] = np.where(np.isnan(self._yaws_rad), unknown_rad, self._yaws_rad)
-        uav, destination = (PoseBelief.exact(state[:3], state[3:]) for state in (self.vehicle.state, states[0]))
+        return np.vstack([self.vehicle.state, states])
+
+    def truth_of(self, true_states: np.ndarray) -> LinkGeometry:
+        """This world's equipment at those poses, which may come from another process and be flattened."""
+        if true_states.size != 6 * (1 + len(self._yaws_rad)):
+            raise InputError("The true poses do not fit the scenario. Give all nodes the same one.")
+        uav_state, states = true_states.ravel()[:6], true_states.reshape(-1, 6)[1:]
+        uav, destination = (PoseBelief.exact(state[:3], state[3:]) for state in (uav_state, states[0]))
         groups = [(kind, states[rows], np.zeros((len(rows), 6))) for kind, rows in self._kinds]
         return LinkGeometry.tracked(self.scenario, uav, destination, groups)
 

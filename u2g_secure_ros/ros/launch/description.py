@@ -44,6 +44,7 @@ ARGUMENTS = [
     Argument("namespace", "", "Namespace of all nodes and topics."),
     Argument("auto_arm", "", "true arms PX4 and enters Offboard without the pilot. It sets px4.auto_arm."),
     Argument("radio", "false", "Start the radio bridge.", SWITCH),
+    Argument("modem", "false", "Carry UDP data over the modem. It sets modem.enabled.", SWITCH),
     Argument("view", "false", "Serve the live view to a browser.", SWITCH),
     Argument("rviz", "false", "Open RViz.", SWITCH),
     Argument("bag", "", "Record inputs and outputs into this new folder."),

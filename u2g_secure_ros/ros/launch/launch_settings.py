@@ -52,17 +52,24 @@ class LaunchSettings(Ensemble):
         if self.vehicle == SIMULATED:
             self.force({"use_sim_time": True}, f"the vehicle {self.vehicle}")
         self.force({"sim.vehicle": self.vehicle == SIMULATED}, f"the vehicle {self.vehicle}")
+        if given.get("modem") == "true":
+            self.force({"modem.enabled": True}, "modem:=true")
         if given["sensing"] != "auto":
             self.force({"sim.sensing": given["sensing"] == "sim"}, f"sensing:={given['sensing']}", quietly=True)
 
     def _executables(self) -> list[str]:
         given, simulated = self._request.given, self.vehicle == SIMULATED
+        modem = given.get("modem") == "true"
+        simulated_air = modem and (simulated or self._request.gazebo)
         wanted = {
             PLANNER: True,
             # With Gazebo it relays the clock and audits the flight, whoever senses the ground.
             SIMULATOR: simulated or given["sensing"] == "sim" or self._request.gazebo,
             PX4_BRIDGE: not simulated,
             "radio_bridge": given["radio"] == "true",
+            "modem_transmitter": modem,
+            "modem_air": simulated_air,
+            "modem_receiver": simulated_air,
             "hover_view": given["view"] == "true",
         }
         return [executable for executable, starts in wanted.items() if starts]

@@ -15,6 +15,8 @@ from u2g_secure_ros.control.workers import real_time_workers
 from u2g_secure_ros.messages.inputs import FLYING_INPUT, INPUTS, OPTIONAL_INPUTS, observation_of
 from u2g_secure_ros.messages.journal import Journal
 from u2g_secure_ros.messages.topics import OUTPUTS, Topics
+from u2g_secure_ros.radio import modem_command
+from u2g_secure_ros.radio.command import RadioCommand
 from u2g_secure_ros.ros.nodes.detector_inbox import DetectorInbox
 from u2g_secure_ros.ros.nodes.frames import FrameConverter
 from u2g_secure_ros.ros.nodes.messages import MESSAGES, is_installed, message_type
@@ -39,6 +41,8 @@ class HoverNode(SettingsNode):
         if not (markers := is_installed(OUTPUTS["~/markers"])):
             self.get_logger().info("~/markers is not published, since it needs visualization_msgs and sensor_msgs.")
             del outputs["~/markers"]
+        if self.settings.modem.enabled:
+            outputs["~/modem_command"] = OUTPUTS["~/radio_command"]
         self._topics = Topics(MESSAGES, self.get_fully_qualified_name(), markers)
         self._frames, self._journal, self._clock_watch = FrameConverter(self), Journal(), ClockWatch()
         self._topic_publishers = {
@@ -104,6 +108,10 @@ class HoverNode(SettingsNode):
         for topic, message in messages:
             self._topic_publishers[topic].publish(message)
 
+    def _tell_modem(self, command: RadioCommand) -> None:
+        told = modem_command.ModemCommand.of(command, self.settings.radio, self._controller.interruptions)
+        self._publish([("~/modem_command", MESSAGES.floats(modem_command.FIELDS, told.to_floats()))])
+
     def _tick_if_overdue(self) -> None:
         """A slow or paused simulator slows the ROS timer. Setpoints must still flow, and a pause must mute."""
         stopped = self._clock_watch.is_stopped(self.now_s(), time.monotonic())
@@ -115,6 +123,8 @@ class HoverNode(SettingsNode):
         setpoint = self._controller.motion_step(now_s, self._clock_watch.is_stopped(now_s, self._ticked_steady_s))
         self._publish(self._topics.of_motion_step(setpoint, self.settings.frame_id))
         output = self._controller.radio_step()
+        if self.settings.modem.enabled:
+            self._tell_modem(output.command)
         if self._idealisations:
             output.details["idealisations"] = self._idealisations
         self._publish(self._topics.of_radio_step(output, self.settings))

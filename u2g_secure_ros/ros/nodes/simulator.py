@@ -32,6 +32,7 @@ _WARNING_PERIOD_S = 5.0
 _MAX_SETPOINT_M = 1e9  # a larger coordinate is garbage
 _MAX_INDEX_DIGITS = 9
 _AUDIT_FIELDS = ",".join(field.name for field in fields(AuditRow))
+_TRUE_POSE_FIELDS = "x,y,z,roll,pitch,yaw of the UAV, the destination and each eavesdropper"
 
 
 class SimNode(SettingsNode):
@@ -76,6 +77,8 @@ class SimNode(SettingsNode):
     def _start_clock_and_audit(self) -> None:
         self._clock_publisher = self.create_publisher(ClockMessage, "/clock", _QUEUE_DEPTH)
         self._audit_publisher = self.create_publisher(Float64MultiArray, "~/audit", _QUEUE_DEPTH)
+        if self.settings.modem.enabled:
+            self._true_poses = self.create_publisher(Float64MultiArray, "~/true_poses", _QUEUE_DEPTH)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", _QUEUE_DEPTH)
         self.create_subscription(Float64MultiArray, "secure_hover/radio_command", self._on_command, _QUEUE_DEPTH)
         self.closing.callback(lambda: print(self._score.summary(), flush=True))
@@ -136,6 +139,8 @@ class SimNode(SettingsNode):
         self._sensors[source].publish(self._eavesdropper_poses)
 
     def _audit_step(self) -> None:
+        if self.settings.modem.enabled:
+            self._true_poses.publish(MESSAGES.floats(_TRUE_POSE_FIELDS, self._world.true_states().ravel()))
         if self._world.passed(AUDIT_STEPS):
             row = AuditRow.sampled(self._world, self._audit)
             self._score.add(row)

@@ -1,0 +1,162 @@
+"""The UAV's end of the live link, without ROS or sockets: commands and datagrams in, frames with deadlines out.
+
+When a frame goes out and how long it is follow from the commands and the clock alone, never from the data. Each frame
+is as long as its command still allows, and has as many random bits as that command's leak calls for.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Protocol
+
+import numpy as np
+
+from u2g_secure_ros.bridges.live.datagrams import DatagramQueue
+from u2g_secure_ros.bridges.live.deadline import SteadyDeadlines
+from u2g_secure_ros.bridges.live.frame_note import FrameNote
+from u2g_secure_ros.bridges.live.sample_block import LONGEST_LEAD_S, SampleBlock
+from u2g_secure_ros.modem.frame_format import MIN_BODY_SYMBOLS, MIN_SECRET_BYTES, FrameFormat, most_secret_bytes
+from u2g_secure_ros.modem.rate_choice import body_symbols_within, stream_for
+from u2g_secure_ros.modem.transmitter import Transmission, Transmitter
+from u2g_secure_ros.radio.gate import PERIOD_S, RadioGate, RadioOutput
+from u2g_secure_ros.radio.modem_command import ModemCommand
+from u2g_secure_ros.reasons.live import LinkStatus
+from u2g_secure_ros.reasons.radio import BridgeFault, BridgeStatus
+from u2g_secure_ros.reasons.reason import Reason
+from u2g_secure_ros.settings.errors import InputError
+from u2g_secure_ros.settings.scenario import Scenario
+
+RADIO_DELAY_S = 0.02  # a frame is planned to end this long before its deadline, which leaves time for a radio's buffers
+_LONGEST_FRAME_S = 0.1  # the channel must hold still for so long, and data waits as long for the next frame
+_BUILD_MEMORY = 0.8  # of the time that a slow frame took to build, this share is still expected for the next
+_STALLED_BUILD_S = 0.05  # a longer time is an accident, and says nothing about the computer
+_RECENT_S = 0.5  # the link counts as sending for this long after a frame
+
+
+class Radio(Protocol):
+    def send(self, block: SampleBlock) -> None: ...
+
+    def has_subscriber(self) -> bool: ...
+
+
+class Sender:
+    """Call ``tick`` every PERIOD_S. ``now`` is the clock of the commands' stamps, and ``steady`` is the radio's."""
+
+    def __init__(self, settings: Scenario, radio: Radio, now: Callable[[], float], steady: Callable[[], float]) -> None:
+        self.queue = DatagramQueue(settings.modem.queue_bytes)
+        self.reason = LinkStatus.NO_MODEM_COMMAND.reason()
+        self.frames_sent = self.samples_sent = 0
+        self.frames_too_late = 0  # built, but never sent. Their data stays in the queue.
+        self.capacity_bytes = 0  # what all the frames so far had room for
+        self._radio, self._now, self._steady = radio, now, steady
+        self._antennas, self._bandwidth_hz = settings.uav.array.elements, settings.radio.bandwidth_hz
+        self._gate, self._deadlines = RadioGate(settings), SteadyDeadlines()
+        self._interruptions = 0.0
+        self._build_s = 0.0  # how long the next frame is expected to take to build
+        self._busy_until_s = self._last_deadline_s = -math.inf  # of the frames that the radio has been given
+        self._warm_up()
+
+    def configure(self, settings: Scenario) -> None:
+        self._gate.settings = settings
+
+    def receive(self, numbers: Sequence[float]) -> None:
+        """Take the numbers of one ``modem_command``. A bad one also ends the command before it."""
+        try:
+            command = ModemCommand.from_floats(numbers)
+        except InputError as error:
+            self._gate.mute(BridgeFault.MALFORMED.reason(problem=str(error)))
+        else:
+            if command.interruptions != self._interruptions:
+                self._cancel()
+            self._interruptions, self._bandwidth_hz = command.interruptions, command.bandwidth_hz
+            self._gate.receive(command.radio_numbers, *self._read_clocks())
+        self.tick()
+
+    def tick(self) -> None:
+        now_s, steady_s = self._read_clocks()
+        output = self._gate.output(now_s, steady_s)
+        if output.muted:
+            self._fall_silent(output.reason)
+        elif not self._radio.has_subscriber():
+            self.reason = LinkStatus.NO_RADIO.reason()
+        elif self._busy_until_s - steady_s < self._build_s + PERIOD_S:  # the next tick would be too late
+            self.reason = self._send_frame(output, steady_s)
+
+    def close(self) -> None:
+        self._fall_silent(self._gate.mute(BridgeStatus.SHUTTING_DOWN.reason()).reason)
+
+    def _read_clocks(self) -> tuple[float, float]:
+        steady_s, now_s = self._steady(), self._now()
+        self._deadlines.observe(now_s, steady_s)
+        return now_s, steady_s
+
+    def _fall_silent(self, reason: Reason) -> None:
+        """An expiry needs no word to the radio, which has each frame's deadline."""
+        if reason.cause is not BridgeFault.EXPIRED:
+            self._cancel()
+        self.reason = LinkStatus.NO_MODEM_COMMAND.reason() if reason.cause is BridgeStatus.NO_COMMAND else reason
+
+    def _cancel(self) -> None:
+        steady_s = self._steady()
+        if steady_s < self._last_deadline_s:
+            nothing = np.zeros((0, self._antennas), np.complex64)
+            self._radio.send(SampleBlock(nothing, self._bandwidth_hz, self.samples_sent, cancels=True))
+            self._busy_until_s, self._last_deadline_s = min(self._busy_until_s, steady_s), -math.inf
+
+    def _send_frame(self, output: RadioOutput, steady_s: float) -> Reason:
+        deadline_s = min(self._deadlines.after(output.valid_for_s), steady_s + LONGEST_LEAD_S / 2)
+        start_s = max(self._busy_until_s, steady_s + self._build_s)
+        body_symbols = min(
+            body_symbols_within(deadline_s - RADIO_DELAY_S - start_s, self._bandwidth_hz),
+            max(MIN_BODY_SYMBOLS, body_symbols_within(_LONGEST_FRAME_S, self._bandwidth_hz)),
+        )
+        if body_symbols < MIN_BODY_SYMBOLS:
+            self._build_s *= _BUILD_MEMORY  # or one slow frame could stop all later ones
+            return self._unless_just_sent(LinkStatus.NO_TIME.reason(), steady_s)
+        transmission = transmission_for(output, body_symbols)
+        if transmission is None:
+            reason = LinkStatus.NO_SECRET_BITS.reason(link_rate=output.link_rate, leak_rate=output.leak_rate)
+            return self._unless_just_sent(reason, steady_s)
+
+        packed = self.queue.pack(transmission.frame.payload_bytes)
+        samples, note = self._build(packed.payload, transmission), FrameNote.of(transmission).to_bytes()
+        block = SampleBlock(samples, self._bandwidth_hz, self.samples_sent, deadline_s, ends_burst=True, note=note)
+        start_s = max(self._busy_until_s, self._steady())
+        if not block.may_start_at(start_s + RADIO_DELAY_S / 2):
+            self.frames_too_late += 1
+            return self._unless_just_sent(LinkStatus.NO_TIME.reason(), steady_s)
+        self._radio.send(block)
+        self.queue.mark_sent(packed)
+        self._busy_until_s, self._last_deadline_s = start_s + block.duration_s, max(self._last_deadline_s, deadline_s)
+        self.frames_sent += 1
+        self.samples_sent += len(samples)
+        self.capacity_bytes += transmission.frame.payload_bytes
+        return LinkStatus.SENDING.reason()
+
+    def _unless_just_sent(self, reason: Reason, steady_s: float) -> Reason:
+        """The last moments of most commands are too short for a frame, which is no fault."""
+        return LinkStatus.SENDING.reason() if steady_s < self._busy_until_s + _RECENT_S else reason
+
+    def _build(self, payload: bytes, transmission: Transmission) -> np.ndarray:
+        started_s = self._steady()
+        samples = Transmitter().frame(payload, transmission)  # a new public seed, on which no live data can depend
+        self._build_s = max(min(self._steady() - started_s, _STALLED_BUILD_S), _BUILD_MEMORY * self._build_s)
+        return samples
+
+    def _warm_up(self) -> None:
+        """Load the kernels and the tables now, by building a frame that is never sent."""
+        one_antenna = RadioOutput(np.array([[1.0 + 0j, 0.0]]), self.reason, link_rate=4.0)
+        if transmission := transmission_for(one_antenna, MIN_BODY_SYMBOLS):
+            Transmitter().frame(b"", transmission)
+
+
+def transmission_for(output: RadioOutput, body_symbols: int) -> Transmission | None:
+    """The frame of this length that the command's link carries, or None if its leak leaves no room for a message."""
+    precoder, noise_precoder = np.hsplit(output.matrix, 2)
+    stream = stream_for(output.link_rate, body_symbols)
+    if stream is None or precoder[:, 1:].any():  # the link rate of several streams does not give each one's SINR
+        return None
+    secret_bytes = most_secret_bytes(body_symbols, (stream,), output.leak_rate)
+    if secret_bytes < MIN_SECRET_BYTES:
+        return None
+    frame = FrameFormat(body_symbols, (stream,), secret_bytes)
+    return Transmission(frame, precoder[:, :1], noise_precoder, output.leak_rate)

@@ -1,0 +1,1 @@
+"""The nodes of the live link. docs/live-link.md describes them."""
