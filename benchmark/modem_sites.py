@@ -29,6 +29,7 @@ from u2g_secure_ros.settings.scenario_file import load_scenario
 _SCENARIOS = Path(u2g_secure_ros.__file__).with_name("scenarios")
 _RADIOS = ("depot_patch_k8", "field_dipole_k4", "yard_patch_k4")
 _DRAWS = 20
+_FOR_THE_MODEM = {"modem.enabled": True, "planner.search_budget_s": 3600}  # so that load cannot cut a search short
 
 
 def run() -> Targets:
@@ -47,7 +48,7 @@ def run() -> Targets:
 
 def measure(path: Path, draws: int = _DRAWS) -> tuple[float, float, float]:
     """The expected and the delivered secret bits a sample, and the spare random bits a symbol."""
-    plan = planner.plan(override(load_scenario(path), {"modem.enabled": True}))
+    plan = planner.plan(override(load_scenario(path), _FOR_THE_MODEM))
     if plan.modem is None or (transmission := plan.modem.transmission) is None:
         row(path.stem, "muted", *[""] * 6)
         return 0.0, 0.0, math.inf
