@@ -13,7 +13,7 @@ from u2g_secure_ros.model.sampling import Stream
 from u2g_secure_ros.modem.rate_choice import DESTINATION_POWER_GAIN, EAVESDROPPER_POWER_GAIN, choose_rates
 from u2g_secure_ros.modem.transmitter import Transmission
 from u2g_secure_ros.rates.check import check
-from u2g_secure_ros.rates.wideband import band_leak_rate, destination_channels, stream_sinrs
+from u2g_secure_ros.rates.wideband import band_leak_rate, destination_channels, safe_risk, stream_sinrs
 
 _LINK_TAIL_SAMPLES = 200  # of the destination's channel are expected to lose the frame
 _MAX_LINK_SAMPLES = 20_000
@@ -58,7 +58,7 @@ def check_for_modem(
     plans = [ModemPlan()]
     for streams in _mixtures(precoder, noise_precoder, channels[:, :_EIGENBEAM_SAMPLES]):
         sinrs = stream_sinrs(channels, streams, noise_precoder, geometry.radio.evm_db)
-        if choice := choose_rates(sinrs, leak_rate, body_symbols, risk):
+        if choice := choose_rates(sinrs, leak_rate, body_symbols, safe_risk(risk, channels.shape[1])):
             signal, noise = _in_baseband(geometry, streams), _in_baseband(geometry, noise_precoder)
             transmission = Transmission(choice.frame, signal, noise, leak_rate)
             plans.append(ModemPlan(transmission, choice.arrival_chance, geometry.radio.bandwidth_hz))

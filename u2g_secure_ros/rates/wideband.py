@@ -20,9 +20,15 @@ _MAX_PARTS = 16  # beyond that, reflections with random phases make a mean noisi
 _FLAT_TURNS = 0.03  # a band is flat if no path turns by more across it
 _PROBE_SAMPLES = 32  # for finding the longest delay
 _GAINS_AT_ONCE = 200_000  # of one path, over all receivers and samples: it bounds the memory
+_MAX_LINK_GAINS = 4_000_000  # of the destination's channel in one case, over all samples and parts of the band
 _TAIL_SAMPLES = 400  # are expected beyond the leak's quantile
 _MAX_RECEIVER_SAMPLES, _MIN_TAIL_SAMPLES = 64_000, 40  # a crowd gets fewer samples each, and so a wider margin
 _CONFIDENCE = 0.95
+
+
+def safe_risk(risk: float, sample_count: int) -> float:
+    """The share of this many samples that may fail, if the true chance is to be within ``risk``."""
+    return max(0.0, risk - float(ndtri(_CONFIDENCE)) * math.sqrt(risk * (1 - risk) / sample_count))
 
 
 def band_offsets_hz(geometry: LinkGeometry, receivers: Receivers, random: np.random.Generator) -> np.ndarray:
@@ -56,7 +62,6 @@ def band_leak_rate(
         return None
     affordable = max(_MIN_TAIL_SAMPLES / risk, _MAX_RECEIVER_SAMPLES / len(receivers))
     sample_count = round(min(tail_samples / risk, affordable))
-    margin = ndtri(_CONFIDENCE) * math.sqrt(risk * (1 - risk) / sample_count)
 
     def loudest(paths: Paths) -> np.ndarray:
         channels = (paths.matrices(offset_hz) for offset_hz in offsets_hz)
@@ -67,12 +72,17 @@ def band_leak_rate(
         np.concatenate(list(map(loudest, _faded_paths(geometry, receivers, sample_count, random, reflections))))
         for reflections in cases(geometry)
     ]
-    return float(np.quantile(leaks, 1 - risk + margin, axis=1).max())
+    return float(np.quantile(leaks, 1 - safe_risk(risk, sample_count), axis=1).max())
 
 
 def destination_channels(geometry: LinkGeometry, sample_count: int, random: np.random.Generator) -> np.ndarray:
-    """Samples (cases, samples, parts of the band, N, K). At a site, the second case is the direct path alone."""
+    """Samples (cases, samples, parts of the band, N, K). At a site, the second case is the direct path alone.
+
+    Large arrays over a wide band get fewer samples than were asked for, to bound the memory.
+    """
     offsets_hz, channels = band_offsets_hz(geometry, geometry.destination, random), []
+    gains_per_sample = len(offsets_hz) * geometry.destination.present.size * geometry.antennas
+    sample_count = min(sample_count, _MAX_LINK_GAINS // gains_per_sample)
     for reflections in cases(geometry):
         blocks = [
             np.stack([paths.blocked_by_walls().matrices(offset_hz)[0] for offset_hz in offsets_hz], axis=1)
