@@ -34,7 +34,7 @@ _FOR_THE_MODEM = {"modem.enabled": True, "planner.search_budget_s": 3600}  # so 
 
 def run() -> Targets:
     air = _outside("air")
-    heading("Scenario", "Streams", "Power", "Sent", "Expected", "Arrived", "Delivered", "Spare")
+    heading("Scenario", "Streams", "Power dB", "Sent", "Expected", "Arrived", "Delivered", "Spare")
     groups = ("field sites", list(reachable_rates("field_rates.csv")), 26.3), ("data-sheet radios", _RADIOS, 10.9)
     for group, names, target in groups:
         expected, delivered, spare = np.array([measure(_SCENARIOS / f"{name}.yaml") for name in names]).T
@@ -58,8 +58,8 @@ def measure(path: Path, draws: int = _DRAWS) -> tuple[float, float, float]:
         arrived = _arrived_share(air, scenario, plan.to_json(), transmission, draws)
         spare = _spare_bits(referee, scenario, plan.to_json())
     streams = " + ".join(f"{each.constellation.name} {each.code_rate:.2f}" for each in transmission.frame.streams)
-    power, expected = float(np.linalg.norm(transmission.beams) ** 2), sent * plan.modem.arrival_chance
-    row(path.stem, streams, power, sent, expected, arrived, sent * arrived, f"{spare:+.3f}")
+    power_db, expected = 20 * math.log10(np.linalg.norm(transmission.beams)), sent * plan.modem.arrival_chance
+    row(path.stem, streams, power_db, sent, expected, arrived, sent * arrived, f"{spare:+.3f}")
     return expected, sent * arrived, spare
 
 

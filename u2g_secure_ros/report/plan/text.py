@@ -25,6 +25,7 @@ NOTHING_HELPS = (
 )
 _NOBODY_LISTENS = "nobody: with no eavesdropper and no watched area in the scenario, the whole link counts as secret"
 _LABEL_WIDTH = 16
+_NEARLY_FULL_POWER = 0.98
 _LEAST_SHOWN_SHARE = 0.005  # it would round to 0%
 
 
@@ -106,6 +107,9 @@ def _beam_rows(study: Study) -> dict[str, str]:
     else:
         rows["Limited by"] = _NOBODY_LISTENS
     rows["Power"] = f"streams {streams or 'under 1%'}; artificial noise {(abs(plan.noise_precoder) ** 2).sum():.0%}"
+    total_power = plan.power_allocation.sum() + (abs(plan.noise_precoder) ** 2).sum()
+    if plan.modem and total_power < _NEARLY_FULL_POWER:
+        rows["Power"] += f"; in all {-10 * math.log10(total_power):.1f} dB below full power"
     return rows
 
 
