@@ -15,6 +15,9 @@ from u2g_secure_ros.modem.transmitter import Transmission
 from u2g_secure_ros.rates.check import check
 from u2g_secure_ros.rates.wideband import band_leak_rate, destination_channels, safe_risk, stream_sinrs
 
+# The check's own margin leaves about one plan in twenty a little short. A frame, once sent, cannot be taken back, so
+# its leak is checked for this share of the risk. That is two more standard errors, and costs about 0.04 bit a symbol.
+_LEAK_RISK_SHARE = 0.88
 _LINK_TAIL_SAMPLES = 200  # of the destination's channel are expected to lose the frame
 _MAX_LINK_SAMPLES = 20_000
 _EIGENBEAM_SAMPLES = 100
@@ -51,7 +54,7 @@ def check_for_modem(
 ) -> ModemPlan:
     """The best frame for these beams. Each column of ``precoder`` is a stream, in the scenario's phase convention."""
     random = np.random.default_rng((seed, Stream.CHECK))
-    leak_rate = frame_leak_rate(geometry, precoder, noise_precoder, risk, seed, random)
+    leak_rate = frame_leak_rate(geometry, precoder, noise_precoder, _LEAK_RISK_SHARE * risk, seed, random)
     sample_count = min(_MAX_LINK_SAMPLES, round(_LINK_TAIL_SAMPLES / risk))
     channels = math.sqrt(DESTINATION_POWER_GAIN) * destination_channels(geometry, sample_count, random)
 
