@@ -14,11 +14,11 @@ _INTRODUCTION = """\
 
 A scenario file nests these names, and a ROS parameter, a launch argument or `--set` spells them with dots. The default
 is what a scenario gets by leaving the key out; `destination.position_m`, the `eavesdroppers` list and each entry's
-`position_m` must be given. [node.md](node.md#parameters) says which layer wins. A setting marked * cannot change while
+`position_m` must be given. [node.md](node.md#parameters) says which source wins. A setting marked * cannot change while
 a node runs. As a ROS parameter, NaN leaves an optional setting out.
 
 `eavesdroppers.NAME` sets every eavesdropper, and `eavesdroppers.0.NAME` the first. A running node offers the first form
-where all agree, and the second where they differ. Waypoints are no ROS parameters.
+if all eavesdroppers share the value, and the second otherwise. Waypoints are not ROS parameters.
 
 `site.walls` is a list of at most {walls} walls. `site.walls.NAME` sets every wall, `site.walls.0.NAME` the first,
 and the index after the last adds one. As a ROS parameter, `offsets_m` is one flat list: x, y and z of each antenna.

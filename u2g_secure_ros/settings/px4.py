@@ -25,7 +25,13 @@ class Px4Settings:
         minimum=-89, maximum=89, kind="optional float", fixed=True,
     )  # fmt: skip
     origin_longitude_deg: float | None = setting(
-        None, "deg", "Goes with px4.origin_latitude_deg.", minimum=-180, maximum=180, kind="optional float", fixed=True
+        None,
+        "deg",
+        "Longitude of the world's origin. Set it with px4.origin_latitude_deg.",
+        minimum=-180,
+        maximum=180,
+        kind="optional float",
+        fixed=True,
     )
     origin_altitude_m: float | None = setting(
         None, "m", "Height of z = 0 above mean sea level. Left out, it is that of PX4's first origin.",
@@ -36,7 +42,7 @@ class Px4Settings:
         minimum=-1e4, maximum=1e4,
     )  # fmt: skip
     frame_yaw_deg: float | None = setting(
-        None, "deg", "PX4's frame is the world's turned anticlockwise by this. Left out, PX4 must show that it is 0.",
+        None, "deg", "Anticlockwise angle from the world frame to PX4's. Left out, PX4 must show north alignment.",
         minimum=-360, maximum=360, kind="optional float", fixed=True,
     )  # fmt: skip
     min_position_sigma_m: float = setting(

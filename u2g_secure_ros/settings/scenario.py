@@ -20,14 +20,14 @@ class AntennaArray:
     kind: str = setting(
         "linear",
         "",
-        "A circle in the body x-y plane with element 0 on +x, a centred line along body x, or any offsets_m.",
+        "A circle in the body x-y plane with element 0 on +x, a centred line along body x, or custom offsets_m.",
         choices=("circular", "linear", "custom"),
     )
     elements: int = setting(2, "", "Number of antennas.", minimum=1, maximum=MAX_ANTENNAS)
     radius_wavelengths: float = setting(10.0, "wavelengths", "Radius of a circular array.", minimum=0, maximum=1000)
     spacing_wavelengths: float = setting(2.0, "wavelengths", "Spacing of a linear array.", minimum=0, maximum=1000)
     offsets_m: tuple[Point, ...] = setting(
-        (), "m", "Each antenna of a custom array, as [x, y, z] in the body frame. Their count is elements.",
+        (), "m", "A custom array's antennas, as [x, y, z] in the body frame. Their count sets elements.",
         maximum=MAX_ANTENNAS, kind="points",
     )  # fmt: skip
 
@@ -73,7 +73,7 @@ class Radio:
     path_loss_exponent: float = setting(2.5, "", "SNR falls with distance to this power.", minimum=1, maximum=8)
     artificial_noise: bool = setting(True, "", "Whether the robust planner may spend power on noise.")
     antenna_power_cap: float = setting(
-        1.0, "share", "Most of the total power that one antenna may send. 1 is no cap.", minimum=0.001, maximum=1
+        1.0, "share", "Largest share of the total power on one antenna. 1 is no cap.", minimum=0.001, maximum=1
     )
     phase_convention: str = setting(
         "paper", "", "A path of length d has the gain exp(+i2πd/λ) in the paper, and exp(−i2πd/λ) on a real baseband.",
@@ -82,11 +82,11 @@ class Radio:
     phase_sigma_deg: float = setting(0.0, "deg", "Calibration error of each chain's phase.", minimum=0, maximum=180)
     gain_sigma_db: float = setting(0.0, "dB", "Calibration error of each chain's gain.", minimum=0, maximum=10)
     fades_per_codeword: int | None = setting(
-        None, "", "Independent fades that a codeword averages over. Left out, they are endless. A hover has 1.",
+        None, "", "Independent fades per codeword. Left out, there is no limit. Use 1 for a hovering UAV.",
         minimum=1, maximum=10**6, choices=("endless",), kind="optional int",
     )  # fmt: skip
     polarisation: str = setting(
-        "vertical", "", "It sets how strongly the ground reflects.", choices=("vertical", "horizontal")
+        "vertical", "", "Polarisation, which sets the ground's reflection.", choices=("vertical", "horizontal")
     )
 
 
@@ -95,7 +95,7 @@ class Wall:
     from_m: Point = setting((0.0, 0.0, 0.0), "m", "One end, as [x, y].", kind="plane point")
     to_m: Point = setting((0.0, 0.0, 0.0), "m", "The other end.", kind="plane point")
     height_m: float = setting(10.0, "m", "Its top, above z = 0.", minimum=0.01, maximum=1000)
-    reflection: float = setting(0.8, "", "Greatest amplitude of its echo.", minimum=0, maximum=1)
+    reflection: float = setting(0.8, "", "Upper bound on its reflection amplitude.", minimum=0, maximum=1)
 
 
 @dataclass(frozen=True)
@@ -125,16 +125,16 @@ class Uav:
     )
     yaw_deg: float = setting(0.0, "deg", "Heading to hold, anticlockwise from east.", minimum=-360, maximum=360)
     yaw_range_deg: float = setting(
-        0.0, "deg", "The planner may turn this far either side of uav.yaw_deg. 180 is free.", minimum=0, maximum=180
+        0.0, "deg", "The planner may turn this far from uav.yaw_deg. 180 allows any heading.", minimum=0, maximum=180
     )
     min_altitude_m: float | None = setting(
-        None, "m", "The lowest hover. Left out, it is the start's.", minimum=-1e4, maximum=1e4, kind="optional float"
+        None, "m", "Lowest altitude. Left out, uav.start_m sets it.", minimum=-1e4, maximum=1e4, kind="optional float"
     )
     max_altitude_m: float | None = setting(
-        None, "m", "The highest hover. Left out, it is the start's.", minimum=-1e4, maximum=1e4, kind="optional float"
+        None, "m", "Highest altitude. Left out, uav.start_m sets it.", minimum=-1e4, maximum=1e4, kind="optional float"
     )
-    d_max_m: float = setting(8.0, "m", "The tether: most horizontal distance from the anchor.", minimum=0, maximum=1000)
-    d_delta_m: float = setting(0.5, "m", "Most that the target moves in one planning step.", minimum=0.01, maximum=1000)
+    d_max_m: float = setting(8.0, "m", "The tether's horizontal radius around the anchor.", minimum=0, maximum=1000)
+    d_delta_m: float = setting(0.5, "m", "Longest move allowed in one planning step.", minimum=0.01, maximum=1000)
     array: UavArray = field(default=UavArray("circular", 4), metadata={"fixed": "elements"})
     position_sigma_m: float = setting(0.0, "m", "Position error on each of three axes.", minimum=0, maximum=100)
     attitude_sigma_deg: float = setting(0.0, "deg", "Error of each of roll, pitch and yaw.", minimum=0, maximum=180)
@@ -172,7 +172,7 @@ class GroundNode:
     position_sigma_m: float = setting(0.0, "m", "Position error on each of x and y.", minimum=0, maximum=100)
     yaw_sigma_deg: float = setting(0.0, "deg", "Error of a known heading.", minimum=0, maximum=180)
     waypoints_m: tuple[Point, ...] = setting(
-        (), "m", "Simulation and replay: it walks through these, back to position_m, and again.", kind="ground points"
+        (), "m", "Simulation and replay: it walks a loop from position_m through these.", kind="ground points"
     )
     speed_mps: float = setting(0.5, "m/s", "Simulation and replay: its walking speed.", minimum=0, maximum=50)
 
@@ -193,7 +193,7 @@ class HiddenEavesdropper:
 
     watched_centre_m: Point = setting((0.0, 0.0, 0.0), "m", "Centre of the watched circle.", kind="plane point")
     watched_radius_m: float | None = setting(
-        None, "m", "Everyone within this radius is sensed. Left out, nobody is taken to hide outside it.",
+        None, "m", "Everyone within this radius is sensed. Left out, no watched circle is declared.",
         minimum=0.1, maximum=1e5, kind="optional float",
     )  # fmt: skip
     watched_outline_m: tuple[Point, ...] = setting(
@@ -226,19 +226,18 @@ class Threat:
 class Planner:
     search_positions: int = setting(400, "", "Points of the tether disc that a search tries.", minimum=1, maximum=20000)
     search_iterations: int = setting(
-        60, "", "Iterations for each finalist of a search. Earlier rounds get fewer.", minimum=1, maximum=2000
+        60, "", "Iterations per pose in a search's last round. Earlier rounds get fewer.", minimum=1, maximum=2000
     )
     search_budget_s: float = setting(
-        20.0, "s", "A search stops here with its best answer so far.", minimum=0.01, maximum=3600
+        20.0, "s", "Time limit for a search, which then returns its best result.", minimum=0.01, maximum=3600
     )
-    step_iterations: int = setting(5, "", "Iterations of one warm precoder step.", minimum=0, maximum=1000)
-    step_budget_s: float = setting(
-        0.04, "s", "A warm step in the node stops iterating here.", minimum=0.001, maximum=10
-    )
+    step_iterations: int = setting(5, "", "Iterations per beam update in flight.", minimum=0, maximum=1000)
+    step_budget_s: float = setting(0.04, "s", "Time limit for one beam update in flight.", minimum=0.001, maximum=10)
     search_period_s: float = setting(
         3.0,
         "s",
-        "Time between searches in flight. It doubles while the goal has no rival, and more if the ground is still.",
+        "Time between searches in flight. It doubles while no other pose competes with the goal, "
+        "and grows further while nobody moves.",
         minimum=0.1,
         maximum=3600,
     )
@@ -255,7 +254,7 @@ class Flight:
     tether_margin_m: float = setting(
         0.5,
         "m",
-        "Setpoints stay this far inside the tether and the heights, for tracking error.",
+        "Setpoints stay this far inside the tether and the altitude limits, for tracking error.",
         minimum=0,
         maximum=1000,
     )
@@ -271,7 +270,7 @@ class Flight:
     command_validity_s: float = setting(
         0.25,
         "s",
-        "The longest that a radio command holds. While the computer keeps up, it holds 60% of this.",
+        "The longest that a radio command holds. While the computer keeps up, commands last 60% of this.",
         minimum=0.1,
         maximum=2,
     )
@@ -321,7 +320,7 @@ class Scenario:
 
     method: str = setting("robust", "", "The planner.", choices=("robust", "paper"))
     risk: float = setting(
-        0.05, "", "Chance that the link is below link_rate, and that the leak is above leak_rate.",
+        0.05, "", "Accepted chance of each failure: a link below link_rate, or a leak above leak_rate.",
         minimum=0.005, maximum=0.5,
     )  # fmt: skip
     seed: int = setting(0, "", "Seed of every random draw.", minimum=0, maximum=2**31 - 1)
