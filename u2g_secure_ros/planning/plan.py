@@ -1,4 +1,8 @@
-"""A method's design, checked: the only way that beams become something to transmit."""
+"""The entry points of planning, for a single plan and for the controller.
+
+A planning method returns a ``Design``: a pose and beams, with only the method's own estimate of their worth.
+``checked`` turns a design into a ``Plan`` by running the check on it. No beams are transmitted without that.
+"""
 
 import importlib
 import math
@@ -34,6 +38,8 @@ _YAW_DECIMALS = 9  # so that a yaw of 30 degrees comes back from radians as 30
 
 
 class Method(Protocol):
+    """What the module ``planning/<method>/method.py`` of each planning method provides."""
+
     def search(
         self,
         geometry: LinkGeometry,
@@ -53,7 +59,10 @@ class Method(Protocol):
 
 
 def method_of(scenario: Scenario) -> Method:
-    """Imported on demand: cvxpy takes a second and 60 MB, and only the paper's method needs it."""
+    """Return the module of the scenario's planning method, with the kernels compiled.
+
+    It is imported on demand, because cvxpy takes a second and 60 MB, and only the paper's method needs it.
+    """
     method = importlib.import_module(f"u2g_secure_ros.planning.{scenario.method}.method")
     ensure_compiled()
     return cast(Method, method)
@@ -66,7 +75,11 @@ def prepare(scenario: Scenario) -> None:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Both matrices are K x K, one row per antenna, power included. Muted, they and the rates are zero."""
+    """A hover pose, the beams to send from there, and their checked rates in bit/s/Hz.
+
+    ``precoder`` and ``noise_precoder`` are (K, K), with one row for each antenna and one column for each stream. Their
+    entries include the transmit power. In a muted plan, both matrices and both rates are zero.
+    """
 
     position_m: np.ndarray
     precoder: np.ndarray
@@ -162,7 +175,12 @@ def search(
     budget_s: float,
     depth: SearchDepth = SearchDepth.LIGHT,
 ) -> SearchResult:
-    """A search in flight, from the geometry's own pose. Each design comes with a clear way to it."""
+    """Run one pose search in flight, starting from the geometry's own pose.
+
+    ``old_goals`` are the results of earlier searches. Those that can still be reached are scored again, and come back
+    as ``kept``. ``number`` counts the searches, so that each one tries different poses. Every design that is returned
+    has a route to it, clear of the walls, in ``way_m``.
+    """
     region = Region(scenario.uav, Fence.for_setpoints(scenario), geometry)
     reachable = [goal for goal in old_goals if region.reaches(goal.pose)]
     found = method_of(scenario).search(geometry, scenario, region, depth, reachable, number, budget_s)
@@ -171,6 +189,7 @@ def search(
 
 
 def step(geometry: LinkGeometry, scenario: Scenario, warm_starts: Sequence[Any], budget_s: float) -> Design:
+    """Improve the beams for the geometry's own pose, without moving the UAV."""
     return method_of(scenario).step(geometry, scenario, warm_starts, budget_s)
 
 
@@ -201,7 +220,11 @@ def checked(design: Design, geometry: LinkGeometry, scenario: Scenario, precisio
 
 
 def _orthogonal_streams(beams: np.ndarray) -> np.ndarray:
-    """The same covariance as K orthogonal streams, strongest first. A stream with next to no power gets none."""
+    """Rewrite beams W (K, columns) as K orthogonal streams (K, K), strongest first.
+
+    For the singular value decomposition W = U Σ V†, the result is U Σ, which has the same transmit covariance W W†. A
+    stream with a negligible amplitude is set to zero.
+    """
     streams = np.zeros((len(beams), len(beams)), dtype=complex)
     if beams.size:
         directions, amplitudes, _ = np.linalg.svd(beams, full_matrices=False)

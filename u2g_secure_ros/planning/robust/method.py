@@ -15,7 +15,9 @@ from u2g_secure_ros.settings.scenario import Scenario
 _SCHEDULES = {SearchDepth.FULL: FOR_PLANS, SearchDepth.LIGHT: IN_FLIGHT}
 _STEP_EFFORT = Effort(sample_count=768, rows=256, fades=6, exact_fades=256, softness=0.08, first_step=0.05)
 _STEP_SAMPLE_SETS = 12  # steps take turns among this many sets of samples, which stay in the cache
-_STEP_SHARE_OF_THE_WAY = 0.4  # so the beams are an average over the last few steps' samples
+# A step moves the beams only this share of the way to their optimum for that step's samples. The beams are then a
+# running average over the last few steps, and do not overfit one set of samples.
+_STEP_SHARE_OF_THE_WAY = 0.4
 
 
 def search(
@@ -34,7 +36,11 @@ def search(
 def step(
     geometry: LinkGeometry, scenario: Scenario, warm_starts: Sequence[WarmStart] = (), budget_s: float = math.inf
 ) -> Design:
-    """Beams for the geometry's own pose. The first warm start is the last step's, and any others are its rivals."""
+    """Improve the beams for the geometry's own pose.
+
+    ``warm_starts[0]`` holds the beams of the previous step. Any others, such as the beams of a new search result, are
+    alternatives: the step continues from whichever start scores best.
+    """
     optimiser = Optimiser(geometry, scenario.risk, scenario.seed, budget_s)
     iterations = scenario.planner.step_iterations
     starts = optimiser.resumed(geometry.pose, warm_starts)
@@ -56,6 +62,10 @@ def _first_step(optimiser: Optimiser, geometry: LinkGeometry, iterations: int) -
 
 
 def _best_start(optimiser: Optimiser, starts: Candidates, iterations: int) -> Candidates:
-    """If the last step's beams win, they go on as they were: tuning on so few samples would only spoil them."""
+    """Tune all starts briefly, and return the best one.
+
+    If that is the first, which holds the previous step's beams, it is returned untuned. Those beams are already good,
+    and tuning on so few samples would make them worse.
+    """
     tuned = optimiser.improved(starts, ROUGH, iterations)
     return starts[:1] if tuned.scores.argmax() == 0 else tuned.best(1)

@@ -87,7 +87,11 @@ class Optimiser:
         self._deadline_s = self._started_s + share_of_budget * self._budget_s
 
     def fresh(self, poses: np.ndarray, kinds: Sequence[int] = range(START_KINDS)) -> Candidates:
-        """Each of these kinds of starting beam at each pose, kind by kind. The deadline may leave poses out."""
+        """Return unscored candidates: each of these kinds of starting beam at each of the poses (B, 4).
+
+        All poses of the first kind come first, then all of the second, and so on. If the deadline passes, the last
+        poses are left out.
+        """
         blocks = []
         for first in range(0, len(poses), _POSES_PER_CLOCK_LOOK):
             if first == 0 or time.monotonic() < self._deadline_s:
@@ -98,12 +102,13 @@ class Optimiser:
         return Candidates.unscored(np.tile(poses, (len(kinds), 1)), np.concatenate(beam_vectors))
 
     def resumed(self, pose: np.ndarray, warm_starts: Sequence[WarmStart]) -> Candidates:
-        """At this pose, those of the earlier beams that have the right numbers of antennas and streams."""
+        """Return an unscored candidate at this pose for each warm start that has the right ``BeamSpace``."""
         space = self.problem.space
         fitting = [start.beam_vector for start in warm_starts if start.space == space]
         return Candidates.unscored(np.tile(pose, (len(fitting), 1)), np.reshape(fitting, (-1, space.dimensions)))
 
     def scored(self, candidates: Candidates, effort: Effort, sample_set: int) -> Candidates:
+        """Score the candidates on the numbered set of samples, without changing their beams."""
         return self.improved(candidates, effort, 0, sample_set)
 
     def improved(self, candidates: Candidates, effort: Effort, iterations: int, sample_set: int = 0) -> Candidates:
@@ -158,5 +163,8 @@ class Optimiser:
         return Design(best.poses[0], precoder, noise_precoder, weights, float(best.scores[0]), warm_start)
 
     def _predicted_time_left_s(self, now_s: float) -> float:
-        """The time to the deadline, in the seconds of the computer for which the problem predicts its work."""
+        """Return the time to the deadline, in the units of the work estimates of ``Problem.sample``.
+
+        Those estimates are for a desktop core. On a computer that has proved half as fast, half the time is left.
+        """
         return (self._deadline_s - now_s) * self._predicted_s / self._measured_s

@@ -1,8 +1,15 @@
 """One geometry as the optimiser's kernels see it: who listens, and how many Monte Carlo samples each one gets.
 
-The objective is ``link - leak``. Each is the worst of some groups' smoothed quantiles: the destination, the sensed
-eavesdroppers and the places of a hidden or vague one, at a site each with and without reflections. A row is one
-receiver of a group at one sample. The kernels screen all of a group's rows once, and optimise on the worst of them.
+The optimiser maximises ``link - leak``. The link is a low quantile of the destination's rate, and the leak is the
+greatest of the listeners' high quantiles. The quantiles are smoothed, so that they have a gradient.
+
+- A *party* is the destination, all sensed eavesdroppers together, or the places where one hidden or vague eavesdropper
+  may stand. ``model/hiding.py`` defines hidden and vague.
+- A *group* is one party under one channel model. At a site each party has two, with and without reflections.
+- A *row* is one receiver of a group at one sample of the pose errors.
+
+Only the worst rows decide a quantile. So the kernels compute all of a group's rows once, and then optimise on the worst
+of them, which are called the *kept* rows.
 """
 
 import math
@@ -38,9 +45,11 @@ class Effort:
     keeps_signal: bool = True
 
 
-# Sensed eavesdroppers. More than 6 share the samples that 6 would get, but each keeps a quarter of them, or 384.
+# Up to _FULLY_SAMPLED sensed eavesdroppers get all the samples. More of them share the samples that so many would get,
+# but each keeps at least _LEAST_SAMPLE_SHARE of the samples or _ENOUGH_SAMPLES, whichever is less.
 _FULLY_SAMPLED, _LEAST_SAMPLE_SHARE, _ENOUGH_SAMPLES = 6, 0.25, 384
-_CROWD, _CROWD_ROW_FACTOR = 64, 3  # of more eavesdroppers than this, so many times more rows are kept
+# With more than _CROWD sensed eavesdroppers, _CROWD_ROW_FACTOR times as many rows are kept.
+_CROWD, _CROWD_ROW_FACTOR = 64, 3
 
 # A hidden or vague eavesdropper. Its places pool their samples, so each needs few.
 _LEAST_PLACES, _PLACES_PER_LOBE, _MOST_PLACES = 96, 4, 512
@@ -82,6 +91,8 @@ class _Kept(NamedTuple):
 
 
 class Problem:
+    """Builds the samples and tables that the kernels need to optimise the beams for one geometry."""
+
     def __init__(self, geometry: LinkGeometry, risk: float, seed: Seed) -> None:
         self.geometry, self.risk, self.seed = geometry, risk, seed
         self.space = BeamSpace.of(geometry)
@@ -102,7 +113,12 @@ class Problem:
         return np.array([group for _, group in self._groups(sample_count, with_direct)], GROUP)
 
     def sample(self, effort: Effort) -> tuple[np.ndarray, np.ndarray, float, float]:
-        """The tables of ``GROUP`` and ``SHARE``, and about the times to draw the sample and to evaluate it once."""
+        """Return what the kernels need to sample the objective with this effort, and what that costs.
+
+        The results are the ``GROUP`` table, the ``SHARE`` table that says how many rows and fades each group keeps, the
+        estimated seconds to draw the samples for one candidate, and the estimated seconds for one evaluation of the
+        objective and its gradient.
+        """
         groups, shares = [], []
         first_row = first_channel = 0
         sampling_s = evaluation_s = 0.0
@@ -155,7 +171,7 @@ def _parties(geometry: LinkGeometry, risk: float) -> list[_Party]:
     sensed = geometry.eavesdroppers
     listeners = [(_Role.SENSED, hiding.credible(sensed))] if len(sensed) else []
     place_count = min(_MOST_PLACES, round(max(_LEAST_PLACES, _PLACES_PER_LOBE * hiding.lobes(geometry))))
-    for whereabouts in _unplaced(geometry, risk):
+    for whereabouts in _whereabouts_of_unlocated(geometry, risk):
         places = hiding.typical_places(geometry, whereabouts, place_count)
         listeners.append((_Role.PLACES, whereabouts.listeners(places)))
     parties = [_Party(_Role.DESTINATION, geometry.destination, DESTINATION)]
@@ -164,7 +180,7 @@ def _parties(geometry: LinkGeometry, risk: float) -> list[_Party]:
     return parties
 
 
-def _unplaced(geometry: LinkGeometry, risk: float) -> list[hiding.Whereabouts]:
+def _whereabouts_of_unlocated(geometry: LinkGeometry, risk: float) -> list[hiding.Whereabouts]:
     """The hidden eavesdropper, and those of the vague ones that may come nearest."""
     vague = [hiding.of_vague(geometry, index, risk) for index in hiding.vague_indices(geometry.eavesdroppers)]
     below_uav = complex(*geometry.uav.position_m[:2])

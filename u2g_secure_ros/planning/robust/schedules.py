@@ -75,7 +75,7 @@ class Schedule:
     climbing_neighbours: int = 6
     climbing_distance: float = 1 / 8  # for each climber that is left, so the steps shrink as the climbers thin out
     climbing: Round = Round(ROUGH, FINE, iteration_divisor=4, ends_by=0.8)
-    refining_neighbours: int = 2  # plus the search's width, which is 1 to 3
+    refining_neighbours: int = 2  # plus the search's breadth, which is 1 to 3
     # A goal from an earlier search is scored again with these two rounds, and then finished like the winner.
     old_goal_starts: Round = Round(ROUGH, FINE, iteration_divisor=2, ends_by=1.0)
     old_goal_tuning: Round = Round(FINE, None, iteration_divisor=4, ends_by=1.0)

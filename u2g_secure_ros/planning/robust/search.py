@@ -17,24 +17,32 @@ from u2g_secure_ros.planning.robust.schedules import Round, Schedule
 from u2g_secure_ros.planning.robust.starts import START_KINDS
 from u2g_secure_ros.settings.scenario import Planner
 
-# The optimiser numbers its independent sets of samples. Rounds tune on set 0.
+# The optimiser numbers its independent sets of Monte Carlo samples. Each round tunes the beams on set 0 and scores
+# them on the held-out set. The final polish uses the sets after that.
 _HELD_OUT_SET = 1
 _FIRST_POLISHING_SET = 2
-_BEST_TWO = 2  # the narrowest that the field gets before the finish
+_BEST_TWO = 2  # at least this many candidates are kept until the last stage
 
 
 class PoseSearch:
-    """One search of a region. Searches with different ``number`` try different poses."""
+    """One search of a region. Searches with different ``number`` try different poses.
+
+    A candidate is a pose with its own beams. ``run`` lists the stages, and each stage is made of rounds, in which the
+    beams of all remaining candidates are tuned and then scored. A peak is a local maximum of the score over the poses.
+    Distances are counted in spacings, where one spacing is the typical distance between the surveyed poses.
+    """
 
     def __init__(self, optimiser: Optimiser, region: Region, planner: Planner, schedule: Schedule, number: int) -> None:
         self._optimiser, self._region, self._schedule = optimiser, region, schedule
         self._iterations = planner.search_iterations
+        # Multiples of the golden section, modulo 1, never repeat, so each search gets a differently turned grid.
         self._grid_offset = number * GOLDEN_SECTION % 1
-        extent = 1 + region.freedoms  # a free height and a free yaw each make the region larger
-        self._pose_count = math.ceil(planner.search_positions * extent / schedule.survey_divisor)
+        size_factor = 1 + region.freedoms  # a free height and a free yaw each make the region larger
+        self._pose_count = math.ceil(planner.search_positions * size_factor / schedule.survey_divisor)
         # The typical distance between surveyed poses, as a share of the region's size. The unit disc's area is π.
-        self._spacing = math.sqrt(math.pi / self._pose_count) * extent
-        self._width = extent if schedule.widens_with_freedoms else 1
+        self._spacing = math.sqrt(math.pi / self._pose_count) * size_factor
+        # The later stages multiply their numbers of candidates by this factor, which is 1 to 3.
+        self._breadth = size_factor if schedule.widens_with_freedoms else 1
 
     def run(self, old_goals: Sequence[Design]) -> SearchResult:
         """The best pose with its beams, and the old goals scored in the same way, so that they can be compared."""
@@ -72,16 +80,19 @@ class PoseSearch:
     def _compare_peaks(self, candidates: Candidates, start_kind: int) -> Candidates:
         """Compare the best separate peaks, with their neighbours, and with the other kinds of starting beam."""
         schedule = self._schedule
-        peaks = self._best_apart(candidates, schedule.peaks * self._width, schedule.peak_separation)
+        peaks = self._best_apart(candidates, schedule.peaks * self._breadth, schedule.peak_separation)
         other_kinds = [kind for kind in range(START_KINDS) if kind != start_kind]
         other_starts = self._optimiser.fresh(peaks.poses[: schedule.finalists], other_kinds)
         neighbours = self._neighbours(peaks, schedule.peak_neighbours, schedule.peak_neighbour_distance)
         return self._run_round(peaks + neighbours + other_starts, schedule.comparing_peaks)
 
     def _climb(self, candidates: Candidates) -> Candidates:
-        """Walk uphill in shrinking steps, and drop one climber each round. Only a widened search has such rounds."""
+        """Move the best candidates to better neighbours, with one candidate fewer and a shorter step in each round.
+
+        If the breadth is 1, there are no such rounds, and the candidates come back unchanged.
+        """
         schedule = self._schedule
-        for count in range(_BEST_TWO * self._width, _BEST_TWO, -1):
+        for count in range(_BEST_TWO * self._breadth, _BEST_TWO, -1):
             climbers = self._best_apart(candidates, count, schedule.climber_separation)
             neighbours = self._neighbours(climbers, schedule.climbing_neighbours, count * schedule.climbing_distance)
             candidates = self._run_round(climbers + neighbours, schedule.climbing)
@@ -92,7 +103,7 @@ class PoseSearch:
         schedule = self._schedule
         finalists = candidates.best(schedule.finalists)
         for distance in schedule.refining_distances:
-            count = schedule.refining_neighbours + self._width
+            count = schedule.refining_neighbours + self._breadth
             neighbours = self._neighbours(finalists.best(_BEST_TWO), count, distance)
             finalists = self._run_round(finalists + neighbours, schedule.refining).best(_BEST_TWO)
         return finalists
@@ -107,12 +118,17 @@ class PoseSearch:
         return self._optimiser.design(winner)
 
     def _score_again(self, goal: Design) -> Design:
-        """An old goal competes with its own beams as well as with new ones."""
+        """Score an earlier search's goal in the present geometry, starting from its old beams and from new ones."""
         starts = self._optimiser.fresh(goal.pose[None]) + self._optimiser.resumed(goal.pose, [goal.warm_start])
         best_start = self._run_round(starts, self._schedule.old_goal_starts).best(1)
         return self._finish(self._run_round(best_start, self._schedule.old_goal_tuning))
 
     def _run_round(self, candidates: Candidates, this_round: Round) -> Candidates:
+        """Tune the candidates' beams, and then score them on held-out samples.
+
+        The two kinds of score cannot be compared with each other. So if time runs out before all candidates have a
+        held-out score, all of them keep their score from the tuning.
+        """
         optimiser = self._optimiser
         optimiser.allow(this_round.ends_by)
         tuned = optimiser.improved(candidates, this_round.tune_on, self._iterations // this_round.iteration_divisor)

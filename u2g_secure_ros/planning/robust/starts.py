@@ -8,7 +8,7 @@ from u2g_secure_ros.rates.kernels.sample_rates import mean_grams
 
 START_KINDS = 4
 _MAX_ROWS = 4 * BLOCK_SIZE
-_TRICKLE = 0.15  # a column of zeros has no gradient, so an unused column starts with this amplitude
+_UNUSED_AMPLITUDE = 0.15  # a column of zeros has no gradient, so an unused column starts with this amplitude
 _NEARLY_ALL = 0.98  # of the power. At exactly 1 the split between signal and noise would have no gradient.
 _DIAGONAL_LOADING = 1e-5  # of the trace, which keeps a Gram matrix summed in single precision positive definite
 
@@ -23,14 +23,16 @@ def starting_beam_vectors(problem: Problem, poses: np.ndarray) -> np.ndarray:
     space = problem.space
     destination_gram, eavesdropper_gram = _mean_grams(problem, poses)
     eigenbeams = _eigenvectors_strongest_first(destination_gram)
+    # With E = C C† and W = C⁻¹, the generalised eigenvectors are W† u, for the ordinary eigenvectors u of W L W†.
     whitening = np.linalg.inv(np.linalg.cholesky(eavesdropper_gram))
     evading = _adjoint(whitening) @ _eigenvectors_strongest_first(whitening @ destination_gram @ _adjoint(whitening))
     evading /= np.linalg.norm(evading, axis=1, keepdims=True)
 
     def start(directions: np.ndarray, streams: int, signal_share: float) -> np.ndarray:
         carries_signal = np.arange(space.antennas) < streams
-        signal = directions * np.where(carries_signal, 1, _TRICKLE)
-        noise = (eigenbeams * np.where(carries_signal, _TRICKLE, 1))[:, :, ::-1]
+        signal = directions * np.where(carries_signal, 1, _UNUSED_AMPLITUDE)
+        # The columns are reversed, so that the directions which the destination hears least come first.
+        noise = (eigenbeams * np.where(carries_signal, _UNUSED_AMPLITUDE, 1))[:, :, ::-1]
         return space.beam_vectors(signal, noise, signal_share if space.noise_streams else _NEARLY_ALL)
 
     half_the_antennas = max(1, min(space.streams, space.antennas // 2))
