@@ -27,7 +27,12 @@ class Beamformer:
         self._suggested_start = warm_start
 
     def forget_beams(self, keep_warm_starts: bool) -> None:
-        """The beams may break a new power limit. Warm starts cannot, but they mean nothing to another method."""
+        """Drop the present beams and the running step's result, because the settings have changed.
+
+        The old beams could break a new power limit. A warm start cannot, because it is scaled to the limits when it is
+        used. Warm starts need to be dropped only if the planning method has changed, since each method has its own
+        format.
+        """
         self.design = None
         self._slot.discard()
         if not keep_warm_starts:

@@ -137,7 +137,10 @@ class Controller:
             worker.reset()
 
     def _halted_status(self, now_s: float, clock_stopped: bool) -> Status | None:
-        """The states in which nothing is solved, in their order of precedence."""
+        """Return the status if the UAV must wait or hold, or None if it may fly. No solver starts while it is halted.
+
+        WAITING takes precedence over DISABLED, and DISABLED over HOLDING.
+        """
         if clock_stopped:
             doubts = [CommandFault.CLOCK_STOPPED.reason()]
         else:
@@ -159,15 +162,17 @@ class Controller:
         return Status(State.MUTED, (FlightStatus.SOLVING.reason(),))
 
     def _transmission(self, now_s: float) -> tuple[Status, RadioCommand | None]:
+        """Return this tick's final status, and the command to send. The command is None if the radio must be mute."""
         if failure := self._radio.failure:
             return Status(State.HOLDING, (failure,)), None
         reason, command = self._radio.verdict(now_s, self._world, self.scenario)
         return Status(State.SECURE if command else State.MUTED, (reason,)), command
 
     def _follow_clock(self, now_s: float) -> None:
-        """When the clock is set, as when a bag loops or at the first time sync, all that was solved is void.
+        """Discard the present command and the results of running jobs if the clock has jumped.
 
-        The setpoint stays, and a job that is running does not count as hung.
+        That happens when a bag loops, or at the first time sync. The setpoint stays where it is, and a running job is
+        not taken to have hung.
         """
         self._world.follow_clock(now_s)
         if not 0 <= now_s - self._now_s <= _CLOCK_STEP_S:

@@ -1,4 +1,4 @@
-"""Tells a frozen process from a slow one. No time limit could, on a small or busy computer, but CPU time can."""
+"""Tells a frozen process from a slow one by its CPU time. On a small or busy computer, a timeout could not."""
 
 import os
 from pathlib import Path

@@ -1,4 +1,7 @@
-"""The vehicle flies straight at the setpoint. These rules keep that line short, and clear of the walls."""
+"""Limits the lead, which is how far the setpoint is ahead of the vehicle.
+
+The vehicle flies straight at the setpoint. These rules keep that line short, and clear of the walls.
+"""
 
 import math
 

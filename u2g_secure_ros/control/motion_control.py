@@ -27,9 +27,15 @@ _CUT_OFF_S = 1.0  # for how long a wall must lie between vehicle and setpoint, s
 
 
 class MotionControl:
-    """A flight takes over at the vehicle, climbs, recovers into the fence if need be, and then follows the navigator.
+    """Owns the setpoint, and takes it through the phases of a flight.
 
-    A ``vehicle`` is its x, y, z, roll, pitch and yaw, or None while its pose cannot be trusted.
+    1. Take-over: the first setpoint is placed at the vehicle, or nearby if the vehicle is outside the full fence.
+    2. Climb: a setpoint that starts low rises to the height of ``uav.start_m``.
+    3. Recovery: a setpoint that is outside the fence for setpoints follows a route into it.
+    4. Normal flight: the setpoint follows the navigator's target.
+
+    An argument named ``vehicle`` is the UAV's measured x, y, z, roll, pitch and yaw (6,), or None while its pose cannot
+    be trusted.
     """
 
     def __init__(self, search_worker: Worker, scenario: Scenario) -> None:
@@ -40,7 +46,7 @@ class MotionControl:
         self._shaper: Shaper | None = None
         self._recovery: Recovery | None = None  # while the setpoint is outside the fence
         self._climbing = self._just_took_over = self._found_no_entry = False
-        self._cut_off_s = 0.0
+        self._cut_off_for_s = 0.0
         self._aim: tuple[np.ndarray | None, float | None] = None, None  # the last step's target and heading
 
     @property
@@ -140,6 +146,7 @@ class MotionControl:
 
     @property
     def _fence_in_force(self) -> Fence:
+        """The fence that the setpoint must keep to now. During a recovery it is the recovery's outer fence."""
         return self._recovery.outer if self._recovery else self._fence
 
     @property
@@ -147,12 +154,13 @@ class MotionControl:
         return self._recovery is not None and self._recovery.urgent
 
     def _is_cut_off(self, vehicle: np.ndarray | None, elapsed_s: float) -> bool:
+        """Count how long a wall has stood between the vehicle and the setpoint, and return whether that is too long."""
         shaper = self._shaper
         if shaper is not None and vehicle is not None and wall_between(vehicle[:3], shaper.position_m, self._fence):
-            self._cut_off_s += step_duration_s(elapsed_s)
+            self._cut_off_for_s += step_duration_s(elapsed_s)
         else:
-            self._cut_off_s = 0.0
-        return self._cut_off_s > _CUT_OFF_S
+            self._cut_off_for_s = 0.0
+        return self._cut_off_for_s > _CUT_OFF_S
 
     def _take_over(self, vehicle: np.ndarray, climb_below_m: float) -> None:
         """Start from where the vehicle is, on the ground or in mid-flight."""
@@ -162,7 +170,7 @@ class MotionControl:
             self._found_no_entry = True
             return
         self._shaper = Shaper(position_m, vehicle[5])
-        self._just_took_over, self._cut_off_s = True, 0.0
+        self._just_took_over, self._cut_off_for_s = True, 0.0
         self._climbing = _is_clearly_below(position_m[2], climb_below_m, uav)
         self._navigator.target_m = _at_hover_height(position_m, uav)
         if not needs_no_recovery(self._fence, position_m, position_m):
@@ -170,16 +178,24 @@ class MotionControl:
             self._place_target(self._shaper)
 
     def _recovery_after_change(self, shaper: Shaper, new: Scenario) -> Recovery | None:
+        """Return the recovery that the new settings make necessary, or None if the setpoint can stop inside the new
+        fence.
+
+        Raises InputError if there is no route into the new fence. The exception is a setpoint that had no route before
+        the change either, and is still within the new tether and ceiling.
+        """
         fence, full = Fence.for_setpoints(new), Fence.full(new)
         position_m, stop_m = shaper.position_m, shaper.stopping_point_m(new.flight)
         if needs_no_recovery(fence, position_m, stop_m):
             return None
         if self._recovery:
             self._recovery.tighten(position_m)
+        # ``wider`` is None unless the new tether or ceiling has moved past the setpoint.
         wider = widened(full, self._fence_in_force, position_m)
         outer = (wider or full).down_to(stop_m[2])
+        # A moving setpoint has to brake first, so the route starts where it will stop, if it may go there.
         start_m = stop_m if outer.cylinder_contains(stop_m) and outer.may_move(position_m, stop_m) else position_m
-        if self._climbing and wider:  # it may be on the ground and told to hold, so the way must not take off
+        if self._climbing and wider:  # the UAV may be on the ground and told to hold, so the route must not rise
             wider = replace(wider, ceiling_m=max(position_m[2], start_m[2]))
         elif self._climbing:
             start_m = _at_hover_height(start_m, new.uav)
@@ -191,7 +207,7 @@ class MotionControl:
         return recovery
 
     def _place_target(self, shaper: Shaper) -> None:
-        """The navigator plans from its target, so that must be a point of the fence which the setpoint can reach."""
+        """Put the navigator's target, where searches start, at a point of the fence that the setpoint can reach."""
         fence, target_m = self._fence, self._navigator.target_m
         if self._recovery is not None:
             target_m = self._recovery.end_m
@@ -235,5 +251,5 @@ def _at_hover_height(point_m: np.ndarray, uav: Uav) -> np.ndarray:
 
 
 def _is_clearly_below(z_m: float, height_m: float, uav: Uav) -> bool:
-    """By more than three sigmas of sensor noise, or more than a quarter of the height."""
+    """Whether z is below the height by more than three position sigmas, or by more than a quarter of that height."""
     return bool(z_m < height_m - min(3 * uav.position_sigma_m, abs(height_m) / 4))

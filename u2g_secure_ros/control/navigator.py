@@ -20,9 +20,10 @@ from u2g_secure_ros.reasons.reason import Reason
 from u2g_secure_ros.sensing.world_estimate import WorldEstimate
 from u2g_secure_ros.settings.scenario import Planner, Scenario, Uav
 
-# The pause between searches, in units of planner.search_period_s.
-_PAUSE_WHEN_UNRIVALLED = 2  # the last search found nothing to rival the goal
-_FIRST_PAUSE_WHEN_STILL, _LONGEST_PAUSE_WHEN_STILL = 4, 32  # nobody has moved either. It doubles with each search.
+# The pause between searches, in units of planner.search_period_s. It is 1 unless one of these applies.
+_PAUSE_WHEN_UNRIVALLED = 2  # the last search kept the goal, and found no clearly better place
+# If nobody has moved by _STILL_M since the last search, the pause doubles with each search, between these bounds.
+_FIRST_PAUSE_WHEN_STILL, _LONGEST_PAUSE_WHEN_STILL = 4, 32
 _STILL_M = 0.02
 # A goal must stay good for longer than the trip takes. So the search puts each walker where it will be this much
 # later, and adds to its sigma the distance that it walks in _WALK_SPREAD_S.
@@ -34,7 +35,7 @@ class Navigator:
         self.target_m: np.ndarray | None = None  # the point that the setpoint follows
         self._slot = JobSlot(worker, "the position search")
         self._goal: Design | None = None
-        self._challenger: Design | None = None  # a better place, which must win once more to become the goal
+        self._challenger: Design | None = None  # a better place, which becomes the goal if it wins the next search too
         self._goal_is_unrivalled = False
         self._last_searched: tuple[np.ndarray, Scenario] | None = None  # the ground positions and the settings
         self._search_count = 0
@@ -118,7 +119,12 @@ class Navigator:
     def _geometry_ahead(
         self, now_s: float, world: WorldEstimate, origin_m: np.ndarray, scenario: Scenario
     ) -> LinkGeometry:
-        """The link as it will be after a trip: the faster that somebody walks, the less sure its place is."""
+        """Return the geometry to search in: the UAV at ``origin_m``, and the eavesdroppers as they will be after a
+        trip.
+
+        A walker is moved on by _LOOK_AHEAD_S, and its horizontal sigma becomes √(σ² + (speed · _WALK_SPREAD_S)²).
+        Somebody who is standing is put at the mean of their recent places, and keeps their sigma.
+        """
         yaw_rad = self.yaw_rad(scenario.uav)
         later = world.for_search(now_s, scenario, origin_m, yaw_rad, _LOOK_AHEAD_S)
         present = world.for_search(now_s, scenario, origin_m, yaw_rad, 0.0).eavesdroppers

@@ -21,8 +21,8 @@ _LONGEST_WAIT_S = 0.5  # a longer wait is an accident, and says nothing about th
 _FIRST_MEMORY_S, _MEMORY_S = 2.0, 15.0
 
 # Checking more often on a slow computer
-_NEARLY_LATE = 0.8  # a wait of this share of flight.command_validity_s starts it
-_MOST_CPU_SHARE = 0.4  # of the time, for the checks. The solvers need the rest.
+_NEARLY_LATE = 0.8  # checks come sooner once a wait exceeds this share of flight.command_validity_s
+_MOST_CPU_SHARE = 0.4  # even then, the checks take at most this share of the time. The solvers need the rest.
 
 # The time that one check should take: this much times the square root of the number of eavesdroppers, up to a limit.
 _CHECK_S, _LONGEST_CHECK_S = 0.0035, 0.04
@@ -32,12 +32,16 @@ _LEAST_WORK_S, _MOST_WORK_S = 0.0002, 0.005
 
 
 class Pace:
-    """Without real time nothing is measured, so the same inputs give the same commands."""
+    """Measures the checks, and sets the next one's precision, period and validity from that.
+
+    A *wait* is the time from one command's stamp until the next command is ready. If ``real_time`` is false, as in a
+    replay, nothing is measured, so the same inputs give the same commands.
+    """
 
     def __init__(self, real_time: bool) -> None:
         self.precision: Precision = IN_FLIGHT
         self._real_time = real_time
-        self._check_aim_s = _CHECK_S
+        self._wanted_check_s = _CHECK_S
         self._longest_wait_s = _FIRST_WAIT_S if real_time else 0.0
         self._memory_s = _FIRST_MEMORY_S
 
@@ -45,10 +49,11 @@ class Pace:
         """The time between checks."""
         period_s = min(_PERIOD_S, 1 / flight.precoder_hz, self.validity_s(flight) / _RESERVE)
         if self._longest_wait_s > _NEARLY_LATE * flight.command_validity_s:
-            return min(period_s, self._check_aim_s / _MOST_CPU_SHARE)
+            return min(period_s, self._wanted_check_s / _MOST_CPU_SHARE)
         return period_s
 
     def validity_s(self, flight: Flight) -> float:
+        """How long the next command holds: the longest recent wait plus a reserve, up to the configured validity."""
         needed_s = _RESERVE * max(self._longest_wait_s, _PERIOD_S)
         return min(flight.command_validity_s, max(_LEAST_VALIDITY_SHARE * flight.command_validity_s, needed_s))
 
@@ -62,6 +67,8 @@ class Pace:
     def checked(self, took_s: float, eavesdropper_count: int) -> None:
         """Note how long a check took, and adapt the next one's effort."""
         if self._real_time:
-            self._check_aim_s = min(_LONGEST_CHECK_S, _CHECK_S * math.sqrt(max(2, eavesdropper_count)))
-            work_s = self.precision.work_s * (_AFTER_SLOW_CHECK if took_s > self._check_aim_s else _AFTER_QUICK_CHECK)
+            self._wanted_check_s = min(_LONGEST_CHECK_S, _CHECK_S * math.sqrt(max(2, eavesdropper_count)))
+            work_s = self.precision.work_s * (
+                _AFTER_SLOW_CHECK if took_s > self._wanted_check_s else _AFTER_QUICK_CHECK
+            )
             self.precision = replace(self.precision, work_s=min(max(work_s, _LEAST_WORK_S), _MOST_WORK_S))

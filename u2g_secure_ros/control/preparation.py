@@ -24,7 +24,7 @@ _MOST_COMPILING_CPU_S, _MOST_LOADING_CPU_S = 1000.0, 60.0
 
 
 class Preparation:
-    """It keeps real time, because a simulator's clock may not run yet."""
+    """Follows both stages. It times them on the steady clock, because a simulator's clock may not be running yet."""
 
     def __init__(
         self, check_worker: Worker, solver_worker: Worker, steady_clock: Callable[[], float] = time.monotonic

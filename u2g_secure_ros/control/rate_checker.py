@@ -67,9 +67,11 @@ class RateChecker:
         self._slot.follow_clock_step(now_s)
 
     def take_turn(self, now_s: float, flight: Flight, new_sighting: bool) -> bool:
-        """Whether to check at this tick. ``new_sighting`` says that eavesdroppers were reported since the last tick.
+        """Return whether to start a check at this tick, and if so, note that one starts.
 
-        One early check brings the checks into step with the sightings, so that they use them while they are fresh.
+        ``new_sighting`` says that eavesdroppers were reported since the last tick. If the previous check did not start
+        on such a tick, this one starts early. That brings the checks into step with the detector, so that they use its
+        reports while they are fresh.
         """
         at_once = self._finished is None or (new_sighting and not self._last_used_new_sighting)
         if due := self._slot.due(now_s, 0.0 if at_once else self._pace.period_s(flight)):
@@ -106,7 +108,11 @@ class RateChecker:
         self._finished = _FinishedCheck(command, self._running.envelope, _mute_reason(plan))
 
     def verdict(self, now_s: float, world: WorldEstimate) -> Verdict:
-        """A command that the poses have left behind is dropped for good."""
+        """Return the command that may be sent now, or the reason for silence.
+
+        If the UAV or the destination has moved further than the command allowed for, the command is dropped. It is not
+        used again even if they move back.
+        """
         if self._finished is None:
             return Verdict(FlightStatus.SOLVING.reason())
         command, envelope, mute_reason = self._finished

@@ -54,9 +54,12 @@ class Recovery:
             self.outer = replace(self.outer, ceiling_m=self._full.ceiling_m)
 
     def _plan(self, start_m: np.ndarray) -> list[np.ndarray]:
+        """Return the corners of a route from ``start_m`` into the fence, or an empty list if there is none."""
         way = way_into(self._fence, self.outer, start_m)
         if not self._fence.walls:  # there is no corner to cut
             return list(way[-1:])
+        # ``tighten`` forbids leaving the full tether once the setpoint is inside it. If the route would do that, keep
+        # its part up to the entry, and plan the rest within the full tether.
         if lead_in := before_leaving_again(way, self._full.tether):
             rest = way_into(self._fence, replace(self.outer, tether=self._full.tether), lead_in[-1])
             return [*lead_in, *rest[1:]] if rest else []
@@ -71,7 +74,10 @@ def needs_no_recovery(fence: Fence, position_m: np.ndarray, stop_m: np.ndarray) 
 
 
 def widened(full: Fence, old: Fence, position_m: np.ndarray) -> Fence | None:
-    """The new full fence with the old tether or ceiling, where the setpoint is beyond the new one. Otherwise None."""
+    """Return the fence for an urgent recovery, or None if the setpoint is within the new tether and ceiling.
+
+    It is the new ``full`` fence, except that each limit which the setpoint is beyond keeps its ``old`` value.
+    """
     tether = full.tether if full.tether.contains(position_m) else old.tether
     ceiling_m = full.ceiling_m if position_m[2] <= full.ceiling_m else old.ceiling_m
     wider = replace(full, tether=tether, ceiling_m=ceiling_m)

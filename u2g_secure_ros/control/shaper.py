@@ -15,8 +15,9 @@ _LEAST_STEP_S = 1e-6
 _APPROACH_S = 0.5  # the last stretch is exponential with this time constant, so that the setpoint does not chatter
 _BRAKING_SHARE = 0.7  # of the acceleration limit. The rest is left for steering.
 _ROUNDING_M = 1e-9
-# A turn moves the outermost antenna by at most this many wavelengths a second. A quicker one would blur a wide
-# array's beams within the life of a command. But a long turn covers what is left of it at least at 1 / _LONG_TURN_S.
+# A turn moves the outermost antenna by at most _ANTENNA_WAVELENGTHS_PER_S, because a quicker one would blur a wide
+# array's beams within the life of a command. So that a large turn does not take too long, the rate may rise to the
+# remaining angle divided by _LONG_TURN_S.
 _ANTENNA_WAVELENGTHS_PER_S, _LONG_TURN_S = 0.4, 8.0
 
 
@@ -59,7 +60,11 @@ class Shaper:
             self._turn(yaw_rad, step_s, scenario)
 
     def _with_floor_in_force(self, fence: Fence, flight: Flight) -> Fence:
-        """Under a setpoint that is too low, the floor lies where it can stop, and follows it up but never down."""
+        """Return the fence, with a lower floor if the setpoint is still below the real one, as during a take-off.
+
+        That temporary floor lies at the lowest height that the setpoint reaches if it brakes now. It rises with the
+        setpoint, and never sinks again.
+        """
         lowest_m = max(self._floor_m, min(self.position_m[2], self.stopping_point_m(flight)[2]))
         if lowest_m < fence.floor_m - _ROUNDING_M:
             fence = fence.down_to(lowest_m)
@@ -67,14 +72,15 @@ class Shaper:
         return fence
 
     def _wanted_velocity(self, target_m: np.ndarray, scenario: Scenario) -> np.ndarray:
-        """Straight at the target, and slow enough to stop there: v <= sqrt(2 a distance)."""
+        """Return a velocity (3,) straight at the target that is slow enough to stop there: |v| ≤ √(2 a distance)."""
         flight, offset_m = scenario.flight, target_m - self.position_m
         braking_mps2 = _BRAKING_SHARE * flight.max_acceleration_mps2
         stoppable_mps = math.sqrt(2 * braking_mps2 * math.hypot(*offset_m))
         speed_limit_mps = min(flight.max_speed_mps, scenario.uav.d_delta_m / MAX_STEP_S, stoppable_mps)
         wanted_mps = shortened(offset_m / _APPROACH_S, speed_limit_mps)
-        # The stopping point lies velocity * look_ahead_s ahead. Floor and ceiling may be one height, so its z must
-        # not pass the target's, or the last of a climb would hold up the flight along that height.
+        # The stopping point lies velocity * look_ahead_s ahead. The vertical speed is limited so that this point does
+        # not pass the target's height. Otherwise, where floor and ceiling are the same height, the stopping point would
+        # leave the fence at the end of a climb, and the horizontal motion would be braked too.
         look_ahead_s = max(math.hypot(*wanted_mps), math.hypot(*self.velocity_mps)) / (2 * braking_mps2)
         if look_ahead_s * abs(wanted_mps[2]) > abs(offset_m[2]):
             wanted_mps[2] = offset_m[2] / look_ahead_s
@@ -112,13 +118,14 @@ def step_duration_s(elapsed_s: float) -> float:
 
 
 def shortened(vector: np.ndarray, limit: float) -> np.ndarray:
+    """Return the vector, scaled down to the length ``limit`` if it is longer."""
     length = math.hypot(*vector)
     return vector if length <= limit else vector * (limit / length)
 
 
 @lru_cache(maxsize=1)
 def _gentle_turn_rate(array: AntennaArray, wavelength_m: float) -> float:
-    """In rad/s."""
+    """Return the yaw rate in rad/s at which the outermost antenna moves by _ANTENNA_WAVELENGTHS_PER_S."""
     array_radius_m = np.hypot(*antenna_offsets_m(array, wavelength_m)[:2]).max()
     return _ANTENNA_WAVELENGTHS_PER_S * wavelength_m / (array_radius_m + _ROUNDING_M)
 

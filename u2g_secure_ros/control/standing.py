@@ -7,13 +7,17 @@ choice of the goal: the rates are always checked at the tracked positions.
 
 import numpy as np
 
-_WITHIN_SIGMAS = 3.0  # whoever stays this near to the mean of its earlier places
-_FOR_S = 5.5  # for this long is standing
-_MOST_AVERAGED = 8  # the mean then follows a slow shift
+# A person is standing once they have stayed within _WITHIN_SIGMAS of the mean of their earlier places for _FOR_S.
+_WITHIN_SIGMAS = 3.0
+_FOR_S = 5.5
+_MOST_AVERAGED = 8  # the mean covers about this many searches at most, so that it can follow a slow shift
 
 
 class StandingPeople:
-    """Places are x + iy. People have no identity here: each continues the nearest of the last search's means."""
+    """Keeps the mean place of each person over the last few searches, as the complex number x + iy.
+
+    It does not use the tracker's identities. Each place is matched with the nearest mean of the previous search.
+    """
 
     def __init__(self) -> None:
         self._means = np.zeros(0, dtype=complex)
