@@ -8,7 +8,7 @@ _KEPT_WAITS = 5
 
 
 class ClockWatch:
-    """A clock has stopped when it has stood for several of its own usual steps, measured on a steady clock."""
+    """Takes a clock as stopped when it has not advanced for several of its usual intervals, on a steady clock."""
 
     def __init__(self) -> None:
         self._time_s: float | None = None

@@ -14,7 +14,11 @@ from u2g_secure_ros.settings.scenario import MAX_EAVESDROPPERS
 
 
 def completed(source: Source, observation: Observation, expected: Expectations) -> Observation:
-    """With an empty frame taken as the world's, and an unset orientation filled in where it is not used."""
+    """Return the observation with its harmless gaps filled in, and with ``assumed`` saying which.
+
+    An empty frame becomes the world frame. An unset quaternion becomes the identity, if this source's orientation is
+    not used.
+    """
     assumed, poses = [], observation.poses
     if not observation.frame_id.lstrip("/"):
         assumed.append(f"the frame {expected.scenario.frame_id!r}, since frame_id is empty")

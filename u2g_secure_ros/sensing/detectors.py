@@ -30,7 +30,11 @@ class _Name(NamedTuple):
 
 
 class _Detector(Feed):
-    """One detector, or several that cannot be told apart. A good list from one of those does not excuse another."""
+    """The state of one detector, or of several that share a topic, frame and publisher.
+
+    A good list normally clears a defect. Where there are signs of several senders, the defect lasts until it times out,
+    because the good list may have come from a different sender than the bad one.
+    """
 
     def __init__(self, now_s: float, has_worked: bool = False) -> None:
         super().__init__()
@@ -108,7 +112,7 @@ class Detectors:
         return cause.reason(fault=fault, detector=name)
 
     def forget_lost(self, now_s: float, timeout_s: float) -> None:
-        """Unless all are lost."""
+        """Stop waiting for the detectors that have fallen silent. If all of them have, none is forgotten."""
         heard = {name: detector for name, detector in self._all.items() if not detector.is_lost(now_s, timeout_s)}
         self._all = heard or self._all
 
@@ -117,7 +121,11 @@ class Detectors:
         self._all = {name: _Detector(-math.inf, has_worked=True) for name, old in self._all.items() if old.has_worked}
 
     def _drop_replaced(self, now_s: float, timeout_s: float) -> None:
-        """A detector that restarts comes back as a new publisher. One that never worked watched no ground."""
+        """Forget each silent detector that has a successor, or that never sent a good list.
+
+        A detector that restarts comes back as a new publisher, which is its successor. One that never worked was never
+        relied on to watch any ground.
+        """
         for name, lost in list(self._all.items()):
             if now_s - lost.stamp_s <= timeout_s or lost.heard_s == now_s:
                 continue

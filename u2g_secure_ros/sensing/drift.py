@@ -4,7 +4,9 @@ import math
 
 import numpy as np
 
-DRIFT_SIGMAS = 1.645  # the full drift over a command's life counts as this many sigmas: its one-sided 95% point
+# Drift is the distance or angle by which something may move between its measurement and a command's expiry. It is
+# treated as the one-sided 95% point of a Gaussian error, which lies at this many sigmas.
+DRIFT_SIGMAS = 1.645
 
 
 def grown(sigmas: np.ndarray, drift: np.ndarray) -> np.ndarray:

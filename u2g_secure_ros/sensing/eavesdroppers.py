@@ -26,7 +26,8 @@ class Eavesdroppers:
         self.detectors = Detectors()
         self.tracker = Tracker()
         self.lists_out_of_order = 0
-        # Numbers of people who may have no track, and when each was last counted.
+        # Maps a number of people to the time when it was last counted. These people were in a refused list, or were
+        # tracked when the clock jumped, so they may have no track now.
         self._head_counts: dict[int, float] = {}
 
     def observe(self, observation: Observation, defect: Reason | None, now_s: float, expected: Expectations) -> bool:
@@ -74,7 +75,10 @@ class Eavesdroppers:
         return self._positions_m(course.place_and_velocity(self.tracker.tracks)[0])
 
     def heading_for(self, time_s: float) -> np.ndarray:
-        """The place where each will be if it holds its course. One that is out of sight stays where it was last."""
+        """Return the place (E,) where each person will be at that time if they hold their course.
+
+        A walker who is out of sight is left at the place where they were last seen.
+        """
         tracks = self.tracker.tracks
         place, velocity = course.place_and_velocity(tracks)
         onward = place + velocity * np.minimum(np.maximum(time_s - tracks["seen_s"], 0), _FARTHEST_AHEAD_S)
@@ -83,9 +87,11 @@ class Eavesdroppers:
     def groups(
         self, from_s: float, until_s: float, expected: Expectations, places: np.ndarray | None = None
     ) -> list[Alike]:
-        """Every track as every kind of eavesdropper, with sigmas that hold throughout this time.
+        """Return the eavesdroppers for a ``LinkGeometry``, with sigmas that hold from ``from_s`` to ``until_s``.
 
-        ``places`` (E,) puts them elsewhere, with the same sigmas.
+        A sensor cannot tell what radio a person carries, so every track appears once for each eavesdropper model of the
+        scenario. Each group is the model, the states (E, 6) and their sigmas (E, 6), in the order x, y, z, roll, pitch
+        and yaw. If ``places`` (E,) is given, it replaces the forecast places, and the sigmas stay the same.
         """
         tracks, assumed_mps = self.tracker.tracks, expected.scenario.flight.eavesdropper_speed_mps
         height_sigmas_m = self.height_sigmas_m(until_s, expected)

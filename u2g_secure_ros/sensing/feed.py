@@ -14,7 +14,10 @@ class Feed:
         self.assumed = ""
 
     def admit(self, observation: Observation, defect: Reason | None) -> bool:
-        """Returns whether it is good and the newest. A defect puts the feed in doubt until such a one comes."""
+        """Note an observation, and return whether to use it, which needs no defect and the newest stamp.
+
+        A defect stays as the feed's fault until a usable observation arrives.
+        """
         if defect:
             self.defect = defect
         elif observation.stamp_s >= self.stamp_s:
@@ -23,7 +26,7 @@ class Feed:
         return False
 
     def fault(self, now_s: float, timeout_s: float) -> Reason | None:
-        """Why it cannot be used now."""
+        """Return why this sender's data cannot be used now, or None if it can."""
         if self.defect:
             return self.defect
         if self.stamp_s == -math.inf:

@@ -88,9 +88,10 @@ class Observation:
         return replace(moved, covariance=known, unknown_axes=unknown)
 
     def of_body(self, frame_id: str, translation_m: np.ndarray, rotation: quaternions.Quaternion) -> "Observation":
-        """The pose of ``frame_id``, which has this place and rotation in the child frame.
+        """Convert the pose of the child frame, such as a sensor's, into that of the body frame ``frame_id``.
 
-        An error of attitude swings the body about the child, and adds to the error of position.
+        ``translation_m`` and ``rotation`` are the body's pose in the child frame. An attitude error moves the body on
+        that lever arm, so each known position variance grows by |translation|² times the largest attitude variance.
         """
         poses, covariance = self.poses.copy(), self.covariance
         if len(poses) != 1 or not quaternions.is_rotation(poses[0, 3:]):
@@ -106,7 +107,10 @@ class Observation:
         return replace(moved, headless=self.lacks_heading(), view=self._view())
 
     def lacks_heading(self) -> np.ndarray:
-        """For each pose: its yaw is exactly zero and has no variance, though the sender does fill in variances."""
+        """Return for each pose (n,) whether its yaw is only a placeholder.
+
+        That is assumed when the yaw is exactly zero and has no variance, although the sender states other variances.
+        """
         if self.headless is not None:
             return self.headless
         if self.covariance is None:
@@ -116,6 +120,7 @@ class Observation:
             return np.zeros(len(self.poses), dtype=bool)
         x, y, z, w = self.poses[:, 3:].T
         with np.errstate(invalid="ignore", over="ignore"):
+            # The yaw is atan2(2(wz + xy), w² + x² − y² − z²), so this tests for a yaw of zero.
             return unstated & (np.abs(w * z + x * y) < _ZERO_YAW) & (w * w + x * x >= y * y + z * z)
 
     def variances(self) -> tuple[np.ndarray, np.ndarray]:

@@ -9,9 +9,11 @@ from u2g_secure_ros.sensing.drift import grown
 from u2g_secure_ros.sensing.observation import NEGLIGIBLE_SHARE, Observation
 
 _SETTLING_S = 4.0  # the time constant of the slow smoother
-_SETTLED_SIGMAS, _SETTLED_FLOOR = 4.0, 0.02  # it trails the latest pose by at most this much
+# The settled pose differs from the latest one by at most this many sigmas plus this floor, in m or rad.
+_SETTLED_SIGMAS, _SETTLED_FLOOR = 4.0, 0.02
 _VELOCITY_NOISE = 0.25  # the sigma of a smoothed velocity, as a share of the position's sigma per smoothing time
-_MOVING_SIGMAS = 2.0  # a velocity below this many of its sigmas is taken as noise, and one of twice that in full
+# A velocity below this many of its sigmas counts as zero. From there it is phased in, and counts in full at twice that.
+_MOVING_SIGMAS = 2.0
 _NONE_KNOWN = np.zeros(6), np.ones(6)
 _IS_POSITION = np.array([1.0, 1, 1, 0, 0, 0])
 
@@ -74,22 +76,27 @@ class PoseTrack:
     def forecast(
         self, from_s: float, until_s: float, sigmas: np.ndarray, rates: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """A state and sigmas (6,) that hold throughout this time, if the state changes no faster than ``rates``.
+        """Return a state (6,) and sigmas (6,) that hold from ``from_s`` to ``until_s``.
 
-        Each axis is left as measured or extrapolated to the middle of the time, whichever gives the smaller sigma.
+        ``sigmas`` (6,) are those of the latest measurement, and ``rates`` (6,) are the fastest that each axis may
+        change. Each axis takes whichever of two forecasts has the smaller sigma:
+
+        - As measured: the state stays, and its sigma grows by all the motion between the measurement and ``until_s``.
+        - Extrapolated: the state moves to the middle of the interval, at the part of its velocity that is clearly not
+          noise. That part then adds an error for only half the interval. Angles are never extrapolated.
         """
-        age_s, half_life_s = max(until_s - self.seen_s, 0.0), (until_s - from_s) / 2
-        lead_s = max(age_s - half_life_s, 0.0)
+        age_s, half_interval_s = max(until_s - self.seen_s, 0.0), (until_s - from_s) / 2
+        to_middle_s = max(age_s - half_interval_s, 0.0)
         as_measured = grown(sigmas, rates * age_s)
 
         velocity = self.rates * _IS_POSITION
         velocity_sigma = np.where(_IS_POSITION, sigmas, 0) * (_VELOCITY_NOISE / self._smoothing_s)
         above_noise = np.maximum(np.abs(velocity) - _MOVING_SIGMAS * velocity_sigma, 0)
-        sure_speed = np.minimum(2 * above_noise, np.abs(velocity))
-        drift = (rates - sure_speed) * age_s + sure_speed * half_life_s
-        extrapolated = grown(sigmas + velocity_sigma * lead_s / 2, drift)
+        trusted_speed = np.minimum(2 * above_noise, np.abs(velocity))
+        drift = (rates - trusted_speed) * age_s + trusted_speed * half_interval_s
+        extrapolated = grown(sigmas + velocity_sigma * to_middle_s / 2, drift)
 
-        state = self.latest + np.copysign(sure_speed, velocity) * (lead_s * (extrapolated < as_measured))
+        state = self.latest + np.copysign(trusted_speed, velocity) * (to_middle_s * (extrapolated < as_measured))
         return state, np.minimum(extrapolated, as_measured)
 
     def _smooth(self, change: np.ndarray, elapsed_s: float) -> None:

@@ -34,11 +34,11 @@ class Envelope:
 
 
 class WorldEstimate:
-    """It takes in observations and gives the link's geometry. ``faults`` says when that must not be acted on."""
+    """Takes in observations, and gives the link's geometry. ``faults.py`` decides when that must not be used."""
 
     def __init__(self) -> None:
         self.expected = Expectations(Scenario())  # of the scenario that was last passed in
-        self.flying: bool | None = None  # the vehicle's last word on uav/flying, if it has ever spoken
+        self.flying: bool | None = None  # the last value on uav/flying, or None if there has been none
         self.eavesdroppers = Eavesdroppers()
         self.poses_out_of_order = 0
         self.setpoint_z_m: float | None = None
@@ -57,7 +57,7 @@ class WorldEstimate:
             self.eavesdroppers.follow_clock_step(elapsed_s - _LONGEST_TICK_S, now_s)
 
     def observe(self, source: Source, observation: Observation, now_s: float, scenario: Scenario) -> bool:
-        """Returns whether the commands in force must be withdrawn: somebody is where they did not allow for."""
+        """Take in one observation. Return True if a new eavesdropper has appeared, so the command must be withdrawn."""
         self.follow_clock(now_s)
         expected = self.expectations(scenario)
         observation = defects.completed(source, observation, expected)
@@ -79,7 +79,7 @@ class WorldEstimate:
         self.flying, self.flying_heard_s = flying, now_s
 
     def observe_setpoint(self, setpoint_m: np.ndarray) -> None:
-        """A pose that does not rise with the setpoint shows that its z axis is not the world's."""
+        """Note the setpoint's height. A UAV pose that does not rise with it probably has the wrong z axis."""
         self.setpoint_z_m = float(setpoint_m[2])
 
     def forget_lost_sensors(self, now_s: float, scenario: Scenario) -> None:

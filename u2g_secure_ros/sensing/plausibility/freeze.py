@@ -49,7 +49,7 @@ class FreezeWatch:
     """Watches one sender's values: a single position or orientation, or a list of positions in any order."""
 
     def __init__(self) -> None:
-        self._news: deque[_Message] = deque(maxlen=_KEPT_MESSAGES)  # the messages that held a new value
+        self._with_new_values: deque[_Message] = deque(maxlen=_KEPT_MESSAGES)  # the messages that held a new value
         self._recent: deque[set[_Value]] = deque(maxlen=_RECENT_MESSAGES)
         self._repeats: dict[_Value, _Repeat] = {}
         self._clock_s = 0.0  # runs with the node's clock, but does not step with it
@@ -68,13 +68,13 @@ class FreezeWatch:
         repeated = recent.intersection(stamp_of)
         frozen = [self._repeats_too_long(value, stamp_of[value], longest_step) for value in repeated]
         if len(repeated) < len(stamp_of):
-            self._news.append(_Message(self._clock_s, values.copy(), stamps_s))
+            self._with_new_values.append(_Message(self._clock_s, values.copy(), stamps_s))
         self._recent.append(set(stamp_of))
         return any(frozen)
 
     def _repeats_too_long(self, value: _Value, stamp_s: float, longest_step: float) -> bool:
         if (repeat := self._repeats.get(value)) is None:
-            self._repeats[value] = _Repeat(tuple(self._news), self._clock_s, stamp_s)
+            self._repeats[value] = _Repeat(tuple(self._with_new_values), self._clock_s, stamp_s)
             return False
         if abs(stamp_s - repeat.stamp_s) > _SAME_STAMP_S:  # under its old stamp, a value is merely stale
             repeat.count, repeat.stamp_s = repeat.count + 1, stamp_s
@@ -89,13 +89,15 @@ class FreezeWatch:
 def _allowed_s(value: _Value, earlier: Sequence[_Message], longest_step: float) -> float:
     """How long this value may repeat: for ever, unless its trail is noisy and never repeats."""
     heard_s, stamps_s, trail = _trail(value, earlier, longest_step)
+    # A trail that is too short, or that holds some value twice, does not show a noisy sensor.
     if len(set(map(tuple, trail.tolist()))) < max(len(trail), _SHORTEST_TRAIL):
         return math.inf
     steps, waits_s = np.diff(trail, axis=0), np.diff(stamps_s)
     floor = max(_LEAST_NOISE_FLOOR, _ROUNDING_FLOOR * np.abs(trail).max())
     if not _is_noisy(steps, floor):
         return math.inf
-    # Smooth motion that is sampled at uneven times has uneven steps, but an even velocity.
+    # Smooth motion that is sampled at uneven times has uneven steps, but an even velocity. The trail runs from newest
+    # to oldest, so its waits are negative.
     if (waits_s < 0).all() and not _is_noisy(steps * (waits_s.mean() / waits_s)[:, None], floor):
         return math.inf
     return _FROZEN_PERIODS * float(np.median(-np.diff(heard_s)))
@@ -121,7 +123,10 @@ def _trail(
 
 
 def _is_noisy(steps: np.ndarray, floor: float) -> bool:
-    """Of the steps (m, axes) of a trail. A corner or a single jump disturbs too few differences to count."""
+    """Return whether the steps (m, axes) of a trail look like sensor noise on at least _NOISY_AXES axes.
+
+    The test uses the third differences of the values. A corner or a single jump disturbs too few of them to count.
+    """
     jerks = np.diff(steps, n=2, axis=0)
     signs = np.sign(jerks) * (np.abs(jerks) > floor)
     above_floor = np.mean(signs != 0, axis=0) >= _SHARE_ABOVE_FLOOR

@@ -20,7 +20,10 @@ _POSITION, _ORIENTATION = slice(0, 3), slice(3, 7)
 
 
 class Judge:
-    """The place of the UAV is judged at each tick instead, by ``vehicle``, since that also depends on the setpoint."""
+    """Checks each observation as it arrives.
+
+    The UAV's position is the exception: ``vehicle.py`` checks it at each tick, because that also needs the setpoint.
+    """
 
     def __init__(self) -> None:
         self._watches: dict[tuple[object, ...], FreezeWatch] = {}  # the most recently used comes last
@@ -77,7 +80,7 @@ def _stamp_fault(source: Source, observation: Observation, now_s: float, flight:
 
 
 def _place_fault(source: Source, observation: Observation, expected: Expectations) -> Reason | None:
-    """The sensor's frame is asked first, since it shows the likely mistake better than the world's."""
+    """Check the positions in the sensor's own frame first, because that explains a mistake better."""
     if source is Source.UAV or not len(observation.poses):
         return None
     return sensor.fault(source, observation, expected) or ground.fault(source, observation, expected)

@@ -54,7 +54,10 @@ def is_outside_tether(state: np.ndarray, sigmas: np.ndarray, expected: Expectati
 
 
 def suspected_y_up(state: np.ndarray, expected: Expectations) -> Reason | None:
-    """Set where y is a hover's height and z is not. A true pose can look the same before a take-off."""
+    """Return a reason if the pose seems to use y as its up axis: y is near the hover height, and z is far below it.
+
+    This is only a suspicion, because a correct pose can look the same before take-off.
+    """
     uav, y_m, z_m, hover_height_m = expected.scenario.uav, state[1], state[2], expected.hover_height_m
     slack_m = max(_Y_UP_SLACK_SHARE * hover_height_m, _Y_UP_LEAST_SLACK_M)
     z_is_low = hover_height_m > _LEAST_HOVER_HEIGHT_M and z_m < uav.floor_m - _Y_UP_LOW_SHARE * hover_height_m
@@ -69,7 +72,11 @@ def _is_underground(z_m: float, sigma_m: float, expected: Expectations) -> bool:
 
 
 def _is_mirrored(z_m: float, below_setpoint_m: float, expected: Expectations) -> bool:
-    """Under a low hover, NED's z is within a GNSS error of the ground. But it does not rise with the setpoint."""
+    """Return whether z seems to point down, as in a north-east-down frame.
+
+    For a low hover, such a z is within a GNSS error of the ground, so ``_is_underground`` misses it. It shows because
+    the reported z stays far below the setpoint.
+    """
     hover_height_m = expected.hover_height_m
     below_ground = z_m < expected.ground_z_m - _MIRRORED_SHARE * hover_height_m
     return hover_height_m > _LEAST_HOVER_HEIGHT_M and below_ground and below_setpoint_m > hover_height_m

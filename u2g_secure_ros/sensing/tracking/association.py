@@ -40,7 +40,10 @@ class Pairs(NamedTuple):
 
 
 def predict(tracks: np.ndarray, detections: np.ndarray, assumed_mps: float) -> Prediction:
-    """A lost track goes on along its smoothed course, since the filter's velocity is too noisy to carry far."""
+    """Predict every track to the stamp of every detection.
+
+    A lost track follows its smoothed course, because the filter's own velocity is too noisy to extrapolate that far.
+    """
     stamps_s = _column(detections["stamp_s"])
     elapsed_s, lost = stamps_s - tracks["seen_s"], is_lost(tracks, stamps_s)
     place = tracks["place"] + tracks["velocity"] * elapsed_s
@@ -82,7 +85,11 @@ def _innovation_variance(detections: np.ndarray, tracks: np.ndarray, predicted: 
 
 
 def _squared_gate_m2(tracks: np.ndarray, predicted: Prediction, variance: np.ndarray) -> np.ndarray:
-    """A few sigmas, or as far as the person can have walked. A lost track takes a detection only on its very spot."""
+    """Return the squared radius of the gate, within which a detection may belong to a track.
+
+    The radius is a few sigmas or the distance that the person can have walked, whichever is more. A lost track has only
+    the small radius ``same_spot_m``, so that it does not take over a stranger's detections.
+    """
     missed = predicted.elapsed_s > MISSED_PERIODS * tracks["period_s"]
     sigmas = np.where(missed, _GATE_SIGMAS_AFTER_A_MISS, _GATE_SIGMAS)
     walked_m = _GATE_FLOOR_M + predicted.speed_mps * np.abs(predicted.elapsed_s)

@@ -1,4 +1,8 @@
-"""Detection ids separate tracks and never merge them, because some detectors renumber every message."""
+"""Uses the ids that a detector gives to its detections.
+
+Different ids can keep a detection from joining a track. Equal ids never force a match, because some detectors renumber
+their detections in every message.
+"""
 
 import numpy as np
 
@@ -16,7 +20,11 @@ def adopt(tracks: np.ndarray, detections: np.ndarray) -> None:
 
 
 def conflicts(detections: np.ndarray, tracks: np.ndarray) -> np.ndarray:
-    """(D, T): the detection has a new id, and its detector has dropped the steady id of the track."""
+    """Return which pairs (D, T) the ids rule out.
+
+    A pair is ruled out if the detection's id is new, and the track has a steady id from the same detector that this
+    list no longer holds.
+    """
     if not detections["id"].any():
         return np.zeros((len(detections), len(tracks)), dtype=bool)
     same_sensor = tracks["id_sensor"] == detections["sensor"][0]

@@ -16,14 +16,16 @@ _LEAST_JITTER = 0.02
 _JITTER_PRIOR_HITS = 3  # a new track's guess, ρ = 1, weighs as much as this many detections
 _JITTER_WINDOW_HITS = 30  # ρ is a mean over about this many detections
 _JITTER_PROVEN_HITS = 10  # after about this many detections, half of the measured ρ is believed
-_LEAST_BIAS = 0.5  # of σ². The biases of two detectors look like jitter, and their mean keeps half the variance.
+# At least this share of σ² counts as bias. Two detectors with different biases look like one that jitters, but
+# averaging them removes only half of the variance.
+_LEAST_BIAS = 0.5
 _ORDINARY_JITTER = 0.75  # scatter beyond this share of σ² may be two people, seen in turn
 
 _TURN_TIME_S = 1.2  # in this time a walker's velocity changes by about its whole speed
 _LEAST_SPEED_MPS = 0.2
 _LEAST_PROCESS_NOISE_SCALE = 0.08
 _CALMING_S = 1.5  # the time constant with which the scale falls
-_SURPRISE = 4.0  # of a squared innovation over its mean: 2% by chance
+_SURPRISE = 4.0  # a squared innovation of this many times its expected value occurs by chance 2% of the time
 _UNWATCHED_FROM_S, _UNWATCHED_BY_S = 0.35, 0.85  # between these ages, a track's steady past ceases to count
 
 _RESIDUAL_SMOOTHING = 0.3  # the weight of the newest residual in their mean
@@ -50,7 +52,7 @@ def bias_variance(tracks: np.ndarray, sigma_m: np.ndarray) -> np.ndarray:
 
 
 def learn_stated_sigma(tracks: np.ndarray, sigma_m: np.ndarray, place_gain: np.ndarray) -> None:
-    """Each detection's sigma weighs in the track's as much as its place does."""
+    """Move the track's stated sigma towards the detection's, by the Kalman gain that its place was given."""
     tracks["stated_sigma_m"] += np.minimum(np.abs(place_gain), 1) * (sigma_m - tracks["stated_sigma_m"])
 
 

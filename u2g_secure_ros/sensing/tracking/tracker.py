@@ -18,6 +18,12 @@ MAX_TRACKS = 2 * MAX_EAVESDROPPERS
 
 
 class Tracker:
+    """Keeps one Kalman filter for each person, as the rows of ``tracks``. ``observe`` shows the steps in order.
+
+    A track that gets no detection is first *missed* and then *lost* (see ``tracks.py``). Both still count as
+    eavesdroppers, with growing sigmas, until the memory time has passed and the track is dropped.
+    """
+
     def __init__(self) -> None:
         self.tracks = np.zeros(0, dtype=TRACK)  # in the order of their serials
         self.newest_s = -math.inf  # the newest stamp of any list
@@ -34,7 +40,11 @@ class Tracker:
         return self.newest_s - self.tracks["seen_s"] > MISSED_PERIODS * self.tracks["period_s"] + self._delay_s
 
     def observe(self, detections: np.ndarray, stamp_s: float, flight: Flight, memory_s: float) -> bool:
-        """Take in one list, however late. Returns whether somebody has newly appeared."""
+        """Take in one detector's list (D,), which may be older than earlier ones.
+
+        ``memory_s`` is how long a track is kept without a detection. Returns whether a new person has appeared. A new
+        track that is the twin of an existing one (see ``twins.py``) does not count as a new person.
+        """
         self._note_stamp(stamp_s, flight)
         # A track that expired since the last list must not be matched: its prediction would fit anybody.
         self._drop(self._older_than(max(memory_s, flight.ground_timeout_s)))
@@ -68,6 +78,7 @@ class Tracker:
             return self.tracks[:0]
         unpaired = np.delete(detections, pairs.detections)
         new = started(unpaired, flight.eavesdropper_speed_mps)
+        # This is only a first guess at the detector's period, which ``update`` then learns.
         new["period_s"] = flight.ground_timeout_s / 2
         new["serial"] = self._last_serial + 1 + np.arange(len(new))
         self._last_serial += len(new)
@@ -78,6 +89,7 @@ class Tracker:
 
     def _add_and_prune(self, new: np.ndarray, pairs: Pairs, memory_s: float) -> None:
         """Drop the twins that proved spare, the tracks that have expired, and the oldest if there are too many."""
+        # The tracks that this list showed are the new ones, which go at the end, and the paired ones.
         listed = np.arange(len(self) + len(new)) >= len(self)
         listed[pairs.tracks] = True
         if len(new):

@@ -84,7 +84,7 @@ def is_lost(tracks: np.ndarray, time_s: float | np.ndarray) -> np.ndarray:
 
 
 def same_spot_m(tracks: np.ndarray) -> np.ndarray:
-    """The distance within which one track's sigma also covers a second person."""
+    """Return the distance (T,) within which a second person would be covered by this track's own uncertainty."""
     return np.maximum(_SAME_SPOT_SIGMAS * tracks["stated_sigma_m"], _LEAST_SAME_SPOT_M)
 
 

@@ -1,7 +1,8 @@
 """What to do when it is unclear whether there are two people or one.
 
-A new track that starts close to a track which the same list lacks is that track's *twin*. It may be a second person,
-or the same one as another detector places them. Both tracks are kept until later lists settle it.
+Suppose that a list starts a new track close to an existing track, and has no detection for the existing one. The new
+track is then called a *twin*, and the existing one is its *elder*. The twin may be a second person, or the same person
+as another detector places them. Both tracks are kept until later lists settle it.
 
 The opposite case is one track that *oscillates* between two people, each of whom only one detector sees.
 """
@@ -29,9 +30,15 @@ def elders_of(new: np.ndarray, others: np.ndarray) -> np.ndarray:
 
 
 def settle(tracks: np.ndarray, listed: np.ndarray, time_s: float) -> np.ndarray:
-    """Unlink the twins that prove to be two people. Returns which tracks (T,) prove spare.
+    """Decide the pairs of twins that can be decided, and return which tracks (T,) to drop.
 
-    ``listed`` (T,) says which tracks the latest list showed.
+    ``listed`` (T,) says which tracks the latest list showed. A pair has three possible outcomes:
+
+    - Two people: one list showed both, they have moved apart, or the elder is lost or gone. Both are kept.
+    - A stray: the twin was lost after very few detections. It is dropped.
+    - Merged: both are on the same spot. The one that was seen less recently is dropped.
+
+    The first outcome, or a lost twin, also clears ``twin_of`` in ``tracks``.
     """
     spare = np.zeros(len(tracks), dtype=bool)
     if not tracks["twin_of"].any():
