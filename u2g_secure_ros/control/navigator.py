@@ -28,6 +28,7 @@ _STILL_M = 0.02
 # A goal must stay good for longer than the trip takes. So the search puts each walker where it will be this much
 # later, and adds to its sigma the distance that it walks in _WALK_SPREAD_S.
 _LOOK_AHEAD_S, _WALK_SPREAD_S = 5.0, 3.5
+_AVERAGING_S = 5.0  # by then, a standing person's position is a mean over a few searches
 
 
 class Navigator:
@@ -39,6 +40,7 @@ class Navigator:
         self._goal_is_unrivalled = False
         self._last_searched: tuple[np.ndarray, Scenario] | None = None  # the ground positions and the settings
         self._search_count = 0
+        self._second_full_search_s = math.inf
         self._standing = StandingPeople()
         self._pause_when_still = _FIRST_PAUSE_WHEN_STILL
         self._walked_s = -math.inf
@@ -91,9 +93,7 @@ class Navigator:
         geometry = self._geometry_ahead(now_s, world, origin_m, scenario)
         geometry = for_optimiser(geometry, scenario)
         old_goals = [] if self._goal is None else [design for design in (self._goal, self._challenger) if design]
-        # The UAV leaves a goal only for a clear gain, so the first one deserves the same search as a plan.
-        depth = SearchDepth.LIGHT if old_goals else SearchDepth.FULL
-        job = partial(search, depth=depth)
+        job = partial(search, depth=self._next_depth(now_s))
         self._slot.start(
             now_s, scenario.planner.search_budget_s, job, geometry, scenario, old_goals, self._search_count
         )
@@ -108,6 +108,19 @@ class Navigator:
         way_m = self._goal.way_m if self._goal and self._goal.way_m else (self.target_m,)
         fence = Fence.for_setpoints(scenario)
         self.target_m = step_along(way_m, self.target_m, setpoint_m, fence, scenario.uav.d_delta_m)
+
+    def _next_depth(self, now_s: float) -> SearchDepth:
+        """The UAV leaves a goal only for a clear gain, so the first goal deserves the same search as a plan.
+
+        That search saw each person only once, with a sensor's error. So it is repeated once, on averaged positions.
+        """
+        if self._goal is None:
+            self._second_full_search_s = now_s + _AVERAGING_S
+        elif now_s >= self._second_full_search_s:
+            self._second_full_search_s = math.inf
+        else:
+            return SearchDepth.LIGHT
+        return SearchDepth.FULL
 
     def _all_is_still(self, ground_m: np.ndarray, scenario: Scenario) -> bool:
         """Whether the last search settled on a goal, and neither the settings nor anybody's place has changed."""
