@@ -163,10 +163,7 @@ class GroundNode:
         kind="optional float",
     )
     rician_k: float = setting(10.0, "", "Line-of-sight power over scattered power.", minimum=0, maximum=1e6)
-    gain_db: float = setting(
-        0.0, "dB", "Its antenna gain towards the UAV. With a modem of your own, subtract its gap to capacity.",
-        minimum=-100, maximum=100,
-    )  # fmt: skip
+    gain_db: float = setting(0.0, "dB", "Its antenna gain towards the UAV.", minimum=-100, maximum=100)
     noise_figure_db: float = setting(0.0, "dB", "Its receiver's noise figure.", minimum=0, maximum=50)
     array: AntennaArray = AntennaArray()
     position_sigma_m: float = setting(0.0, "m", "Position error on each of x and y.", minimum=0, maximum=100)
