@@ -71,12 +71,19 @@ def group_of(
 
 
 def cases(geometry: LinkGeometry) -> tuple[bool, ...]:
-    """The values of ``reflections`` to compute a rate for. At a site it is both, since no rate may rely on one."""
+    """Return the values of ``reflections`` for which a rate must be computed.
+
+    At a described site these are both True and False, because a stated rate must hold whether or not the reflections
+    are really there.
+    """
     return (True, False) if geometry.site.described else (True,)
 
 
 def fades_of(geometry: LinkGeometry, group: np.void, most: int) -> int:
-    """How many fades to draw for a sample. Fewer than a codeword has only spread the rates, which is the safe side."""
+    """Return how many fades to draw for each sample, up to ``most``.
+
+    Drawing fewer than a codeword really sees only widens the spread of the rates, which errs on the safe side.
+    """
     return min(most, geometry.radio.fades_per_codeword or most) if group["reflections"] else 1
 
 
@@ -122,6 +129,7 @@ def _node_tables(geometry: LinkGeometry, everyone: Sequence[Receivers]) -> tuple
         table[layout.UNKNOWN_YAW] = unknown_yaw
         table[layout.CENTRE_X : layout.CENTRE_Y + 1] = centre_m[:2]
         table[layout.LOG2_GAIN] = (geometry.radio.reference_snr_db + receivers.gain_db) * _LOG2_PER_DB
+        # For a Rician factor k, the scattered and direct amplitudes are √(1 / (k + 1)) and √(k / (k + 1)).
         table[layout.SCATTER] = (receivers.rician_k + 1) ** -0.5
         table[layout.SIGHT] = np.sqrt(receivers.rician_k) * table[layout.SCATTER]
     nodes[layout.LOG2_GAIN, layout.DESTINATION] -= link_back_off_db(geometry) * _LOG2_PER_DB

@@ -29,7 +29,11 @@ def leak_bounds(
 def _greatest_entry_power(
     geometry: LinkGeometry, receivers: Receivers, uav_sigmas: float, receiver_sigmas: float
 ) -> np.ndarray:
-    """``max |H[n, k]|^2`` (E,): all rays in phase at the pattern's peak, and none shorter than the level distance."""
+    """Return an upper bound (E,) on ``|H[n, k]|^2``, the SNR between any one pair of antennas.
+
+    It assumes that all rays add in phase, leave at the antenna pattern's peak, and are only as long as the least
+    horizontal distance that the position errors allow.
+    """
     radio, site, uav = geometry.radio, geometry.site, geometry.uav
     distance_m = np.hypot(*(receivers.position_m[:2] - uav.position_m[:2, None]))
     distance_m -= uav_sigmas * np.hypot(*uav.position_sigma_m[:2])

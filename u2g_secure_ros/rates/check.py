@@ -21,7 +21,7 @@ from u2g_secure_ros.rates.worst_place import worst_place
 
 @dataclass(frozen=True)
 class Precision:
-    """How many samples the check takes. Fewer give wider margins, and no less honest rates."""
+    """How many samples the check takes. With fewer, the safety margins are wider and the secrecy rate is lower."""
 
     work_s: float  # about how long it may take a desktop core with one eavesdropper
     fades: int  # the most for one sample of the poses
@@ -41,7 +41,7 @@ _MEAN_FADE_SHARE, _BOOKKEEPING_S = 0.15, 25e-9
 _EXACT_CONTENDERS = 4  # with exact poses, about this many receivers get all the fades
 
 _USUAL_UAV_SIGMA_M, _USUAL_ATTITUDE_SIGMA_RAD = 3.0, math.radians(20)  # plain GNSS and a magnetometer stay within these
-_SHRINKING = 3.0  # from one try of unusual sigmas to the next
+_SHRINKING = 3.0  # each further check of unusually large sigmas divides them by this
 
 
 @dataclass(frozen=True)
@@ -73,38 +73,46 @@ def check(
     if not beams.streams:
         return Rates()
     link_rates, leaks = [], list[Leak]()
-    for view in _with_smaller_errors(geometry):
-        estimator = Estimator(view, beams, risk, (seed, Stream.CHECK), _sample_sizes(view, beams, risk, precision))
-        batch = estimator.batch(hiding.credible(view.eavesdroppers))
-        link_rates += [estimator.link_rate(batch, reflections) for reflections in cases(view)]
-        if len(view.eavesdroppers):
+    for variant in _with_smaller_errors(geometry):
+        estimator = Estimator(
+            variant, beams, risk, (seed, Stream.CHECK), _sample_sizes(variant, beams, risk, precision)
+        )
+        batch = estimator.batch(hiding.credible(variant.eavesdroppers))
+        link_rates += [estimator.link_rate(batch, reflections) for reflections in cases(variant)]
+        if len(variant.eavesdroppers):
             leaks.append(sensed_leak(estimator, batch))
-        if view.has_hidden:
+        if variant.has_hidden:
             leaks.append(_hidden_leak(estimator))
     leak_rate, listener = max(leaks, key=lambda leak: leak.rate) if leaks else (0.0, None)
     return Rates(max(0.0, min(link_rates)), max(0.0, leak_rate), listener)
 
 
 def crowd_factor(eavesdroppers: int) -> float:
-    """How many times its ``work_s`` a check may take. With too few samples of each, a crowd's margin eats its rate."""
+    """Return how many times its ``work_s`` a check may take with this many eavesdroppers.
+
+    Without more time, each of a crowd would get so few samples that the margin for sampling error would use up the
+    rate.
+    """
     return max(1.0, math.sqrt(eavesdroppers), eavesdroppers / 4)
 
 
 def _with_smaller_errors(geometry: LinkGeometry) -> Iterator[LinkGeometry]:
-    """The geometry itself. If the UAV's or the destination's sigmas are unusual, also with ever smaller ones.
+    """Yield each geometry that must be checked. The worst result counts.
 
-    A huge sigma takes the UAV far from every eavesdropper in most samples, or turns its lobes away from them. That must
-    not pass for safety.
+    Usually that is only the geometry itself. A huge sigma, though, takes the UAV far from every eavesdropper in most
+    samples, or turns its lobes away from them, which would look safe. So if the UAV's or the destination's sigmas are
+    unusually large, the geometry is also yielded with them divided by 3, 9 and so on until they are usual, and last
+    with them set to zero.
     """
     yield geometry
     uav, destination = geometry.uav, geometry.destination
-    excess = max(
+    times_usual = max(
         uav.position_sigma_m.max() / _USUAL_UAV_SIGMA_M,
         uav.attitude_sigma_rad.max() / _USUAL_ATTITUDE_SIGMA_RAD,
         destination.position_sigma_m.max() / hiding.CREDIBLE_SIGMA_M,
     )
-    if excess > 1:
-        for scale in (*_SHRINKING ** -np.arange(1, 1 + math.ceil(math.log(excess, _SHRINKING))), 0):
+    if times_usual > 1:
+        for scale in (*_SHRINKING ** -np.arange(1, 1 + math.ceil(math.log(times_usual, _SHRINKING))), 0):
             sigmas = scale * uav.position_sigma_m, scale * uav.attitude_sigma_rad
             yield replace(
                 geometry,
@@ -120,7 +128,7 @@ def _hidden_leak(estimator: Estimator) -> Leak:
 
 
 def _sample_sizes(geometry: LinkGeometry, beams: Beams, risk: float, precision: Precision) -> SampleSizes:
-    """As many as fit the time that the precision allows."""
+    """Return the largest sample sizes whose estimated time fits what the precision allows."""
     sample_s, exact_fade_s = _costs_s(geometry, beams, precision)
     allowed_s = precision.work_s * crowd_factor(len(geometry.eavesdroppers))
     tail_size = next((size for size in _TAIL_SIZES if size / risk * sample_s <= allowed_s), _TAIL_SIZES[-1])

@@ -12,7 +12,7 @@ from u2g_secure_ros.rates.kernels.layout import DESTINATION, MAX_SIGMAS, SampleB
 from u2g_secure_ros.rates.sampled import Beams, Sampler
 from u2g_secure_ros.rates.tail import FIRST_RECEIVERS, greatest_mean, upper_quantile
 
-FIRST_LISTENER = DESTINATION + 1  # its index among the nodes of a batch
+FIRST_LISTENER = DESTINATION + 1  # the index of the first eavesdropper among the nodes of a batch
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,8 @@ class Estimator:
         """The rate L with ``P(destination's rate < L) <= risk``."""
         sampler = self.sampler(batch, self.geometry.destination, DESTINATION, reflections)
         if sampler.group["exact"]:
+            # Both functions look for high values. They work on the destination's negated rate, so the sign is undone
+            # here.
             return -greatest_mean(sampler, -1, self.sizes.exact_fades)
         return -upper_quantile(sampler, self.risk, self._fades(sampler), np.array([np.inf]))
 

@@ -30,7 +30,7 @@ _EDGE_STEP = 0.7  # of a grid step: the signal is strongest on the edge, so the 
 # Beyond the edge, the rings thin out after twice its distance. At 64 times, the direction has all but ceased to change
 # and the signal only fades.
 _THINNING_SCALE, _LAST_SCALE = 2, 64
-_TABLE = np.linspace(0, 1, 96)
+_RANGE_TABLE_SHARES = np.linspace(0, 1, 96)
 _LEAST_HEIGHT_M = 0.1
 
 
@@ -46,11 +46,14 @@ class LobeGrid:
         height_m = max(abs(geometry.uav.position_m[2] - whereabouts.listener.position_m[2, 0]), _LEAST_HEIGHT_M)
         edge_m = max(whereabouts.shape.farthest_m(self._below_uav), height_m)
         last_m = edge_m if whereabouts.inside else _LAST_SCALE * edge_m
-        self._ranges_m = height_m * np.sinh(_TABLE * math.asinh(last_m / height_m))  # even at first, then geometric
+        self._ranges_m = height_m * np.sinh(
+            _RANGE_TABLE_SHARES * math.asinh(last_m / height_m)
+        )  # even at first, then geometric
         self._outward_m, self._across_m = _steps_m(geometry, whereabouts, self._ranges_m, height_m, edge_m)
         self._rings = _integral(1 / self._outward_m, self._ranges_m)  # how many lie within each range
 
         nearest_m = whereabouts.distance_m(self._below_uav)
+        # This is the number of grid places within each range: the area, divided by the area of one cell.
         within = _integral(math.tau * self._ranges_m / (self._outward_m * self._across_m), self._ranges_m)
         self.thinning = max(1.0, (within[-1] - float(np.interp(nearest_m, self._ranges_m, within))) / most_places)
         stretch = math.sqrt(self.thinning)
@@ -135,6 +138,7 @@ def _extents_m(geometry: LinkGeometry) -> tuple[float, float]:
     offsets_m = rotate(geometry.uav_offsets_m, geometry.uav.attitude_rad)
     offsets_m = offsets_m - offsets_m.mean(axis=1, keepdims=True)
     (xx, xy, _), (_, yy, _), (_, _, zz) = (offsets_m @ offsets_m.T / geometry.antennas).tolist()
+    # The first root is that of the larger eigenvalue of the horizontal 2 x 2 covariance.
     return math.sqrt((xx + yy) / 2 + math.hypot((xx - yy) / 2, xy)), math.sqrt(zz)
 
 

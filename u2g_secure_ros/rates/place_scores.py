@@ -22,9 +22,10 @@ class Scores(NamedTuple):
 
 
 def tail_scores(rates: np.ndarray, risk: float) -> Scores:
-    """A steadier stand-in for the ``1 - risk`` quantile of each row of ``rates`` (rows, samples).
+    """Return a steadier stand-in for the ``1 - risk`` quantile of each row of ``rates`` (rows, samples).
 
-    It is the mean of the sorted rates from the share ``risk / 3`` to ``2 risk`` from the top, and of at least four.
+    It is the mean of the rates whose rank from the top lies between ``risk / 3`` and ``2 risk`` of the samples. That
+    window reaches down to at least the fourth rate. With no more than four samples, it is the plain mean.
     """
     sample_count = rates.shape[1]
     if sample_count <= _FEWEST_IN_TAIL:
@@ -32,13 +33,14 @@ def tail_scores(rates: np.ndarray, risk: float) -> Scores:
     falling = np.sort(rates, axis=1)[:, ::-1]
     beyond_quantile = risk * sample_count
     values = falling[:, int(beyond_quantile / 3) : max(_FEWEST_IN_TAIL, math.ceil(2 * beyond_quantile))].mean(axis=1)
-    # For Gaussian rates at a risk of 5%, both the height above the median and sqrt(n) errors are near 1.8 sigmas.
+    # For Gaussian rates at a risk of 5%, the score lies about 1.8 σ above the median, and its standard error is about
+    # 1.8 σ / √n. So the height above the median, divided by √n, estimates that error.
     above_median = values.max() - falling[values.argmax(), sample_count // 2]
     return Scores(values, float(above_median) / math.sqrt(sample_count))
 
 
 class PlaceScorer:
-    """Each call takes other samples, and none of those on which the estimator states rates."""
+    """Scores places for one listener. Each call draws new samples, apart from those that give the stated rates."""
 
     def __init__(self, estimator: Estimator, listener: Receivers, reflections: bool) -> None:
         self._estimator, self._seed, self._calls = estimator, (*estimator.seed, 1), 0

@@ -1,11 +1,16 @@
-"""The leak to the sensed eavesdroppers. Knowing less of where one stands must not lower it.
+"""The leak to the sensed eavesdroppers. Knowing less about where one stands must never lower it.
 
-A Gaussian error spreads a person over the ground, and a wide one thins out the samples in which it stands in a strong
-lobe. So how a position sigma counts depends on its size:
+A Gaussian error spreads a person over the ground. The wider it is, the fewer samples put the person in a strong lobe,
+so a poor sensor could make the link look safer. How a position sigma is used therefore depends on its size:
 
-- Up to ``TRUSTED_SIGMA_M``, it is taken at its word, unless the believed place itself is clearly over the leak.
-- Any other sigma is loose, and is an upper limit. The leak is the greatest for that sigma and for all smaller ones.
-- Above ``hiding.CREDIBLE_SIGMA_M`` the eavesdropper is vague, and also counts at the worst place where it could be.
+- Up to ``TRUSTED_SIGMA_M`` it is used as stated, unless the eavesdropper would hear clearly more than the leak rate at
+  exactly its believed place.
+- Any other sigma is called *loose*, and is only an upper limit. The leak is the greatest for that sigma and for a
+  series of smaller ones.
+- Above ``hiding.CREDIBLE_SIGMA_M`` the eavesdropper is *vague*, and also counts at the worst place where it could be.
+
+Trying every smaller sigma in full would be slow. So a *pilot* run with few samples picks the *suspects*, which are the
+eavesdroppers for which a smaller sigma may raise the leak. The *loudest* eavesdropper is the one with the highest rate.
 """
 
 import math
@@ -31,18 +36,20 @@ _CLEARLY_OVER = 0.15  # in bit/s/Hz
 
 # The smaller sigmas shrink step by step until they are negligible, and the last is zero.
 _SHRINKING, _MOST_SHRINKINGS = 2 / 3, 12
-_NEGLIGIBLE_PHASE_RAD, _DROWNED_SHARE = 0.25, 0.5
+_NEGLIGIBLE_PHASE_RAD, _SHARE_OF_UAV_BLUR = 0.25, 0.5
 _NOTICEABLE_FACTOR = 2  # a sigma within this factor of negligible changes a quantile by less than its sampling error
-_LEAST_PHASE_SLOPE = 2.0  # in radians a radian: however small the array, the path loss changes with the place
+_LEAST_PHASE_SLOPE = 2.0  # phase per radian of bearing: even for a tiny array, the path loss varies with the place
 
-# A pilot run ranks the sigmas. Only where a smaller one may matter is the leak estimated again.
-_PILOT_ROWS, _PILOT_SAMPLES, _PILOT_FADES = 2048, (16, 128), 2  # in all; the fewest and most for one try; for one row
-_PILOT_SHARE, _PILOT_TRIES_AT_SHARE = 1 / 4, 16  # a precise check gives this share of its samples to so many tries
+# A pilot run ranks the sigmas. A try is one eavesdropper at one sigma. These are the rows for all tries together, the
+# fewest and the most samples for one try, and the fades for each row.
+_PILOT_ROWS, _PILOT_SAMPLES, _PILOT_FADES = 2048, (16, 128), 2
+# In a precise check the pilot is larger: up to 16 tries each get a quarter of the check's own samples.
+_PILOT_SHARE, _PILOT_TRIES_AT_SHARE = 1 / 4, 16
 _LEAST_GAIN = 0.01  # in bit/s/Hz
 _SCALES_TRIED = 2  # for each eavesdropper, from the worst down
-_MOST_SUSPECTS = 6  # a new estimate takes so many changed eavesdroppers, and so many of the loudest
+_MOST_SUSPECTS = 6  # a new estimate covers at most this many suspects, and this many of the loudest eavesdroppers
 _FEW_SAMPLES = 16  # enough to say who is loudest, or may be clearly over the leak
-_SECOND_LOOK = 128, 32  # samples and fades for those who may be
+_SECOND_LOOK = 128, 32  # the samples and fades that confirm whether somebody is clearly over the leak
 
 _MOST_SEARCHES = 4  # further vague eavesdroppers get the distance bound
 
@@ -69,7 +76,7 @@ def _gaussian_leak(estimator: Estimator, batch: SampleBatch, listeners: Receiver
         scores = tail_scores(rates, estimator.risk).values
     loudest = int(scores.argmax())
 
-    for scales, suspects in _sharper_tries(estimator, batch, listeners, reflections, rate):
+    for scales, suspects in _smaller_sigmas_to_try(estimator, batch, listeners, reflections, rate):
         among = np.zeros(1, int) if colluding else np.union1d(suspects, np.argsort(-scores)[:_MOST_SUSPECTS])
         sharper = _with_sigmas_scaled(batch, scales)
         again = max(estimator.leak_rate(sharper, listeners, case, colluding, among=among) for case in cases(geometry))
@@ -80,13 +87,13 @@ def _gaussian_leak(estimator: Estimator, batch: SampleBatch, listeners: Receiver
     return Leak(rate, Listener.sensed(kind, geometry.eavesdroppers, loudest))
 
 
-def _sharper_tries(
+def _smaller_sigmas_to_try(
     estimator: Estimator, batch: SampleBatch, listeners: Receivers, reflections: bool, leak_rate: float
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Factors (E,) on the sigmas that may raise the leak, and the receivers that they change, from the loudest down.
+    """Yield factors (E,) on the position sigmas that may raise the leak, with the suspects, loudest first.
 
-    A pilot run scores each loosely placed receiver at each factor. The factors share their random numbers, so that
-    small differences show. Colluding eavesdroppers are one receiver, and share one factor.
+    A pilot run scores each receiver that has a loose sigma at each factor. All factors use the same random numbers, so
+    that small differences show. Colluding eavesdroppers are one receiver, and share one factor.
     """
     is_loose = _is_loose(estimator, batch, listeners, reflections, leak_rate)
     if not is_loose.any():
@@ -100,8 +107,10 @@ def _sharper_tries(
         sampler = estimator.sampler(scaled, listeners, FIRST_LISTENER, reflections, colluding)
         tables.append(_pilot(estimator, sampler, receivers, sample_count))
     scores = tail_scores(np.concatenate(tables), estimator.risk).values.reshape(len(scales), len(receivers))
-    rarely_exceeded = scores + (scores - np.mean(tables, axis=2))
-    matters = (scores > scores[0] + _LEAST_GAIN) & (rarely_exceeded > leak_rate)
+    # The pilot is noisy, so its scores (scales, receivers) are raised by their height above the mean. A factor matters
+    # if it scores above the stated sigma, which is row 0, and if that raised score exceeds the present leak rate.
+    generous_scores = scores + (scores - np.mean(tables, axis=2))
+    matters = (scores > scores[0] + _LEAST_GAIN) & (generous_scores > leak_rate)
 
     each = np.arange(len(receivers))
     for tried in np.argsort(-scores, axis=0)[:_SCALES_TRIED]:
@@ -116,7 +125,11 @@ def _sharper_tries(
 def _is_loose(
     estimator: Estimator, batch: SampleBatch, listeners: Receivers, reflections: bool, leak_rate: float
 ) -> np.ndarray:
-    """Whether (E,) each one's sigma is too large to trust, or hides that its believed place is in a strong lobe."""
+    """Return for each listener (E,) whether its sigma is loose, so that smaller ones must be tried too.
+
+    A sigma is loose if it is above TRUSTED_SIGMA_M, or if the listener hears clearly more than ``leak_rate`` once the
+    sigma is set to zero. The second case means that its believed place lies in a strong, narrow lobe.
+    """
     geometry, sigmas_m = estimator.geometry, listeners.position_sigma_m.max(axis=0)
     is_loose = sigmas_m > TRUSTED_SIGMA_M
     blurs_lobes = ~is_loose & (sigmas_m > _NOTICEABLE_FACTOR * _negligible_sigmas_m(geometry, listeners))
@@ -143,12 +156,15 @@ def _sigma_scales(geometry: LinkGeometry, listeners: Receivers) -> np.ndarray:
 
 
 def _negligible_sigmas_m(geometry: LinkGeometry, listeners: Receivers) -> np.ndarray:
-    """The position sigma (E,) that hardly shifts the antennas' phases, or that the UAV's own errors drown."""
+    """Return the position sigma (E,) below which a smaller one makes no difference.
+
+    Such a sigma either hardly shifts the antennas' phases, or is small beside the blur from the UAV's own pose errors.
+    """
     uav = geometry.uav
     distances_m = np.linalg.norm(listeners.position_m - uav.position_m[:, None], axis=0)
     phase_slope = _LEAST_PHASE_SLOPE + hiding.phase_slope(geometry)
     blur_m = np.hypot(uav.position_sigma_m.min(), uav.attitude_sigma_rad.min() * distances_m)
-    return np.maximum(_NEGLIGIBLE_PHASE_RAD / phase_slope * distances_m, _DROWNED_SHARE * blur_m)
+    return np.maximum(_NEGLIGIBLE_PHASE_RAD / phase_slope * distances_m, _SHARE_OF_UAV_BLUR * blur_m)
 
 
 def _pilot_sample_count(estimator: Estimator, tries: int) -> int:
@@ -174,9 +190,11 @@ def _with_sigmas_scaled(batch: SampleBatch, factors: np.ndarray) -> SampleBatch:
 
 
 def _with_vague(estimator: Estimator, leak: Leak, vague: np.ndarray) -> Leak:
-    """Raises the leak by the vague eavesdroppers, each at its worst place, from the highest bound down.
+    """Return the leak, raised to allow for each vague eavesdropper at its worst place.
 
-    The search keeps to one height. One whose height is vague gets the bound, which holds at any height.
+    They are taken in the order of their ``leak_bounds``, highest first, until no bound exceeds the leak. The search for
+    the worst place covers only one height. So an eavesdropper whose height is vague too is given its bound, which holds
+    at any height.
     """
     geometry, sigmas = estimator.geometry, hiding.vague_sigmas(estimator.risk)
     sensed = geometry.eavesdroppers
@@ -195,7 +213,8 @@ def _with_vague(estimator: Estimator, leak: Leak, vague: np.ndarray) -> Leak:
     greatest = max(leaks, key=lambda leak: leak.rate)
     if not searches:
         return greatest
-    together = _gaussian_leak(estimator, estimator.batch(placed), placed)  # the chance that any one is over
+    # The risk is that any one of them exceeds the leak rate, so they are also checked together at those places.
+    together = _gaussian_leak(estimator, estimator.batch(placed), placed)
     return greatest._replace(rate=max(greatest.rate, together.rate))
 
 

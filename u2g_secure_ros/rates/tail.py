@@ -18,11 +18,14 @@ _PILOT_SAMPLES = 64
 
 
 def upper_quantile(sampler: Sampler, risk: float, fades: int, bounds: np.ndarray) -> float:
-    """The rate L with ``P(greatest rate > L) <= risk``. The destination's rates count as negative.
+    """Return the rate L with ``P(greatest rate among the receivers > L) <= risk``.
 
-    Of n samples, ``n risk`` are expected above the quantile, with a standard error of ``sqrt(n risk (1 - risk))``.
-    L is the sampled rate that 1.645 standard errors fewer exceed. ``bounds`` (E,) are rates that the receivers cannot
-    exceed: one whose bound lies under the quantile of the others is not sampled.
+    For the destination, the kernel negates the rates, so that -L is the low quantile that the link needs.
+
+    Of n samples, ``n risk`` are expected above the quantile, with a standard error of ``sqrt(n risk (1 - risk))``. To
+    be on the safe side, L is a higher sample: the number of samples above it is 1.645 standard errors less than ``n
+    risk``. ``bounds`` (E,) are rates that the receivers cannot exceed. A receiver whose bound lies under the quantile
+    of the others is not sampled.
     """
     count = sampler.sample_count
     greatest, quantile = np.full(count, -np.inf, np.float32), -math.inf
@@ -62,7 +65,11 @@ def _by_falling_bound(bounds: np.ndarray) -> list[np.ndarray]:
 
 
 def _fade_deviation(sampler: Sampler, receivers: np.ndarray) -> float:
-    """The standard deviation of one fade's rate, from fading the strongest receiver of a few samples twice."""
+    """Estimate the standard deviation of one fade's rate.
+
+    In each of a few samples, the strongest receiver's mean rate over f = FIRST_FADES fades is drawn twice. The
+    difference of the two has the variance 2σ²/f.
+    """
     samples = np.arange(_PILOT_SAMPLES)
     strongest = sampler.table(receivers, samples, FIRST_FADES).argmax(axis=0) if len(receivers) > 1 else 0
     rows = receivers[strongest] * sampler.sample_count + samples

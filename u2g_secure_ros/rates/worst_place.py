@@ -118,8 +118,9 @@ class _Search:
         places = self._whereabouts.nearest(self._grid.moved(leaders, steps).ravel())
         scores, error = self._scorer.scores(places, sample_count)
         order = np.argsort(-scores)
-        round_best = scores.reshape(len(leaders), len(steps))[order[0] // len(steps)]
-        drop = float(round_best.max() - np.sort(round_best)[len(steps) // 2]) - _DROP_ERRORS * error
+        best_neighbourhood = scores.reshape(len(leaders), len(steps))[order[0] // len(steps)]
+        # The drop is how far the best score lies above the median of its neighbourhood. It shows how sharp the peak is.
+        drop = float(best_neighbourhood.max() - np.sort(best_neighbourhood)[len(steps) // 2]) - _DROP_ERRORS * error
         return _Ranking(places[order], scores[order], error, drop)
 
     def _apart(self, ranked: np.ndarray, count: int, step: float) -> np.ndarray:
