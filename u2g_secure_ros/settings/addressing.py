@@ -1,4 +1,8 @@
-"""Which sections of a parameter file reach a node, and whether one that does not was meant to."""
+"""Decides which sections of a ROS parameter file apply to a node, and catches those that miss it by mistake.
+
+ROS silently ignores a section whose node name or namespace is misspelt, which could leave a safety limit at its
+default. Such a section is refused here, unless it is clearly meant for another UAV or another package.
+"""
 
 import re
 from difflib import get_close_matches
@@ -16,7 +20,10 @@ _VALID_PART = re.compile(r"\*\*?|[A-Za-z_]\w*", re.ASCII)
 
 
 def layers_for(file: ParameterFile, node: Address) -> list[Layer]:
-    """The weakest first. Raises InputError."""
+    """Return the layers of the sections that match the node, the least specific first.
+
+    Raises InputError if two equally specific sections give one setting different values.
+    """
     sections = sorted((each for each in file.sections if each.fits(node)), key=lambda each: each.precision)
     for first, second in combinations(sections, 2):
         ones, others = first.layer.values, second.layer.values
@@ -30,20 +37,20 @@ def layers_for(file: ParameterFile, node: Address) -> list[Layer]:
 
 
 def check_addresses(file: ParameterFile, node: Address) -> list[str]:
-    """Refuse a file with a value that would reach no node that reads it. Those of other UAVs and packages may stay.
+    """Raise InputError if the file has a setting that would reach no node that reads it. Return any warnings.
 
-    Returns any warning.
+    Sections for other UAVs and for other packages are allowed.
     """
     family = node.family()
     ours = [section for section in file.sections if any(map(section.fits, family))]
-    numbered = []
+    of_other_uavs = []
     for section in file.sections:
         if section not in ours and _holds_our_settings(section):
             if not _is_for_a_peer(section, node, ours):
                 if not (ours and _differs_by_number(section, node)):
-                    raise InputError(_missed(section, node))
-                numbered.append(section.pattern)
-            _ = section.layer  # a mistake in a fleet's file shows on the first UAV that reads it
+                    raise InputError(_missed_node_message(section, node))
+                of_other_uavs.append(section.pattern)
+            _ = section.layer  # this parses it, so that any UAV of a fleet reports a mistake in the shared file
     if not ours:
         hint = suggest(file.sections[0].parts[-1], [each.name for each in family])
         raise InputError(f"{file.path}: has no section for {node}, for /** or for another node of its UAV. {hint}")
@@ -51,7 +58,7 @@ def check_addresses(file: ParameterFile, node: Address) -> list[str]:
         _check_readers(file, section, node)
     return [
         f"{file.path}: {pattern} is taken to be another UAV's, and {node.namespace} has no section of its own."
-        for pattern in numbered[:1]
+        for pattern in of_other_uavs[:1]
     ]
 
 
@@ -60,7 +67,11 @@ def _same(name: str, one: Any, other: Any) -> bool:
 
 
 def _holds_our_settings(section: Section) -> bool:
-    """Under one of our names a misspelt setting counts. Under another it has to be right."""
+    """Return whether the section seems to be meant for this package.
+
+    Under the name of one of our nodes, any content counts. Under a wildcard or a name like ours, a key must start like
+    one of our settings. Under any other name, a key must be exactly one of our settings.
+    """
     last = section.parts[-1]
     if last in READS:
         return bool(section.tree)
@@ -83,9 +94,15 @@ def _resembles_a_node(name: str) -> bool:
 
 
 def _is_for_a_peer(section: Section, node: Address, ours: list[Section]) -> bool:
-    """Only where the file tells this node and the peer apart, by a section that is for this one alone."""
+    """Return whether a section that misses this UAV's nodes is meant for another node, and is not a typing error.
+
+    That is believed only if the file tells the two apart: one of ``ours``, the sections that match this UAV, must be
+    specific enough not to match the other node.
+    """
     spellings = [node.namespace, *map(str, node.family())]
-    if not all(map(_VALID_PART.fullmatch, section.parts)) or _squeezed(section.pattern) in map(_squeezed, spellings):
+    if not all(map(_VALID_PART.fullmatch, section.parts)) or _without_punctuation(section.pattern) in map(
+        _without_punctuation, spellings
+    ):
         return False
     namespace = "".join(f"/{part.replace('*', 'any')}" for part in section.parts[:-1] if part != "**")
     if namespace == node.namespace or section.parts[:-1] == ["**"]:
@@ -98,17 +115,17 @@ def _is_for_a_peer(section: Section, node: Address, ours: list[Section]) -> bool
 
 
 def _differs_by_number(section: Section, node: Address) -> bool:
-    """As /uav1 does from /uav2, which is a fleet rather than a slip."""
+    """Return whether the two namespaces differ only in their numbers, as /uav1 and /uav2 of a fleet do."""
     namespaces = "".join(f"/{part}" for part in section.parts[:-1]), node.namespace
     theirs, own = (re.split(r"0*([0-9]+)", namespace) for namespace in namespaces)
     return theirs[::2] == own[::2] and theirs != own
 
 
-def _squeezed(pattern: str) -> str:
+def _without_punctuation(pattern: str) -> str:
     return re.sub(r"[^a-z0-9*]", "", pattern.lower()).rstrip("*")
 
 
-def _missed(section: Section, node: Address) -> str:
+def _missed_node_message(section: Section, node: Address) -> str:
     last = section.parts[-1]
     names = [each.name for each in node.family()]
     near = "**" if "*" in last else next(iter(get_close_matches(last.lower(), names, cutoff=0.8)), node.name)
@@ -120,6 +137,10 @@ def _missed(section: Section, node: Address) -> str:
 
 
 def _check_readers(file: ParameterFile, section: Section, node: Address) -> None:
+    """Raise InputError if the section has a setting that none of its nodes reads.
+
+    It is allowed if the node that does read the setting gets the same value from this file.
+    """
     reached = [each.executable for each in node.family() if section.fits(each)]
     for name, raw in section.layer.settings().items():
         if not any(reads(executable, name) for executable in reached):

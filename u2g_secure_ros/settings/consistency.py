@@ -27,7 +27,7 @@ def finished(draft: Draft) -> Scenario:
 
 
 def remarks(draft: Draft) -> Iterator[str]:
-    """Of what was written and is harmless, but does nothing or not what it seems to."""
+    """Yield warnings about settings that are harmless, but have no effect or not the one that they seem to have."""
     scenario = draft.scenario
     for array in _arrays(scenario):
         kind, owner = value_of(scenario, f"{array}.kind"), array.removesuffix(".array")
@@ -53,7 +53,10 @@ def _arrays(scenario: Scenario) -> list[str]:
 
 
 def _finish_array(draft: Draft, name: str) -> None:
-    """A stronger layer may change the kind. What a weaker one said of the former kind then lapses."""
+    """Check an antenna array's settings against its kind, and count the antennas of a custom array.
+
+    If a stronger layer has changed the kind, the values that weaker layers gave for the old kind are ignored.
+    """
     array: AntennaArray = value_of(draft.scenario, name)
     kind, offsets, elements = (f"{name}.{key}" for key in ("kind", "offsets_m", "elements"))
     if array.kind != "custom":
@@ -68,12 +71,12 @@ def _finish_array(draft: Draft, name: str) -> None:
         raise draft.refusal(f"{kind} is custom, but {offsets} lists no antenna.", kind, offsets)
     if (reach_m := max(math.hypot(*offset) for offset in array.offsets_m)) > _MOST_OFFSET_M:
         raise draft.refusal(f"{offsets} reaches {reach_m:g} m from the body. Give it in metres.", offsets)
-    made = max(draft.layer(kind), draft.layer(offsets), 1)
-    if array.elements != count and draft.layer(elements) >= made:
+    defining_layer = max(draft.layer(kind), draft.layer(offsets), 1)
+    if array.elements != count and draft.layer(elements) >= defining_layer:
         text = f"{elements} is {array.elements}, but {offsets} lists {count} antennas."
         raise draft.refusal(text, elements, offsets)
     for size in (f"{name}.{key}" for key in _SIZES.values()):
-        if draft.layer(size) >= made and draft.changed(size):
+        if draft.layer(size) >= defining_layer and draft.changed(size):
             raise draft.refusal(f"{size} has no effect, because {kind} is custom. Change {offsets}.", size, kind)
     draft.put(elements, count)
 

@@ -1,4 +1,4 @@
-"""Settings while their layers are laid, each value with the place where it was written."""
+"""A scenario under construction, which remembers the layer that wrote each value."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -11,18 +11,24 @@ from u2g_secure_ros.settings.scenario import MAX_WALLS, Scenario, Wall
 
 
 class Draft:
-    """A later layer wins. Only the last state has to be consistent, which ``consistency.finished`` sees to."""
+    """Applies layers to a scenario. A later layer replaces the values of an earlier one.
+
+    The scenario may be inconsistent between layers. ``consistency.finished`` checks the final result.
+    """
 
     def __init__(self, base: Scenario) -> None:
         self.scenario = base
-        self.kept_walls = len(base.site.walls)  # those after them are new, and must be complete
+        self.kept_walls = len(base.site.walls)  # walls from this index on are new, and need all their keys
         self._places: list[str] = []
-        self._beneath: list[Scenario] = []
-        self._layers: dict[str, int] = {}
+        self._beneath: list[Scenario] = []  # the scenario as it was before each layer
+        self._layers: dict[str, int] = {}  # for each name, the last layer that wrote it, counted from 1
         self._for_all_walls: dict[str, Any] = {}  # of this layer, for the walls that it adds
 
     def lay(self, values: Mapping[str, Any], place: str = "") -> None:
-        """Within a layer, a name that picks one of a list wins over the name for all of them."""
+        """Apply one more layer. ``place`` names its source in messages. Raises InputError.
+
+        Within a layer, an indexed name such as ``eavesdroppers.0.gain_db`` wins over ``eavesdroppers.gain_db``.
+        """
         self._places.append(place)
         self._beneath.append(self.scenario)
         self._for_all_walls = {}
@@ -40,7 +46,10 @@ class Draft:
         return self._places[layer - 1] if (layer := self.layer(name)) else ""
 
     def changed(self, name: str) -> bool:
-        """Whether the layer that wrote it gave it another value. A dump of a node repeats every value."""
+        """Return whether the layer that wrote this setting gave it a new value.
+
+        Being written is not enough to show intent, because the output of ``ros2 param dump`` repeats every value.
+        """
         layer = self.layer(name)
         return bool(layer) and value_of(self._beneath[layer - 1], name) != value_of(self.scenario, name)
 
@@ -110,7 +119,10 @@ def value_of(scenario: Scenario, name: str) -> Any:
 
 
 def _path(name: str) -> list[str]:
-    """The name for all eavesdroppers leads to the kind that is assumed where none is listed."""
+    """Split a dotted name into its path in a ``Scenario``.
+
+    ``eavesdroppers.X`` without an index leads to ``unlisted_eavesdropper``, the model that is used if none is listed.
+    """
     head, *rest = name.split(".")
     return ["unlisted_eavesdropper" if head == EAVESDROPPERS and not rest[0].isdecimal() else head, *rest]
 
@@ -126,6 +138,7 @@ def _part(section: Any, key: str) -> Any:
 
 
 def _with(section: Any, path: list[str], value: Any) -> Any:
+    """Return a copy of the nested dataclasses and tuples, with the value at that path replaced."""
     head, *rest = path
     part = _with(_part(section, head), rest, value) if rest else value
     if head.isdecimal():

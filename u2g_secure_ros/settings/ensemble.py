@@ -28,15 +28,16 @@ class Ensemble:
         return resolve(self.sources, self.planner.sibling(executable))
 
     def default(self, values: Mapping[str, Any]) -> None:
-        """For those names that neither the user nor the scenario gave."""
+        """Add these values, but only for the names that neither the user nor the scenario has set."""
         for name, value in sorted(values.items(), key=lambda item: item[0] != SCENARIO):
             if not self._writers(name) and (name == SCENARIO or not self.settings().is_written(name)):
                 self.sources = self.sources.then(Layer.of({name: value}, COMMAND_LINE))
 
     def force(self, values: Mapping[str, Any], cause: str, quietly: bool = False) -> None:
-        """What ``cause``, a choice on the command line, implies. It may not contradict the rest of the command line.
+        """Add the values that a choice on the command line implies. ``cause`` names that choice in messages.
 
-        It overrules a file, and ``overruled`` says so unless ``quietly``, for a cause that names the value itself.
+        Raises InputError if the command line itself gives another value. A value from a file is overruled, and a note
+        is added to ``overruled``. Pass ``quietly`` to leave the note out, where the cause already states the value.
         """
         forced = Layer.of(values, cause)
         for name, raw in forced.values.items():

@@ -14,7 +14,8 @@ from u2g_secure_ros.settings.yaml_text import parse_yaml
 COMMAND_LINE = "the command line"
 SCENARIO, REAL_VEHICLE = "scenario", "real_vehicle"
 ROS_SWITCHES = ("use_sim_time", "start_type_description_service")
-# Parameters that are no settings: two choose the layers beneath, and the others are ROS's own.
+# ROS parameters that are not settings. The first two choose which defaults and which scenario the other layers are
+# applied to. The rest belong to ROS.
 CHOOSERS = {
     SCENARIO: Spec("str", "", "", "A scenario file, or a shipped scenario's name."),
     REAL_VEHICLE: Spec("bool", False, "", "Whether a real vehicle's safe defaults lie beneath the scenario."),
@@ -71,7 +72,10 @@ def is_parameter(name: str) -> bool:
 
 
 def _settings_in(tree: Mapping[str, Any]) -> dict[str, Any]:
-    """A dump holds qos_overrides where ROS adds them, and no topic here can be overridden."""
+    """Return the tree without the CHOOSERS and ``qos_overrides``. Raises InputError for a misspelt chooser.
+
+    ``ros2 param dump`` writes ``qos_overrides``, but no topic of this package can be overridden, so they are ignored.
+    """
     rest = {key: raw for key, raw in tree.items() if key not in CHOOSERS and key.partition(".")[0] != "qos_overrides"}
     for key in rest:
         if near := get_close_matches(key, CHOOSERS, n=1, cutoff=0.75):

@@ -39,7 +39,7 @@ def named_settings(scenario: Scenario) -> Iterator[tuple[str, Spec, Any]]:
 
 @cache
 def specs() -> dict[str, Spec]:
-    """By the name without an index."""
+    """Return the declaration of every setting, by its dotted name without any list index."""
     entries = *declared(Scenario()), *declared(Wall(), f"{WALLS}."), *named_settings(Scenario())
     return {name: spec for name, spec, _ in entries}
 
@@ -106,6 +106,7 @@ def is_within(name: str, sections: Iterable[str]) -> bool:
 
 
 def without_index(name: str) -> tuple[str, int | None]:
+    """Split off a list index: ``eavesdroppers.3.gain_db`` gives ``("eavesdroppers.gain_db", 3)``."""
     for owner in (EAVESDROPPERS, WALLS):
         index, dot, rest = name.removeprefix(f"{owner}.").partition(".")
         if name.startswith(f"{owner}.") and index.isdecimal() and len(index) < 9:

@@ -30,7 +30,10 @@ def override(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
 
 
 def changed(scenario: Scenario, values: Mapping[str, Any]) -> tuple[Scenario, list[str]]:
-    """``override`` for a running node, with any warnings. A change may not move a parameter that it does not name."""
+    """Return a running node's scenario with these settings changed, and any warnings.
+
+    Raises InputError if a fixed setting would change, or if a parameter that ``values`` does not name would change too.
+    """
     draft = Draft(scenario)
     draft.lay(values, "the change")
     before = {name: value for name, _, value in named_settings(scenario)}

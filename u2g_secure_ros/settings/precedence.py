@@ -23,6 +23,7 @@ from u2g_secure_ros.settings.vehicles import REAL_SCENARIO, SAFE_DEFAULTS
 
 DEFAULT, SAFE_DEFAULT = "the default", "a real vehicle's safe default"
 _HEIGHTS = ("uav.min_altitude_m", "uav.max_altitude_m")
+# If the user sets one of these keys, the default scenario's values for the listed settings are dropped.
 _FREEDOMS = {"uav.start_m": _HEIGHTS, "uav.yaw_deg": ("uav.yaw_range_deg",)}
 _FENCE = ("uav.start_m", "uav.d_max_m", *_HEIGHTS, "site.walls", "site.wall_clearance_m", "flight.tether_margin_m")
 # The planner and a bridge that reads one of these must agree on it.
@@ -106,14 +107,21 @@ def _named_scenario(layer: Layer) -> ScenarioFile:
 
 
 def _default_scenario(real: bool, layers: Sequence[Layer]) -> ScenarioFile:
-    """It must not free the UAV to leave a height or a heading that the user wrote."""
+    """Return the shipped scenario that is used if none is named.
+
+    If the user has set a start position or a heading, its range of heights or of headings is left out. Otherwise a
+    scenario that the user never chose would let the UAV leave that height or heading.
+    """
     file = ScenarioFile.shipped(REAL_SCENARIO if real else DEFAULT_SCENARIO)
     lapsed = {freedom for layer in layers for name in layer.values for freedom in _FREEDOMS.get(name, ())}
     return replace(file, values={name: raw for name, raw in file.values.items() if name not in lapsed})
 
 
 def _sign_of_px4(sources: Sources, node: Address, scenario_file: ScenarioFile | None) -> str:
-    """Why a node that was started by hand takes its vehicle to be real, or nothing."""
+    """Return the evidence that the vehicle is real, as a text for messages, or "" if there is none.
+
+    A node that is started without a launch file is not told. Any ``px4`` setting is then taken as evidence.
+    """
     if node.executable == PX4_BRIDGE:
         return f"running {PX4_BRIDGE}"
     written = [(layer.place, layer.values) for layer in sources.layers(node.sibling(PX4_BRIDGE))]
@@ -122,13 +130,17 @@ def _sign_of_px4(sources: Sources, node: Address, scenario_file: ScenarioFile | 
 
 
 def _loosened(draft: Draft, real: bool) -> Iterator[str]:
+    """Yield a warning for each margin or error floor of a real vehicle that is set below its safe default."""
     for name, safe in SAFE_DEFAULTS.items() if real else ():
         if name != "flight.max_lead_m" and (value := value_of(draft.scenario, name)) < safe:
             yield f"{draft.place(name)}: {name} is {value:g}, below {SAFE_DEFAULT} of {safe:g}."
 
 
 def _disagreements(sources: Sources, node: Address) -> Iterator[str]:
-    """Between the planner and a bridge. The simulator may differ on purpose."""
+    """Yield a warning where another node gets a shared setting that this one does not get alike.
+
+    The simulator is exempt, because its world may differ from the planner's on purpose.
+    """
     own = {name: raw for layer in sources.layers(node) for name, raw in layer.values.items()}
     for other in (node.sibling(each) for each in (PLANNER, PX4_BRIDGE) if node.executable not in (each, SIMULATOR)):
         theirs = {name: (raw, layer.place) for layer in sources.layers(other) for name, raw in layer.values.items()}

@@ -1,4 +1,4 @@
-"""The settings that the two promises rest on, in words, each with the place that it came from."""
+"""Describes the settings on which staying inside the fence and the stated secrecy depend, with their sources."""
 
 from collections.abc import Sequence
 
@@ -15,7 +15,7 @@ SAFETY = (
 
 
 def described(settings: InForce, names: Sequence[str] = SAFETY) -> list[str]:
-    """A line for each."""
+    """Return one line for each name, with its value and the place where it was set."""
     return [f"{name} = {_value(settings, name)}, from {settings.place(name)}" for name in names]
 
 

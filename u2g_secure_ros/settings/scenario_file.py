@@ -32,7 +32,11 @@ def shipped_scenarios() -> list[str]:
 
 @dataclass(frozen=True)
 class ScenarioFile:
-    """What a file says: ``values`` by their dotted names, to be laid over ``base``. ``source`` finds it again."""
+    """A scenario file that has been read.
+
+    ``values`` holds its settings by their dotted names, to be applied to ``base``. ``source`` is the path or shipped
+    name by which it can be read again, and ``place`` names it in messages.
+    """
 
     source: str
     place: str
@@ -63,7 +67,11 @@ def load_scenario(source: str | Path | Mapping[str, Any] = DEFAULT_SCENARIO) -> 
 
 
 def read_scenario(source: str | Path, folder: Path | None = None) -> ScenarioFile:
-    """It is looked for in ``folder``, that of the file that names it, then in the working folder and the package."""
+    """Find and read a scenario. Raises InputError.
+
+    The search tries ``folder``, which is that of the parameter file that names the scenario, then the working folder,
+    and then the shipped scenarios. If several different files match, the result carries a warning.
+    """
     path = Path(os.path.expanduser(source))
     spellings = [path] if path.suffix else [path, Path(f"{path}.yaml"), Path(f"{path}.yml")]
     shipped = [_SHIPPED / f"{source}.yaml"] if str(source) in shipped_scenarios() else []

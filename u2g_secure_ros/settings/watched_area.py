@@ -16,7 +16,8 @@ def finish_watched_area(draft: Draft) -> None:
     _choose_shape(draft)
     if draft.scenario.threat.hidden.watched_outline_m:
         _finish_outline(draft)
-    # A layer that takes the area away means that nobody hides, so only stronger layers can contradict it.
+    # A layer may remove the watched area, and with it the hidden eavesdropper of weaker layers. So it is an error only
+    # if a still stronger layer describes a hidden eavesdropper.
     if needless := _without_effect(draft, _shape_layer(draft) + 1):
         text = f"{needless[0]} has no effect, because {WATCHED_RADIUS} is missing, and so is {WATCHED_OUTLINE}."
         raise draft.refusal(text, needless[0])

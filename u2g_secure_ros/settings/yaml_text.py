@@ -14,7 +14,7 @@ _MAX_DEPTH = 16
 _MAX_KEYS = 1000
 # A code page's bytes can happen to be UTF-8 for these, which YAML refuses or takes as the end of a comment.
 _MISREAD = re.compile("[\x80-\x9f\u2028\u2029\ufffe\uffff]")
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -50,8 +50,12 @@ def parse_yaml(text: str) -> Any:
 
 
 def decode_text(raw: bytes) -> str:
-    """A legacy code page differs from UTF-8 only outside ASCII: harmless in a comment, and refused in a value."""
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8")
+    """Decode a file as UTF-8, UTF-16 or UTF-32.
+
+    In a file with a legacy code page, bytes outside ASCII become U+FFFD. That is harmless in a comment, and a setting's
+    value that holds it is refused later.
+    """
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if raw.startswith(mark)), "utf-8")
     if encoding == "utf-8" and b"\0" in raw[:2]:
         encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
     text = raw.decode(encoding, errors="replace").lstrip("\ufeff").rstrip("\x1a").replace("\u00a0", " ")
