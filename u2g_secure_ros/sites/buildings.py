@@ -25,7 +25,10 @@ class Building:
 
 
 def building_features(features: Sequence[Feature]) -> list[Feature]:
-    """Of one file. Where no feature has a building tag, it is taken to be a file of footprints."""
+    """Return the features of one file that are buildings.
+
+    If no feature of the file has a building tag, it is taken to be a file of footprints, and untagged polygons count.
+    """
     is_tagged = any(key in feature.tags for feature in features for key in _BUILDING_TAGS)
     return [feature for feature in features if not role_of(feature) and _is_building(feature, is_tagged)]
 
@@ -41,6 +44,7 @@ def buildings_of(feature: Feature, origin: WorldOrigin, default_height_m: float)
 
 
 def _is_building(feature: Feature, file_is_tagged: bool) -> bool:
+    """Decide by the tags, and by the shape: a dimension of 0 is a point, 1 is a line, and 2 is a polygon."""
     tags, dimensions = feature.tags, shapely.get_dimensions(feature.geometry)
     if dimensions == 0 or tags.get("location") == "underground":
         return False

@@ -31,7 +31,11 @@ class Face:
 
 
 def faces_of(building: Building, tolerance_m: float = MAP_DETAIL_M) -> Iterator[Face]:
-    """Courtyards have faces too. A coarser tolerance gives fewer faces, which lie outside the building."""
+    """Yield a face for each edge of the building's simplified outline, including those of its courtyards.
+
+    A coarser tolerance gives fewer faces. The outline is then first widened by it, so that it still encloses the
+    building.
+    """
     outline = building.footprint_m
     if tolerance_m > MAP_DETAIL_M:
         outline = outline.buffer(tolerance_m, join_style="mitre", cap_style="square")

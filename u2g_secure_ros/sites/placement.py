@@ -23,18 +23,23 @@ def origin_of(marks: Marks) -> WorldOrigin:
 
 
 def placed(equipment: Scenario, marks: Marks) -> Scenario:
-    """The radio, the arrays and the limits stay. Every position and wall of ``equipment`` goes. Raises InputError."""
+    """Return the scenario ``equipment``, moved to the marks. Raises InputError.
+
+    Its radio, arrays and limits are kept. Its positions are replaced, and its walls are removed.
+    """
     origin = origin_of(marks)
     eavesdropper = (*equipment.eavesdroppers, equipment.unlisted_eavesdropper)[0]
-    anybody = replace(eavesdropper, yaw_deg=None, yaw_sigma_deg=0.0, waypoints_m=())
+    eavesdropper_model = replace(eavesdropper, yaw_deg=None, yaw_sigma_deg=0.0, waypoints_m=())
     return replace(
         equipment,
         site=replace(equipment.site, walls=(), given=True),
         uav=replace(equipment.uav, start_m=(0.0, 0.0, equipment.uav.start_m[2])),
         destination=_ground_station(equipment.destination, marks.ground_station, origin),
-        eavesdroppers=tuple(_moved(anybody, mark, origin) for mark in marks.eavesdroppers),
-        unlisted_eavesdropper=anybody,
-        threat=replace(equipment.threat, hidden=_hidden(equipment.threat.hidden, anybody, marks.watched_area, origin)),
+        eavesdroppers=tuple(_moved(eavesdropper_model, mark, origin) for mark in marks.eavesdroppers),
+        unlisted_eavesdropper=eavesdropper_model,
+        threat=replace(
+            equipment.threat, hidden=_hidden(equipment.threat.hidden, eavesdropper_model, marks.watched_area, origin)
+        ),
         px4=replace(
             equipment.px4,
             origin_latitude_deg=origin.latitude_deg,

@@ -16,8 +16,8 @@ from u2g_secure_ros.sites.faces import MAP_DETAIL_M, Face, faces_of, roof_faces
 
 _TOLERANCES_M = (MAP_DETAIL_M, 0.5, 1.0, 2.0)  # tried in turn, until the obstacles fit
 _POLYGON_SLACK = 1.01  # shapely draws a circle as a polygon that lies a little inside it
-# A face reflects to as much of the ground as it looks large. This is 0.1% of the half sphere below the UAV, or a wall
-# of 8 by 8 m at 100 m.
+# The larger a face looks from the UAV, the more ground its reflection reaches. This least solid angle is 0.1% of the
+# half sphere below the UAV, or a wall of 8 by 8 m at 100 m.
 _LEAST_SOLID_ANGLE_SR = 0.006
 _FARTHEST_REFLECTOR_M = 500.0  # beyond the link's own surroundings. A face must be 40 by 40 m to count from there.
 _SIGHT_SHARES = (0.1, 0.5, 0.9)  # how far along a face it is tested for being hidden
@@ -38,7 +38,11 @@ class Selection:
 
 
 def select_faces(buildings: Sequence[Building], scenario: Scenario) -> Selection:
-    """Every obstacle. Unless all other faces fit too, then those that look largest from the UAV. Raises InputError."""
+    """Choose the faces that become walls. Raises InputError if the obstacles alone are too many.
+
+    An obstacle is a face within the UAV's reach, or between that and the ground station. All obstacles are kept. The
+    other faces only reflect. If they do not all fit, those that look largest from the UAV are kept.
+    """
     anchor, station = shapely.Point(scenario.uav.start_m[:2]), shapely.Point(scenario.destination.position_m[:2])
     clearance_m = scenario.site.wall_clearance_m
     reach = anchor.buffer(_POLYGON_SLACK * (scenario.uav.d_max_m + clearance_m))
