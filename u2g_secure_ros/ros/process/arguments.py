@@ -1,4 +1,8 @@
-"""A node's command line. Its parameters never reach rcl, which knows no precedence and refuses ``[0, 0.5]``."""
+"""Parses a node's command line.
+
+Settings are kept from rcl, the C library under rclpy, and go to ``settings/precedence.py`` instead. rcl does not have
+our order of precedence, and refuses a list that mixes integers and floats, such as ``[0, 0.5]``.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -72,13 +76,14 @@ def _split(arguments: Sequence[str]) -> tuple[list[tuple[str, str]], list[str]]:
 
 
 def _is_remapping(word: str) -> bool:
-    """Of the words that lack a flag: every topic here has a slash in its name."""
+    """Return whether a ``NAME:=VALUE`` without a flag is a remapping. Every topic here has a slash in its name."""
     name = word.partition(":=")[0]
     return "/" in name or name.rpartition(":")[2] in (*_NODE_NAME, "__ns")
 
 
 def _address(executable: str, rules: Sequence[str]) -> Address:
     """As in rcl, the first rule that fits wins, and ``NODE:`` before one limits it to that node."""
+    # Each rule ``[NODE:]FROM:=TO`` becomes (NODE, FROM, TO), where NODE may be empty.
     entries = [(*rule.partition(":=")[0].rpartition(":")[::2], rule.partition(":=")[2]) for rule in rules]
     for _, name, value in entries:
         if is_parameter(name) or "." in name:

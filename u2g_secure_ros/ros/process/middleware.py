@@ -34,7 +34,11 @@ _LOCALHOST_PROFILE = """\
 
 
 def udp_only_variables(rmw: str, environment: Mapping[str, str], folder: Path) -> dict[str, str]:
-    """What to set before ROS starts. The user's own Fast DDS set-up stands. ``folder`` may get a profile."""
+    """Return the environment variables that limit Fast DDS to UDP. Set them before ROS starts.
+
+    There are none if the user has configured Fast DDS. If discovery is limited to localhost, a profile is needed, and
+    is written into ``folder``.
+    """
     if not rmw.startswith("rmw_fastrtps") or any(map(environment.get, _OWN_SETUP)):
         return {}
     by_range = environment.get("ROS_DISTRO") != "humble" and environment.get("ROS_LOCALHOST_ONLY") != "1"

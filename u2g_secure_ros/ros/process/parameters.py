@@ -26,7 +26,10 @@ _FROM_VEHICLE = ("sim.vehicle", "px4.transport")  # every launch hands these to 
 
 
 class SettingsNode(Node):
-    """``settings`` are those in force, as settings/precedence.py decides, and ``real_vehicle`` is its verdict on that.
+    """The base class of the nodes. It resolves the settings, declares them as parameters, and checks changes.
+
+    ``settings`` is the scenario in force, and ``real_vehicle`` says whether a real vehicle's safe defaults apply.
+    ``settings/precedence.py`` decides both.
 
     Every given parameter is checked, so one file can serve all the nodes. Only those that lie within one of
     ``sections`` are declared on this node. Callbacks on ``closing`` run at shutdown, while the node can still publish.
