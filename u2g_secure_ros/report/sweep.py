@@ -67,7 +67,7 @@ def draw_sweep(variations: Sequence[Variation], studies: Studies, title: str, pa
 
 
 def _scale(axes: Any, values: list[Any], places: list[Any], numeric: bool) -> None:
-    """Logarithmic where that spreads the values more evenly."""
+    """Set up the x axis. It is logarithmic if the values span a factor of ten and crowd at the low end."""
     middle = values[len(values) // 2]
     logarithmic = numeric and len(values) > 2 and 0 < 10 * values[0] <= values[-1] and middle < 0.35 * values[-1]
     if logarithmic:

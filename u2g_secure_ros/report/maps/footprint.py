@@ -12,7 +12,8 @@ from u2g_secure_ros.report.maps.leak import leak_rates
 from u2g_secure_ros.report.style import RATE
 from u2g_secure_ros.settings.scenario import Scenario
 
-_CELLS, _FOR_ANTENNAS = 12_000, 4  # a larger array costs more for each cell, and gets fewer
+# The map has _CELLS cells for up to _FOR_ANTENNAS antennas. A larger array costs more for each cell, and gets fewer.
+_CELLS, _FOR_ANTENNAS = 12_000, 4
 _LEAST_CENTRE = 1e-6  # the colour scale's centre must lie above its lower end
 
 

@@ -22,7 +22,7 @@ _SEVERAL, _CROWD = 15, 30  # from so many ground nodes on, the eavesdroppers' ma
 _ARROW_POINTS = 26
 
 _LEAST_VIEW_M = 2.0
-_LEAST_ASPECT, _MARGIN_SHARE = 0.6, 0.06  # both of the view's longer side
+_LEAST_ASPECT, _MARGIN_SHARE = 0.6, 0.06  # the least short side, and the margin, as shares of the view's long side
 _WIDENING = 8.0  # the most by which walls or the watched area may shrink the rest of a picture
 
 

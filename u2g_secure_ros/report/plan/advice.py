@@ -10,7 +10,7 @@ from u2g_secure_ros.settings.scenario import Scenario
 
 _LEAST_GAIN = 0.1  # bit/s/Hz. Plans with different seeds differ by about this much.
 _MOST_ADVICE = 4
-# Where no single change makes a difference, there is nothing to rank by. These seldom hurt, so they are tried together.
+# If no single change gives a good rate, changes of these kinds are tried together, because they seldom do harm.
 _HARMLESS_TOPICS = ("antennas", "ground antenna", "watch", "navigation", "sensing")
 
 
@@ -42,7 +42,7 @@ def _best_first(advice: list[Advice]) -> list[Advice]:
 
 
 def _rate_with(scenario: Scenario, vehicle: str | None, change: Change) -> float:
-    """A change that takes a setting out of its range gives nothing."""
+    """Return the secrecy rate of a new plan with this change, or 0 if the changed settings are not valid."""
     try:
         changed = override(scenario, change.settings)
         check_site(changed)
