@@ -19,7 +19,7 @@ _FLIGHT_S, _LONGEST_FLIGHT_S = 60.0, 86_400.0
 
 
 def add_settings(parser: argparse.ArgumentParser) -> None:
-    """The layers that ``scenario_of`` lays over and under ``args.scenario``."""
+    """Add the options that change a scenario's settings. ``scenario_of`` applies them."""
     add = parser.add_argument
     add("--method", choices=("robust", "paper"), help="the planner (default: robust)")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="change a setting, as in uav.d_max_m=5")
@@ -60,9 +60,9 @@ def scenario_of(
     namespace: str = "",
     real_vehicle: bool | None = None,
 ) -> "Scenario":
-    """The settings that ``node`` would have, with ``more`` on top. Each warning is printed once.
+    """Return the settings that ``node`` would have, with the layers ``more`` on top. Each warning is printed once.
 
-    ``namespace`` and ``real_vehicle`` are what the command knows by itself. --namespace and --vehicle win.
+    ``namespace`` and ``real_vehicle`` are the command's own defaults, which --namespace and --vehicle replace.
     """
     from u2g_secure_ros.model.validation import check_site
     from u2g_secure_ros.settings.ensemble import Ensemble
@@ -73,6 +73,8 @@ def scenario_of(
     namespace = full_namespace(namespace if given is None else given)
     if vehicle := getattr(args, "vehicle", None):
         sources = Ensemble(sources, namespace, vehicle).sources
+    # None lets ``resolve`` infer a real vehicle from any px4 setting, as a node would. That is wanted only when the
+    # user has given a node's parameter file.
     known = real_vehicle if sources.files else bool(real_vehicle)
     settings = resolve(sources, Address(node, namespace), known)
     check_site(settings.scenario)
@@ -103,7 +105,7 @@ def add_force(parser: argparse.ArgumentParser) -> None:
 
 
 def claim_outputs(force: bool, *paths: Path) -> None:
-    """Refuse, before any work is done, to overwrite unasked. Makes the folders that the paths lie in."""
+    """Raise InputError if an output exists and ``force`` is false. Otherwise make the outputs' folders."""
     for path in paths:
         if path.exists() and not force:
             raise InputError(f"{path} exists. Choose another place, or add --force to overwrite it.")

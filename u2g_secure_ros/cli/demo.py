@@ -137,7 +137,7 @@ def _fly_live(parameters: dict[str, str], duration_s: float, folder: Path, view:
 
 
 def _fly_offline(scenario: "Scenario", duration_s: float) -> "Flight":
-    """After the live flight, so that it cannot make the live solver late."""
+    """Simulate a flight without ROS. Call it after the live flight, so that it takes no CPU time from that."""
     from u2g_secure_ros.report.flight.audit import Flight
     from u2g_secure_ros.report.parallel import progress
     from u2g_secure_ros.sim.flight import fly

@@ -142,7 +142,10 @@ def _selection(args: argparse.Namespace, bag: "Bag") -> "Selection":
 
 
 def _settings(args: argparse.Namespace, selection: "Selection") -> "Scenario":
-    """Those of the recorded node. For PX4's own messages replay stands in for px4_bridge too, and takes its px4.*."""
+    """Return the settings that the recorded node had.
+
+    If the bag holds PX4's own messages, replay also does the work of px4_bridge, and so takes that node's px4 settings.
+    """
     from u2g_secure_ros.recordings import px4_messages
     from u2g_secure_ros.sensing.observation import Source
     from u2g_secure_ros.settings.nodes import PX4_BRIDGE
@@ -172,5 +175,5 @@ def _compare(folder: Path, expected: "Bag", tolerance: float) -> tuple[bool, lis
 
 
 def _printable(text: str) -> str:
-    """Names in a bag must not steer the terminal."""
+    """Escape control characters, so that a name in a bag cannot send commands to the terminal."""
     return "".join(character if character.isprintable() else ascii(character)[1:-1] for character in text)

@@ -50,6 +50,7 @@ def run(args: argparse.Namespace) -> int:
         data_draft.replace(data_path)
         meta_draft.replace(meta_path)
 
+    # Each sample is one complex number of two 32-bit floats for each antenna.
     frame, sample_bytes = transmission.frame, 8 * len(transmission.precoder)
     frame_count = data_path.stat().st_size // sample_bytes // frame.samples
     if args.json:

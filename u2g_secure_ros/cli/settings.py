@@ -45,7 +45,10 @@ def run(args: argparse.Namespace) -> int:
 
 
 def in_force(args: argparse.Namespace) -> str:
-    """The planner's settings, and then where each other node's differ. Without --vehicle they are started by hand."""
+    """Return the planner's settings as text, and then those of each other node that differ from them.
+
+    Without --vehicle, they are the settings that the nodes would have if they were started without a launch file.
+    """
     from u2g_secure_ros.model.validation import check_site
     from u2g_secure_ros.settings.ensemble import Ensemble
     from u2g_secure_ros.settings.idealisations import idealisations
@@ -61,7 +64,7 @@ def in_force(args: argparse.Namespace) -> str:
         sources, warnings = ensemble.sources, ensemble.overruled
     real = resolve(sources, planner).value("real_vehicle")
     lines: list[str] = []
-    planners: list[str] = []
+    planner_lines: list[str] = []
     for node in planner.family():
         if node.executable == PX4_BRIDGE and not real:
             continue
@@ -70,9 +73,9 @@ def in_force(args: argparse.Namespace) -> str:
         warnings += filter(None, (*settings.warnings, real and idealisations(settings.scenario)))
         others = [name for name, *_ in named_settings(settings.scenario) if args.all and name not in SAFETY]
         names = [name for name in (*SAFETY, *others) if node == planner or reads(node.executable, name)]
-        if own := [line for line in described(settings, names) if line not in planners]:
-            lines += [f"{node}{', where it differs' * bool(planners)}:", *(f"  {line}" for line in own)]
-        planners = planners or own
+        if own := [line for line in described(settings, names) if line not in planner_lines]:
+            lines += [f"{node}{', where it differs' * bool(planner_lines)}:", *(f"  {line}" for line in own)]
+        planner_lines = planner_lines or own
     return "".join(f"{line}\n" for line in (*lines, *(f"warning: {text}" for text in dict.fromkeys(warnings))))
 
 
