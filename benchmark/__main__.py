@@ -23,7 +23,7 @@ PARTS = (
         "replay",
     ),
     *("modem_speed", "modem_codes", "modem_sites"),
-    *("load", "walking", "settling", "flood", "view", "memory"),  # the real node, in real time
+    *("load", "walking", "settling", "flood", "view", "memory", "live_link"),  # the real node, in real time
 )
 
 

@@ -42,13 +42,13 @@ def fly_node(name: str, scenario: Scenario, duration_s: float, busy_loops: int =
     cores = sorted(os.sched_getaffinity(0))
     own, others = (cores[:1], cores[1:] or cores) if busy_loops else (cores, cores)
     with tempfile.TemporaryDirectory() as folder, ExitStack() as closing:
-        closing.enter_context(_pinned(others))
+        closing.enter_context(pinned(others))
         graph = LocalGraph(Path(folder), closing)
         subscribe = graph.node.create_subscription
         subscribe(PoseStamped, "secure_hover/setpoint", lambda _: arrivals_s.append(time.monotonic()), 100)
         subscribe(Float64MultiArray, "hover_sim/audit", lambda row: rows.append(AuditRow(*row.data)), 100)
         parameters = {"scenario": str(_written(name, scenario, Path(folder)))}
-        with _pinned(own), _inside(released.folder() if old else Path.cwd()):
+        with pinned(own), _inside(released.folder() if old else Path.cwd()):
             graph.start("secure_hover", parameters)
             for _ in range(busy_loops):
                 loop = closing.enter_context(subprocess.Popen([sys.executable, "-c", "while True: pass"]))
@@ -74,7 +74,7 @@ def _written(name: str, scenario: Scenario, folder: Path) -> Path:
 
 
 @contextmanager
-def _pinned(cores: list[int]) -> Iterator[None]:
+def pinned(cores: list[int]) -> Iterator[None]:
     """What this thread starts meanwhile stays on these cores."""
     before = os.sched_getaffinity(0)
     os.sched_setaffinity(0, cores)
