@@ -17,7 +17,7 @@ export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST
 .PHONY: demo test test-jazzy test-oldest bench
 
 demo: $(VENV)/installed
-	$(BIN)/u2g-secure demo --out out/demo --force
+	$(BIN)/u2g-secure demo --modem --out out/demo --force
 
 test: $(VENV)/installed
 	$(BIN)/ruff check .

@@ -116,6 +116,32 @@ def test_however_it_ends_no_process_is_left(victim, number, status, message, tmp
 
 
 @needs_ros
+@pytest.mark.skipif(not find_spec("zmq"), reason="needs pyzmq: install the radio extra")
+def test_with_the_modem_the_ground_gets_rows_of_the_picture_and_the_eavesdropper_none(tmp_path, family, graph):
+    from std_msgs.msg import UInt8MultiArray
+
+    settings = "radio.bandwidth_hz=1e5 flight.command_validity_s=1 flight.precoder_hz=2 planner.search_positions=8"
+    arguments = ["--modem", "--scenario", "meadow_k4", *(f"--set={each}" for each in settings.split())]
+    demo = family.start([*DEMO, *arguments, "--duration", "3600", "--out", str(tmp_path)], **CAPTURED)
+
+    def topics():
+        assert demo.poll() is None, demo.communicate()
+        return [name for name, _ in graph.node.get_topic_names_and_types() if name.endswith("/demo/ground_rows")]
+
+    graph.until(topics, "the topic for the live view", PATIENCE_S)
+    rows = graph.listen(UInt8MultiArray, topics()[0])
+    graph.until(lambda: topics() and len(rows) >= 10, "ten rows", PATIENCE_S)
+    os.killpg(demo.pid, signal.SIGINT)
+    printed, errors = demo.communicate(timeout=PATIENCE_S)
+    assert demo.returncode == 130 and "Traceback" not in errors, errors
+    family.wait_until_gone()
+    assert re.search(r"^Ground station  decoded [1-9].* [1-9]\d*% of the picture", printed, re.M), printed
+    assert re.search(r"^Best listener   decoded 0 of [1-9].* 0% of the picture", printed, re.M), printed
+    assert re.search(r"^Frame audit     the true leak was too high for \d+ of [1-9]", printed, re.M), printed
+    assert imread(tmp_path / "received.png").std() > 0.1
+
+
+@needs_ros
 def test_force_removes_nothing_but_a_demos_bag(tmp_path, capsys):
     (tmp_path / "bag").mkdir()
     (tmp_path / "bag" / "flight_0.mcap").write_text("precious")

@@ -13,12 +13,17 @@ from u2g_secure_ros.settings.errors import InputError
 if TYPE_CHECKING:
     from u2g_secure_ros.report.flight.audit import Flight
     from u2g_secure_ros.ros.demo.flight import Flown
+    from u2g_secure_ros.ros.demo.picture_link import PictureLink
     from u2g_secure_ros.settings.scenario import Scenario
     from u2g_secure_ros.sim.flight import AuditRow
 
 _DURATION = Spec("float", 20.0, "s", "seconds of flight", minimum=1, maximum=3600)
 _SETTINGS = {"method": "robust", "sim.vehicle": True, "sim.sensing": True, "sim.airborne": True}
 _VIEW, _VIEW_DURATION_S = "u2g_secure_ros.cli.hover_view:for_demo", 120.0
+# Two cores carry this bandwidth beside the flight, the air and two receivers. The user's own --set wins.
+_MODEM_SETTINGS = ("modem.enabled=true", "radio.bandwidth_hz=250000")
+_MODEM_DURATION_S = 30.0  # leaves time for both copies of the picture, after the climb above the wall
+_RECEIVED = "received.png"
 _BAG_FILES = ("metadata.yaml", "bag.mcap")
 
 
@@ -31,10 +36,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="where to write the picture, the bag and the logs (default: %(default)s)",
     )
     parser.add_argument("--scenario", default="courtyard", help=f"{SCENARIO_HELP} (default: %(default)s)")
-    defaults = f"default: {_DURATION.default:g}, or {_VIEW_DURATION_S:g} with --view"
+    defaults = (
+        f"default: {_DURATION.default:g}, {_MODEM_DURATION_S:g} with --modem, or {_VIEW_DURATION_S:g} with --view"
+    )
     parser.add_argument("--duration", metavar="S", help=f"{_DURATION.description} ({defaults})")
     parser.add_argument(
         "--view", action="store_true", help="watch and drag people on a local 3D page (needs the extra 'view')"
+    )
+    parser.add_argument(
+        "--modem", action="store_true", help="send a picture over the modem in flight (needs the extra 'radio')"
     )
     parser.add_argument(
         "--set", action="append", default=[], metavar="NAME=VALUE", help="change a setting, as in view.port=9000"
@@ -52,9 +62,13 @@ def run(args: argparse.Namespace) -> int:
     from u2g_secure_ros.settings.overrides import override
     from u2g_secure_ros.view.process import require_viser
 
-    default_s = _VIEW_DURATION_S if args.view else _DURATION.default
+    default_s = _VIEW_DURATION_S if args.view else _MODEM_DURATION_S if args.modem else _DURATION.default
     duration_s = _DURATION.parse("--duration", default_s if args.duration is None else args.duration)
+    if args.modem:
+        args.set = [*_MODEM_SETTINGS, *args.set]
     as_written, parameters = scenario_of(args), _parameters(args)
+    if args.modem and not as_written.modem.enabled:
+        raise InputError("--modem needs modem.enabled, which --set has turned off.")
     scenario = override(as_written, _SETTINGS)
     require_ros()
     if args.view:
@@ -63,8 +77,11 @@ def run(args: argparse.Namespace) -> int:
     replay_line = f"{'Replay the bag':16}{_replay_command(args, bag, as_written)}"
 
     prepare(scenario)  # here, so that the user is told why a first start is slow
+    link = _picture_link() if args.modem else None
     print(f"Flying {args.scenario} for {duration_s:g} s, with {' and '.join(NODES)} over DDS.", flush=True)
-    flown = _fly_live(parameters, duration_s, args.out, args.view)
+    flown = _fly_live(parameters, duration_s, args.out, args.view, link)
+    if link:
+        _show_received(link, args.out / _RECEIVED)
     flight = Flight(scenario, flown.rows, flown.dragged_m)
     try:
         if flown.interrupted:
@@ -78,14 +95,35 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
+def _picture_link() -> "PictureLink":
+    from u2g_secure_ros.report.flight.picture import postcard
+    from u2g_secure_ros.ros.demo.picture_link import PictureLink
+
+    return PictureLink(postcard())
+
+
+def _show_received(link: "PictureLink", path: Path) -> None:
+    from u2g_secure_ros.report.flight.picture import draw_received, link_summary
+
+    draw_received(link, path)
+    print(f"\n{link_summary(link)}\n{'Received':16}{path}", flush=True)
+
+
 def _claim_outputs(args: argparse.Namespace) -> tuple[Path, Path]:
     """The paths of the picture and the bag, cleared of an earlier demo's."""
     from u2g_secure_ros.ros.demo.flight import NODES, VIEW
 
     picture_path, bag = args.out / "demo.png", args.out / "bag"
     logs = (args.out / f"{node}.log" for node in ((*NODES, VIEW) if args.view else NODES))
-    claim_outputs(args.force, picture_path, bag, *logs)
+    of_link = []
+    if args.modem:
+        from u2g_secure_ros.ros.demo import picture_link
+
+        of_link = [args.out / name for name in (_RECEIVED, *(f"{node}.log" for node in picture_link.NODES))]
+    claim_outputs(args.force, picture_path, bag, *logs, *of_link)
     _remove_bag(bag)
+    for path in of_link:
+        path.unlink(missing_ok=True)
     picture_path.unlink(missing_ok=True)  # a failed run must not leave an earlier picture beside its own bag
     return picture_path, bag
 
@@ -119,7 +157,9 @@ def _remove_bag(bag: Path) -> None:
     bag.rmdir()
 
 
-def _fly_live(parameters: dict[str, str], duration_s: float, folder: Path, view: bool) -> "Flown":
+def _fly_live(
+    parameters: dict[str, str], duration_s: float, folder: Path, view: bool, link: "PictureLink | None"
+) -> "Flown":
     from u2g_secure_ros.report.parallel import progress
     from u2g_secure_ros.ros.demo.flight import fly_graph
 
@@ -133,7 +173,7 @@ def _fly_live(parameters: dict[str, str], duration_s: float, folder: Path, view:
                 )
                 bar.update(min(int(row.time_s), bar.total) - bar.n)
 
-        return fly_graph(parameters, duration_s, folder, show, _VIEW if view else "")
+        return fly_graph(parameters, duration_s, folder, show, _VIEW if view else "", link)
 
 
 def _fly_offline(scenario: "Scenario", duration_s: float) -> "Flight":

@@ -24,6 +24,11 @@ def main(dragging: bool = False) -> int:
         page = Page(node.settings, node.allow_dragging() if dragging else None)
         node.closing.callback(page.close)
         node.watch(page.show)
+        if dragging and node.settings.modem.enabled:  # only the demo sends a picture
+            from u2g_secure_ros.view.pictures import Pictures
+
+            pictures = Pictures(page.server)
+            node.watch_picture(pictures.ground.add, pictures.eavesdropper.add, pictures.draw)
         return node
 
     return run_node("hover_view", make_node)

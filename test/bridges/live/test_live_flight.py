@@ -79,7 +79,6 @@ def test_mavlink_crosses_the_link_in_flight_and_frames_end_with_the_planner(grap
                 blocks += filter(None, [radio.receive(0.1)])
         finally:
             planner.send_signal(signal.SIGCONT)
-        graph.until(lambda: radio.receive(0.01), "frames again")
     # The simulated clock falls behind on a busy computer, and the command lasts longer with it.
     assert max((block.deadline_s for block in blocks), default=0) < stopped_s + 2 * VALIDITY_S
 

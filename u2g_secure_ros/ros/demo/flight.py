@@ -6,13 +6,16 @@ from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from tqdm import tqdm
 
 from u2g_secure_ros.ros.demo.local_graph import LocalGraph
 from u2g_secure_ros.sim.flight import AuditRow
+
+if TYPE_CHECKING:
+    from u2g_secure_ros.ros.demo.picture_link import PictureLink
 
 NODES = ("secure_hover", "hover_sim")
 VIEW = "hover_view"
@@ -27,7 +30,12 @@ class Flown:
 
 
 def fly_graph(
-    parameters: Mapping[str, str], duration_s: float, folder: Path, on_row: Callable[[AuditRow], None], view: str = ""
+    parameters: Mapping[str, str],
+    duration_s: float,
+    folder: Path,
+    on_row: Callable[[AuditRow], None],
+    view: str = "",
+    link: "PictureLink | None" = None,
 ) -> Flown:
     """Fly for so long, or until Ctrl-C. Before the first setpoint, Ctrl-C raises KeyboardInterrupt.
 
@@ -52,6 +60,8 @@ def fly_graph(
         graph.start("secure_hover", parameters)
         dragged = _Dragged(graph, parameters, view) if view else None
         graph.spin_until(lambda: graph.node.count_publishers(setpoint_topic), "secure_hover")
+        if link:
+            link.start(graph, parameters, closing)
         graph.start("hover_sim", parameters)
         graph.spin_until(lambda: unread, "hover_sim")
         graph.spin_until(lambda: newest_setpoint, "secure_hover")

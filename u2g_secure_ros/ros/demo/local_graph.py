@@ -104,6 +104,10 @@ class LocalGraph:
         self.spin_until(found, name)
         return found()[0]
 
+    def last_line(self, name: str) -> str:
+        """Of a node's log."""
+        return self._log(name).read_text(errors="replace").strip().rpartition("\n")[2]
+
     def _on_ctrl_c(self, _number: int, _frame: Any) -> None:
         self.interrupted = True
 

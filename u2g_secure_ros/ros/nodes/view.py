@@ -8,9 +8,10 @@ import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseArray, PoseStamped
 from rclpy.qos import QoSProfile, ReliabilityPolicy
-from std_msgs.msg import Float64MultiArray
+from std_msgs.msg import Float64MultiArray, UInt8MultiArray
 from visualization_msgs.msg import MarkerArray
 
+from u2g_secure_ros.bridges.live.picture import EAVESDROPPER_TOPIC, GROUND_TOPIC, QUEUED_ROWS
 from u2g_secure_ros.control.output import State
 from u2g_secure_ros.messages.markers import snapshot_of
 from u2g_secure_ros.messages.snapshot import Snapshot
@@ -29,6 +30,7 @@ _MARKERS, _COMMAND, _DIAGNOSTICS = _WATCHED_TOPICS = (
 # Best effort never holds a publisher up. Other nodes share /diagnostics, so it needs a queue.
 _NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 _QUEUED = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)
+_PICTURE_PERIOD_S = 0.25
 
 
 class Show(Protocol):
@@ -66,6 +68,16 @@ class ViewNode(SettingsNode):
             return lambda to_m: outlet.publish(MESSAGES.pose_stamped(self.now_s(), str(index), to_m, IDENTITY))
 
         return grab
+
+    def watch_picture(
+        self, ground: Callable[[bytes], None], eavesdropper: Callable[[bytes], None], draw: Callable[[], None]
+    ) -> None:
+        """The first two get the rows of the demo's picture that each receiver decodes."""
+        self.create_subscription(UInt8MultiArray, GROUND_TOPIC, lambda row: ground(bytes(row.data)), QUEUED_ROWS)
+        self.create_subscription(
+            UInt8MultiArray, EAVESDROPPER_TOPIC, lambda row: eavesdropper(bytes(row.data)), QUEUED_ROWS
+        )
+        self.create_timer(_PICTURE_PERIOD_S, draw)
 
     def _on_people(self, message: Any) -> None:
         self._people = message.poses
