@@ -144,6 +144,14 @@ def test_a_map_that_cannot_be_used_is_refused_with_the_cause(convert, features, 
     assert scenario is None and words in error
 
 
+def test_a_marked_eavesdropper_gets_the_best_of_the_listed_equipment(convert, tmp_path):
+    kinds = [{"position_m": [5, 5], "gain_db": 9}, {"position_m": [6, 6], "array": {"elements": 8}}]
+    (tmp_path / "kit.yaml").write_text(json.dumps({"destination": {"position_m": [9, 9]}, "eavesdroppers": kinds}))
+    marks = [*MARKS, feature("Point", (9, -7), role="eavesdropper")]
+    (listener,) = convert(marks, "--equipment", str(tmp_path / "kit.yaml"))[0].eavesdroppers
+    assert (listener.gain_db, listener.array.elements) == (9, 8)
+
+
 def test_the_tutorials_map_opens(convert):
     document = json.loads((ROOT / "docs/examples/yard.geojson").read_text(encoding="utf-8"))
     assert convert(None, document=document)[0].threat.hidden.is_declared

@@ -39,7 +39,8 @@ class Recovery:
         position_m = shaper.position_m
         self._stalled_s = self._stalled_s + step_s if math.hypot(*shaper.velocity_mps) < _AT_REST_MPS else 0.0
         if self._corners and self._stalled_s > _STALL_S:
-            self._corners, self._stalled_s = self._plan(position_m), 0.0
+            # If no new route is found from here, the old one stays, so that the next stall tries again.
+            self._corners, self._stalled_s = self._plan(position_m) or self._corners, 0.0
         if len(self._corners) > 1:
             corner_m, next_m = self._corners[:2]
             if math.dist(position_m, corner_m) < _AT_CORNER_M and self.outer.may_move(position_m, next_m):

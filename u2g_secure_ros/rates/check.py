@@ -83,6 +83,8 @@ def check(
             leaks.append(sensed_leak(estimator, batch))
         if variant.has_hidden:
             leaks.append(_hidden_leak(estimator))
+    if np.isnan([*link_rates, *(leak.rate for leak in leaks)]).any():  # max() would pass over it, and state no leak
+        return Rates(0.0, math.inf)
     leak_rate, listener = max(leaks, key=lambda leak: leak.rate) if leaks else (0.0, None)
     return Rates(max(0.0, min(link_rates)), max(0.0, leak_rate), listener)
 

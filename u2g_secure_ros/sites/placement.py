@@ -28,7 +28,7 @@ def placed(equipment: Scenario, marks: Marks) -> Scenario:
     Its radio, arrays and limits are kept. Its positions are replaced, and its walls are removed.
     """
     origin = origin_of(marks)
-    eavesdropper = (*equipment.eavesdroppers, equipment.unlisted_eavesdropper)[0]
+    eavesdropper = _strongest(equipment.eavesdroppers or (equipment.unlisted_eavesdropper,))
     eavesdropper_model = replace(eavesdropper, yaw_deg=None, yaw_sigma_deg=0.0, waypoints_m=())
     return replace(
         equipment,
@@ -47,6 +47,13 @@ def placed(equipment: Scenario, marks: Marks) -> Scenario:
             origin_altitude_m=None,
         ),
     )
+
+
+def _strongest(eavesdroppers: tuple[GroundNode, ...]) -> GroundNode:
+    """A mark does not say which equipment stands there, so it gets the largest array and the best gain of any."""
+    most_antennas = max(eavesdroppers, key=lambda node: node.array.elements)
+    most_gain = max(eavesdroppers, key=lambda node: node.net_gain_db)
+    return replace(most_antennas, gain_db=most_gain.gain_db, noise_figure_db=most_gain.noise_figure_db)
 
 
 def _ground_station(node: GroundNode, mark: Feature, origin: WorldOrigin) -> GroundNode:
