@@ -55,6 +55,16 @@ def test_the_gazebo_launch_file_repeats_the_packages_values():
     assert repr(SIMULATORS).replace("'", '"') in (ROOT / "launch/gazebo.launch.py").read_text()
 
 
+@pytest.mark.parametrize(
+    ("vehicle", "nodes"), [("sim", ["transmitter", "air", "receiver"]), ("px4_mavlink", ["transmitter"])]
+)
+def test_the_modem_plans_for_itself_and_gets_a_simulated_air_only_in_simulation(vehicle, nodes):
+    done = prepare_launch(modem="true", vehicle=vehicle, scenario="px4_patrol")
+    answer = Answer(**json.loads(done.stdout))
+    assert answer.executables[2:] == [f"modem_{name}" for name in nodes]
+    assert ["modem.enabled", "true"] in answer.parameters
+
+
 def test_the_answer_names_the_nodes_and_their_parameters():
     done = prepare_launch(namespace="uav1", radio="true", **{"uav.d_max_m": "5", "view.port": "1"})
     answer = Answer(**json.loads(done.stdout))

@@ -8,6 +8,7 @@ import pytest
 from u2g_secure_ros.bridges.live.frame_note import FrameNote
 from u2g_secure_ros.bridges.live.ground import GroundStation
 from u2g_secure_ros.bridges.live.sender import Sender
+from u2g_secure_ros.modem.transmitter import Transmitter
 from u2g_secure_ros.radio.command import RadioCommand
 from u2g_secure_ros.radio.modem_command import ModemCommand
 from u2g_secure_ros.settings.overrides import override
@@ -143,6 +144,18 @@ def test_a_paused_clock_does_not_stretch_a_command():
     expiry_s = bench.steady_s + 0.25
     bench.wait(1)
     assert bench.frames and all(block.deadline_s <= expiry_s for _, block in bench.frames)
+
+
+def test_a_slow_computer_sends_shorter_frames(monkeypatch):
+    bench, build = Bench(), Transmitter.frame
+
+    def slowly(transmitter, payload, transmission):
+        bench.advance(2 * transmission.frame.samples / 2e5)
+        return build(transmitter, payload, transmission)
+
+    monkeypatch.setattr(Transmitter, "frame", slowly)
+    bench.fly(10)
+    assert len(bench.frames) >= 8 and all(block.may_start_at(start_s) for start_s, block in bench.frames)
 
 
 def test_a_stall_while_a_frame_is_built_sends_nothing_and_loses_nothing():

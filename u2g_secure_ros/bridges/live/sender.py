@@ -27,8 +27,11 @@ from u2g_secure_ros.settings.scenario import Scenario
 
 RADIO_DELAY_S = 0.02  # a frame is planned to end this long before its deadline, which leaves time for a radio's buffers
 _LONGEST_FRAME_S = 0.1  # the channel must hold still for so long, and data waits as long for the next frame
-_BUILD_MEMORY = 0.8  # of the time that a slow frame took to build, this share is still expected for the next
-_STALLED_BUILD_S = 0.05  # a longer time is an accident, and says nothing about the computer
+# The load is the time that a frame takes to build, over the time that it lasts. A slow computer gets shorter frames.
+_FIRST_LOAD = 0.3
+_LOAD_MEMORY = 0.9  # this share of a high load is still expected for the next frame
+_LOAD_RESERVE = 1.25  # the next frame may take this many times as long as the last
+_HIGHEST_LOAD = 3.0  # a higher one is an accident, and says nothing about the computer
 _RECENT_S = 0.5  # the link counts as sending for this long after a frame
 
 
@@ -51,7 +54,7 @@ class Sender:
         self._antennas, self._bandwidth_hz = settings.uav.array.elements, settings.radio.bandwidth_hz
         self._gate, self._deadlines = RadioGate(settings), SteadyDeadlines()
         self._interruptions = 0.0
-        self._build_s = 0.0  # how long the next frame is expected to take to build
+        self._load, self._built_s = _FIRST_LOAD, -math.inf
         self._busy_until_s = self._last_deadline_s = -math.inf  # of the frames that the radio has been given
         self._warm_up()
 
@@ -78,7 +81,7 @@ class Sender:
             self._fall_silent(output.reason)
         elif not self._radio.has_subscriber():
             self.reason = LinkStatus.NO_RADIO.reason()
-        elif self._busy_until_s - steady_s < self._build_s + PERIOD_S:  # the next tick would be too late
+        elif self._busy_until_s - steady_s < self._load * _LONGEST_FRAME_S + PERIOD_S:  # the next tick is too late
             self.reason = self._send_frame(output, steady_s)
 
     def close(self) -> None:
@@ -104,13 +107,10 @@ class Sender:
 
     def _send_frame(self, output: RadioOutput, steady_s: float) -> Reason:
         deadline_s = min(self._deadlines.after(output.valid_for_s), steady_s + LONGEST_LEAD_S / 2)
-        start_s = max(self._busy_until_s, steady_s + self._build_s)
-        body_symbols = min(
-            body_symbols_within(deadline_s - RADIO_DELAY_S - start_s, self._bandwidth_hz),
-            max(MIN_BODY_SYMBOLS, body_symbols_within(_LONGEST_FRAME_S, self._bandwidth_hz)),
-        )
+        body_symbols = self._body_symbols(steady_s, deadline_s - RADIO_DELAY_S)
         if body_symbols < MIN_BODY_SYMBOLS:
-            self._build_s *= _BUILD_MEMORY  # or one slow frame could stop all later ones
+            if steady_s > self._built_s + _RECENT_S:
+                self._load *= _LOAD_MEMORY  # or one slow frame could stop all later ones
             return self._unless_just_sent(LinkStatus.NO_TIME.reason(), steady_s)
         transmission = transmission_for(output, body_symbols)
         if transmission is None:
@@ -132,6 +132,12 @@ class Sender:
         self.capacity_bytes += transmission.frame.payload_bytes
         return LinkStatus.SENDING.reason()
 
+    def _body_symbols(self, steady_s: float, end_s: float) -> int:
+        """Of the longest frame that can be built and sent, after the frames before it, by ``end_s``."""
+        duration_s = min(end_s - max(self._busy_until_s, steady_s), (end_s - steady_s) / (1 + self._load))
+        longest = max(MIN_BODY_SYMBOLS, body_symbols_within(_LONGEST_FRAME_S, self._bandwidth_hz))
+        return min(longest, body_symbols_within(duration_s, self._bandwidth_hz))
+
     def _unless_just_sent(self, reason: Reason, steady_s: float) -> Reason:
         """The last moments of most commands are too short for a frame, which is no fault."""
         return LinkStatus.SENDING.reason() if steady_s < self._busy_until_s + _RECENT_S else reason
@@ -139,7 +145,9 @@ class Sender:
     def _build(self, payload: bytes, transmission: Transmission) -> np.ndarray:
         started_s = self._steady()
         samples = Transmitter().frame(payload, transmission)  # a new public seed, on which no live data can depend
-        self._build_s = max(min(self._steady() - started_s, _STALLED_BUILD_S), _BUILD_MEMORY * self._build_s)
+        self._built_s = self._steady()
+        load = _LOAD_RESERVE * (self._built_s - started_s) * self._bandwidth_hz / len(samples)
+        self._load = max(min(load, _HIGHEST_LOAD), _LOAD_MEMORY * self._load)
         return samples
 
     def _warm_up(self) -> None:
