@@ -40,7 +40,7 @@ def rates_by_sample(rates: np.ndarray, channels: np.ndarray, beams: np.ndarray, 
 
 
 @_inlined
-def _update_one(factor: np.ndarray, heard: np.ndarray, first: int, last: int) -> float:
+def _update_one(factor: np.ndarray, heard: np.ndarray, first: int, last: int) -> np.floating:
     """mimo.py's Cholesky update, in place. Returns the factor by which the determinant grew."""
     growth, columns = _ONE, range(np.uintp(first), np.uintp(last))
     for n in range(len(heard)):
