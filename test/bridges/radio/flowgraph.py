@@ -12,14 +12,15 @@ import numpy as np
 
 from bridges.radio.rig import Subscriber, free_endpoints, wait_for
 
-SHIPPED = Path(__file__).parents[3] / "gnuradio" / "secure_transmitter.grc"
+ROOT = Path(__file__).parents[3]
+SHIPPED = ROOT / "gnuradio" / "secure_transmitter.grc"
 # "gnuradio" itself always imports in a checkout, because of the folder of that name.
 PYTHON = os.environ.get("U2G_GNURADIO_PYTHON") or (sys.executable if find_spec("pmt") else None)
 
 
 def radio_environment():
     """The ROS wheels put their own libraries first, and GNU Radio must not load those."""
-    environment = dict(os.environ)
+    environment = dict(os.environ, PYTHONPATH=os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")])))
     if environment.pop("_ROS_WHEELS_BOOTSTRAP_COMPLETE", None):
         paths = environment.pop("LD_LIBRARY_PATH", "").split(os.pathsep)
         own = [path for path in paths if path and not Path(path).resolve().is_relative_to(Path(sys.prefix).resolve())]
@@ -38,7 +39,7 @@ def compile_flowgraph(source, folder):
     grcc = shutil.which("grcc", path=f"{Path(PYTHON).parent}{os.pathsep}{os.environ['PATH']}")
     assert grcc, "grcc is neither beside GNU Radio's Python nor on PATH"
     run_python(grcc, "-o", folder, source)
-    return folder / "secure_transmitter.py"
+    return folder / f"{source.stem}.py"
 
 
 class Flowgraph:
