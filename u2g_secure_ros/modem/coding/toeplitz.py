@@ -48,7 +48,7 @@ def _spectrum(sequence: np.ndarray) -> np.ndarray:
 def _sequence(spectrum: np.ndarray) -> np.ndarray:
     """The inverse of ``_spectrum``."""
     table = fft.ifft(spectrum, axis=1, overwrite_x=True)
-    table *= _twiddles(table.shape[1]).conj()
+    table *= _inverse_twiddles(table.shape[1])
     return fft.irfft(table, axis=0).ravel()
 
 
@@ -56,3 +56,8 @@ def _sequence(spectrum: np.ndarray) -> np.ndarray:
 def _twiddles(table_columns: int) -> np.ndarray:
     turns = np.outer(np.arange(_TABLE_ROWS // 2 + 1), np.arange(table_columns)) / (_TABLE_ROWS * table_columns)
     return np.exp(-2j * np.pi * turns).astype(np.complex64)
+
+
+@lru_cache(maxsize=2)
+def _inverse_twiddles(table_columns: int) -> np.ndarray:
+    return _twiddles(table_columns).conj()

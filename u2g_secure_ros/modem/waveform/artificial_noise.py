@@ -1,6 +1,10 @@
-"""Gaussian noise that nobody can predict. An eavesdropper that could would subtract it."""
+"""Gaussian noise that nobody can predict. An eavesdropper that could would subtract it.
 
-import os
+The bits come from OpenSSL's cryptographic generator, which keys itself from the operating system, also after a fork.
+It is many times as fast as ``os.urandom``, and a frame needs up to several megabytes.
+"""
+
+import ssl
 from functools import cache
 
 import numpy as np
@@ -11,11 +15,11 @@ _VALUES_AT_ONCE = 2**14  # so few that they stay in the processor's cache
 
 
 def fill_with_gaussian(values: np.ndarray) -> None:
-    """Fill a contiguous complex64 array with values of unit power, from the operating system's secure generator."""
+    """Fill a contiguous complex64 array with values of unit power."""
     parts = values.view(np.float32).reshape(-1)
     for first in range(0, len(parts), _VALUES_AT_ONCE):
         block = parts[first : first + _VALUES_AT_ONCE]
-        _quantiles().take(np.frombuffer(os.urandom(2 * len(block)), np.uint16), out=block, mode="wrap")
+        _quantiles().take(np.frombuffer(ssl.RAND_bytes(2 * len(block)), np.uint16), out=block, mode="wrap")
 
 
 @cache

@@ -24,6 +24,7 @@ from u2g_secure_ros.modem.waveform.grid import (
 # The FFT starts this far inside the prefix. Paths may come this much before the strongest, or the rest of it after.
 EARLY_SAMPLES = 4
 _LOUDEST = 100.0  # a sample is limited to this many times the preamble's level, so that none can overflow what follows
+_SYNC_ENVELOPE = SYNC_AMPLITUDE * np.isin(np.arange(FFT_SIZE), SYNC_BINS)
 
 
 def fill_grid(header: np.ndarray, data: list[np.ndarray], noise_streams: int) -> np.ndarray:
@@ -43,7 +44,7 @@ def fill_grid(header: np.ndarray, data: list[np.ndarray], noise_streams: int) ->
 
     noise = grid[streams:]
     artificial_noise.fill_with_gaussian(noise)
-    noise[:, 0] *= SYNC_AMPLITUDE * np.isin(np.arange(FFT_SIZE), SYNC_BINS)
+    noise[:, 0] *= _SYNC_ENVELOPE
     noise[..., UNUSED_BINS] = 0
     return grid
 
