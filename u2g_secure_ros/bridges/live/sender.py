@@ -27,6 +27,7 @@ from u2g_secure_ros.settings.scenario import Scenario
 
 RADIO_DELAY_S = 0.02  # a frame is planned to end this long before its deadline, which leaves time for a radio's buffers
 _LONGEST_FRAME_S = 0.1  # the channel must hold still for so long, and data waits as long for the next frame
+_IDLE_SAMPLES = 64  # between frames, in which a radio ends one burst and starts the next
 # The load is the time that a frame takes to build, over the time that it lasts. A slow computer gets shorter frames.
 _FIRST_LOAD = 0.3
 _LOAD_MEMORY = 0.9  # this share of a high load is still expected for the next frame
@@ -126,7 +127,8 @@ class Sender:
             return self._unless_just_sent(LinkStatus.NO_TIME.reason(), steady_s)
         self._radio.send(block)
         self.queue.mark_sent(packed)
-        self._busy_until_s, self._last_deadline_s = start_s + block.duration_s, max(self._last_deadline_s, deadline_s)
+        self._busy_until_s = start_s + block.duration_s + _IDLE_SAMPLES / self._bandwidth_hz
+        self._last_deadline_s = max(self._last_deadline_s, deadline_s)
         self.frames_sent += 1
         self.samples_sent += len(samples)
         self.capacity_bytes += transmission.frame.payload_bytes
