@@ -1,22 +1,21 @@
-"""Real pedestrians on a pavement below the UAV, flown by this version and by 0.1.0 on the same detections.
+"""Real pedestrians on a pavement below the UAV.
 
 They are pedestrians_zara01.csv in the folder that U2G_FLIGHTS names: time_s, person, x_m, y_m, from Lerner,
 Chrysanthou and Lischinski, "Crowds by Example" (2007). Each listens for as long as the recording has it.
 """
 
-import json
 import os
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
 
 from benchmark.detectors import Detector, figures, fly_among
+from benchmark.outcome import COLUMNS, Outcome, honest
 from benchmark.table import Targets, heading, row
 from u2g_secure_ros import load_scenario, override
 
 _FILE, _DURATION_S = "pedestrians_zara01.csv", 60.0
+_LEAST_SHARE = 0.99
 # The scenario, the detector's rate, the middle of the pavement, and the second of the recording at which it starts.
 _FLIGHTS = (
     ("compact_k6_gnss", 10.0, 0j, 0.0),
@@ -40,24 +39,17 @@ class Pedestrian:
 
 
 def run() -> Targets:
-    from benchmark import released
-    from benchmark.outcome import COLUMNS, Outcome, honest
-
     if not (path := Path(os.environ.get("U2G_FLIGHTS", "")).resolve() / _FILE).is_file():
         print(f"Not run: set U2G_FLIGHTS to a folder that holds {_FILE}.")
         return
-    heading("Scenario", "Detector Hz", "Version", *COLUMNS)
-    root, old, new = Path(__file__).resolve().parent.parent, list[Outcome](), list[Outcome]()
+    heading("Scenario", "Detector Hz", *COLUMNS)
+    outcomes = []
     for index, (name, hz, *_) in enumerate(_FLIGHTS):
-        for version, folder, outcomes in (("0.1.0", released.folder(), old), ("this", root, new)):
-            command = [sys.executable, "-m", __name__, str(path), str(index), str(_DURATION_S)]
-            environment = {**os.environ, "PYTHONPATH": os.pathsep.join([str(root), *sys.path])}
-            printed = subprocess.run(command, cwd=folder, env=environment, stdout=subprocess.PIPE, check=True).stdout
-            outcomes.append(Outcome(*json.loads(printed)))
-            row(name, f"{hz:g}", version, *outcomes[-1].cells)
-    before, now = Outcome.mean(old).transmitting, Outcome.mean(new).transmitting
-    yield f"it transmits no less of the time than 0.1.0: {now:.1%} against {before:.1%}", now >= before
-    yield from honest("among pedestrians", new)
+        outcomes.append(Outcome(*_flown(path, index, _DURATION_S)))
+        row(name, f"{hz:g}", *outcomes[-1].cells)
+    share = Outcome.mean(outcomes).transmitting
+    yield f"it transmits at least {_LEAST_SHARE:.0%} of the time: {share:.1%}", share >= _LEAST_SHARE
+    yield from honest("among pedestrians", outcomes)
 
 
 def pedestrians(path: Path, middle_m: complex, start_s: float, duration_s: float) -> list[Pedestrian]:
@@ -72,7 +64,3 @@ def _flown(path: Path, index: int, duration_s: float) -> tuple[float, ...]:
     scenario = override(load_scenario(name), {"seed": index, "sim.airborne": True})
     detector = Detector(hz, latency_s=0.05, sigma_m=scenario.eavesdroppers[0].position_sigma_m)
     return figures(*fly_among(scenario, pedestrians(path, middle_m, start_s, duration_s), [detector], duration_s))
-
-
-if __name__ == "__main__":  # with the version that the working folder holds
-    print(json.dumps(_flown(Path(sys.argv[1]), int(sys.argv[2]), float(sys.argv[3]))))
