@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from bridges.live.test_sender import SETTINGS, Bench
 from modem.links import transmission
 from u2g_secure_ros.bridges.live.sample_block import SampleBlock
 from u2g_secure_ros.bridges.sdr.playout import FLUSH_SAMPLES, ClockReading, Playout
@@ -84,3 +85,21 @@ def test_sending_goes_on_after_the_radios_clock_is_set_back():
 def test_bad_options_are_named(backoff_db, lead_s):
     with pytest.raises(InputError, match="--backoff-db|--lead-s"):
         Playout(1, RATE_HZ, backoff_db, lead_s, print)
+
+
+def test_the_transmitters_schedule_leaves_room_for_the_ends_of_bursts():
+    """Otherwise the radio would fall a little further behind with each frame, until one is too late."""
+    bench, drops, transport_s = Bench(), [], 0.004
+    playout = Playout(2, SETTINGS.radio.bandwidth_hz, 15.0, LEAD_S, drops.append)
+    arrivals = []
+    bench.send = lambda block: arrivals.append((bench.steady_s + transport_s, block))
+    for _ in range(100):
+        bench.command()
+        bench.wait(0.14)
+    now_s = arrivals[0][0]
+    for arrival_s, block in arrivals:
+        while now_s < arrival_s:
+            playout.due(now_s, 10**6)
+            now_s += 0.002
+        playout.accept(block, at(arrival_s))
+    assert len(arrivals) > 100 and not drops
