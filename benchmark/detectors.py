@@ -1,6 +1,6 @@
 """People who walk and hide, detectors that see some of them late and with errors, and a flight among them.
 
-All is seeded. This file also runs on version 0.1.0, so it imports only what that has in the same place.
+All is seeded.
 """
 
 import math

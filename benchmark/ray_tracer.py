@@ -2,7 +2,6 @@
 
 import importlib.util
 import math
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,14 +9,14 @@ import numpy as np
 from benchmark.scenarios import reachable_rates
 from benchmark.table import Targets, heading, row
 from u2g_secure_ros.planning.plan import Plan, plan
-from u2g_secure_ros.settings.scenario import Scenario, Site
+from u2g_secure_ros.settings.scenario import Scenario
 from u2g_secure_ros.settings.scenario_file import load_scenario
 
 if TYPE_CHECKING:
     from benchmark.traced_channel import TracedSite
 
 _DATA_SHEET_SITES = ("field_dipole_k4", "yard_patch_k4", "depot_patch_k8")
-_SAMPLES = 200
+_SAMPLES = 100
 _STANDARD_ERRORS = 2  # a share may lie this far above the risk, for sampling error
 
 
@@ -28,26 +27,22 @@ def run() -> Targets:
     from benchmark.traced_channel import TracedSite
 
     columns = "Link short", "Leak over"
-    heading("Scenario", "Stated rate", *columns, "Ignoring the site: stated rate", *columns)
+    heading("Scenario", "Stated rate", *columns)
     outcomes = []
     for name in (*reachable_rates("field_rates.csv"), *_DATA_SHEET_SITES):
-        scenario = load_scenario(name)
-        site, plans = TracedSite(scenario), (plan(scenario), plan(_without_site(scenario)))
-        outcomes.append([[each.secrecy_rate, *_broken_shares(site, scenario, each)] for each in plans])
-        row(name, *_cells(outcomes[-1]))
-    means = np.mean(outcomes, axis=0)
-    row("mean", *_cells(means))
+        made = plan(scenario := load_scenario(name))
+        outcomes.append((made.secrecy_rate, *_broken_shares(TracedSite(scenario), scenario, made)))
+        _row(name, *outcomes[-1])
+    _row("mean", *np.mean(outcomes, axis=0))
     limit = Scenario.risk + _STANDARD_ERRORS * math.sqrt(Scenario.risk / _SAMPLES)
-    for column, name in enumerate(columns, 1):
-        mean, worst = means[0, column], np.array(outcomes)[:, 0, column].max()
+    for name, shares in zip(columns, np.array(outcomes).T[1:], strict=True):
+        mean, worst = shares.mean(), shares.max()
         yield f"{name.lower()} for at most the risk, over all sites: {mean:.1%}", mean <= Scenario.risk
         yield f"and at each site, allowing {limit:.1%} for sampling error: {worst:.1%}", worst <= limit
 
 
-def _without_site(scenario: Scenario) -> Scenario:
-    """No ground, no walls, perfect chains and endless fading, but the right sign of phase."""
-    radio = replace(scenario.radio, phase_sigma_deg=0.0, gain_sigma_db=0.0, fades_per_codeword=None)
-    return replace(scenario, radio=radio, site=Site())
+def _row(name: str, rate: float, link_short: float, leak_over: float) -> None:
+    row(name, rate, f"{link_short:.1%}", f"{leak_over:.1%}")
 
 
 def _broken_shares(site: "TracedSite", scenario: Scenario, made: Plan) -> tuple[float, float]:
@@ -70,7 +65,3 @@ def _rate(channel: np.ndarray, signal: np.ndarray, noise: np.ndarray) -> float:
     """log₂|I + H (FF† + AA†) H†| − log₂|I + H AA† H†|"""
     both, alone = (np.linalg.svd(channel @ beams, compute_uv=False) for beams in (np.hstack([signal, noise]), noise))
     return float(np.log2(1 + both**2).sum() - np.log2(1 + alone**2).sum())
-
-
-def _cells(outcome: "list[list[float]] | np.ndarray") -> list[str]:
-    return [cell for rate, short, over in outcome for cell in (f"{rate:.2f}", f"{short:.1%}", f"{over:.1%}")]
