@@ -9,19 +9,8 @@ import sys
 from u2g_secure_ros.settings.threads import ONE_THREAD
 
 PARTS = (
-    *(
-        "speed",
-        "lanes",
-        "scaling",
-        "sites",
-        "hidden",
-        "ray_tracer",
-        "honesty",
-        "events",
-        "pedestrians",
-        "tracker",
-        "replay",
-    ),
+    *("speed", "lanes", "scaling", "sites", "hidden", "ray_tracer"),
+    *("honesty", "events", "pedestrians", "tracker", "replay"),
     *("modem_speed", "modem_codes", "modem_sites"),
     *("load", "walking", "settling", "flood", "view", "memory", "live_link"),  # the real node, in real time
 )
