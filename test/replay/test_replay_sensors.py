@@ -26,8 +26,18 @@ def by_fix(duration_s, status=0):
     return bags.in_order(bags.hover(duration_s), fixes, people)
 
 
+def as_vague_as_a_fix(time_s):
+    """A fix's height is assumed, with a sigma of 0.5 m and 5% of the distance from the scenario's destination."""
+    covariance = np.zeros((6, 6))
+    covariance[2, 2] = 0.5**2 + 0.05**2 * 2
+    covariance[5, 5] = 1e-18  # and its heading is the scenario's, which is exact
+    plain = bags.pose(time_s, DESTINATION_M)
+    pose = make("geometry_msgs/msg/PoseWithCovariance", pose=plain.pose, covariance=covariance.ravel())
+    return make("geometry_msgs/msg/PoseWithCovarianceStamped", header=plain.header, pose=pose)
+
+
 def test_poses_and_their_sensors_messages_and_ros_1_give_the_same_setpoints(replay, tmp_path):
-    places = stream("/destination/pose", lambda t: bags.pose(t, DESTINATION_M), 3)
+    places = stream("/destination/pose", as_vague_as_a_fix, 3)
     people = stream("/eavesdroppers/poses", lambda t: bags.poses(t, walker_m(t)), 3)
     expected = replay(bags.in_order(bags.hover(3), places, people), *bags.SET_ORIGIN, *NO_HEADING)
     assert np.linalg.norm(expected.setpoints_m[-1] - expected.setpoints_m[0]) > 0.5 and expected.rates[-1] > 0

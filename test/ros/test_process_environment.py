@@ -57,6 +57,8 @@ def test_the_sros2_policy_allows_all_that_the_nodes_do(graph):
     graph.until(lambda: node.count_subscribers("secure_hover/setpoint"), "the simulator")
     graph.until(lambda: any("enable" in name for name, _ in node.get_service_names_and_types()), "the planner")
     graph.until(lambda: node.count_publishers("secure_hover/setpoint"), "the planner's topics")
+    discovered = {(name, graph.namespace) for name in names}
+    graph.until(lambda: discovered <= set(node.get_node_names_and_namespaces()), "both nodes' names")
     assert all(process.poll() is None for process in processes)
     for verb, endpoints_of in (
         ("publish", node.get_publisher_names_and_types_by_node),

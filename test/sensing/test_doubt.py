@@ -273,4 +273,4 @@ def test_the_controller_survives_a_huge_covariance_in_silence(source, variance):
     assert cockpit.run(0.3).command.muted
     cockpit.tamper.clear()
     cockpit.configure(replace(cockpit.scenario, flight=replace(cockpit.scenario.flight, eavesdropper_memory_s=0.2)))
-    cockpit.secured()
+    assert cockpit.secured().run(0.5).command.secrecy_rate > 1

@@ -6,6 +6,7 @@ from u2g_secure_ros.control.motion_control import MotionControl
 from u2g_secure_ros.control.output import Output, Setpoint, State, Status
 from u2g_secure_ros.control.preparation import Preparation
 from u2g_secure_ros.control.radio_control import RadioControl
+from u2g_secure_ros.control.sharpening import Sharpening
 from u2g_secure_ros.control.workers import InlineWorker, Worker
 from u2g_secure_ros.radio.airtime import Airtime
 from u2g_secure_ros.radio.command import RadioCommand
@@ -45,6 +46,7 @@ class Controller:
         self._motion = MotionControl(search_worker, scenario)
         self._radio = RadioControl(step_worker, check_worker)
         self._airtime = Airtime()
+        self._sharpening = Sharpening()
         self._disabled_reason = FlightStatus.DISABLED.reason()
         self._now_s = self._ticked_s = -math.inf
         self._new_sighting = False  # whether eavesdroppers were reported since the last tick
@@ -115,6 +117,9 @@ class Controller:
         now_s, scenario = self._ticked_s, self.scenario
         new_sighting, self._new_sighting = self._new_sighting, False
         status, command = self._status, None
+        if self._may_solve and self._sharpening.has_happened(self._world.link_sigma_m(scenario)):
+            self._radio.forget_beams()
+            self._motion.forget_goal()
         if not self._may_solve:
             self._radio.withdraw()
         elif status.state is State.CLIMBING:

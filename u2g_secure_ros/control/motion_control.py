@@ -124,6 +124,9 @@ class MotionControl:
     def search(self, now_s: float, world: WorldEstimate) -> None:
         self._navigator.search(now_s, world, self._scenario)
 
+    def forget_goal(self) -> None:
+        self._navigator.forget_goal()
+
     def collect(self, now_s: float) -> Any:
         """Take in a finished search. Returns a warm start for the beams at the goal, or None."""
         return self._navigator.collect(now_s, self._scenario.planner)

@@ -58,6 +58,9 @@ class RadioControl:
         self.withdrawals += 1
         self._checker.withdraw()
 
+    def forget_beams(self) -> None:
+        self._beamformer.forget_beams(keep_warm_starts=False)
+
     def configure(self, old: Scenario, new: Scenario) -> None:
         self.withdraw()
         self._beamformer.forget_beams(keep_warm_starts=new.method == old.method)

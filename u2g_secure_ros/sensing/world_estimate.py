@@ -147,6 +147,10 @@ class WorldEstimate:
         sigmas[_TILT] = sigmas[_TILT].max()  # a message gives tilt about the world's axes, not the body's
         return sigmas
 
+    def link_sigma_m(self, scenario: Scenario) -> float:
+        """The greatest position sigma of the UAV and of the destination."""
+        return float(max(self.uav_sigmas(scenario)[:3].max(), self._destination_sigmas(scenario)[:3].max()))
+
     def _destination_sigmas(self, scenario: Scenario) -> np.ndarray:
         sigmas = self.destination.sigmas(self.expectations(scenario).destination_sigmas)
         sigmas[_TILT] = 0  # the channel model has no tilt error for a ground node
