@@ -3,6 +3,7 @@
 import math
 from concurrent.futures import Future
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from cockpit import Cockpit
 from examples import scenario
 from u2g_secure_ros.control.motion_control import MotionControl
 from u2g_secure_ros.control.output import State
+from u2g_secure_ros.control.recovery import Recovery
 from u2g_secure_ros.control.workers import InlineWorker
 from u2g_secure_ros.model.fence import Fence
 from u2g_secure_ros.model.tether import Tether
@@ -225,3 +227,12 @@ def fly_at_random(seed):
 def test_random_starts_and_changes_keep_the_fence_and_get_inside_wherever_there_is_room():
     outcomes = [outcome for seed in range(40) for outcome in fly_at_random(seed)]
     assert outcomes.count("inside") > 80 and len(set(outcomes)) > 1
+
+
+def test_a_recovery_planned_from_too_low_a_point_does_not_sink_to_it():
+    setup = scenario(
+        "compact_k4_gnss", {"uav.min_altitude_m": 8, "uav.max_altitude_m": 12, "flight.tether_margin_m": 2}
+    )
+    recovery = Recovery(Fence.for_setpoints(setup), Fence.full(setup), np.array([7.0, 0, 9.5]))
+    stopped_higher = SimpleNamespace(position_m=np.array([7.0, 0, 9.75]), velocity_mps=np.zeros(3))
+    assert recovery.next_corner_m(stopped_higher, 0.05)[2] == 9.75

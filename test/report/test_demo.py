@@ -51,7 +51,7 @@ def test_a_short_flight_leaves_a_picture_and_a_bag_that_replays(tmp_path, family
 
     assert numbers("Tether")[0] <= 1 and numbers("Walls")[0] >= 9
     assert all(9 <= height_m <= 11 for height_m in numbers("Height"))
-    assert 10 <= numbers("Eavesdropper")[1] <= 12
+    assert 9 <= numbers("Eavesdropper")[1] <= 12  # it ends 10 to 11 m from the anchor, and the tether is 1 m
     assert imread(out / "demo.png").std() > 0.1
     with AnyReader([out / "bag"]) as bag:
         counts = {topic.split("/", 2)[-1]: about.msgcount for topic, about in bag.topics.items()}

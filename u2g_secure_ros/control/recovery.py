@@ -41,6 +41,10 @@ class Recovery:
         if self._corners and self._stalled_s > _STALL_S:
             # If no new route is found from here, the old one stays, so that the next stall tries again.
             self._corners, self._stalled_s = self._plan(position_m) or self._corners, 0.0
+        # The route was planned from where the setpoint was expected to stop. If it stopped higher, it must not
+        # sink further below the floor. Rising never brings a point nearer to a wall.
+        lowest_m = min(position_m[2], self._fence.floor_m)
+        self._corners = [np.array([x_m, y_m, max(z_m, lowest_m)]) for x_m, y_m, z_m in self._corners]
         if len(self._corners) > 1:
             corner_m, next_m = self._corners[:2]
             if math.dist(position_m, corner_m) < _AT_CORNER_M and self.outer.may_move(position_m, next_m):
