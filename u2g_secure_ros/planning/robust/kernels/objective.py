@@ -189,7 +189,7 @@ def _delivered(link: float, streams: int, snr_gap: float, highest_rate: float) -
     if highest_rate == math.inf:
         return link, 1.0
     sinr = 2 ** (link / streams) - 1
-    with_gap, gap_slope = math.log2(1 + sinr / snr_gap), (1 + sinr) / (snr_gap + sinr)
+    with_gap, gap_slope = np.log2(1 + sinr / snr_gap), (1 + sinr) / (snr_gap + sinr)
     excess = math.exp((with_gap - highest_rate) / _CEILING_SOFTNESS)
     return streams * (with_gap - _CEILING_SOFTNESS * math.log1p(excess)), gap_slope / (1 + excess)
 
