@@ -27,7 +27,11 @@ class Controller:
     A tick is ``motion_step`` followed by ``radio_step``. The node calls the two itself and publishes the setpoint
     between them, because the radio step wakes other threads, which could delay the setpoint on a busy computer.
 
-    Without workers it solves inline with no time budgets, so the same calls give the same outputs.
+    The three workers run the slow jobs: ``step_worker`` improves the beams, ``search_worker`` looks for a better hover
+    pose, and ``check_worker`` computes the rates that may be stated. Without workers it solves inline with no time
+    budgets, so the same calls give the same outputs.
+
+    The state is decided anew in each tick, by ``_halted_status``, ``_flying_status`` and ``_transmission`` in turn.
     """
 
     def __init__(
@@ -117,6 +121,7 @@ class Controller:
         now_s, scenario = self._ticked_s, self.scenario
         new_sighting, self._new_sighting = self._new_sighting, False
         status, command = self._status, None
+        # Beams and a goal that were found for a very vague position are of no use once that position is known well.
         if self._may_solve and self._sharpening.has_happened(self._world.link_sigma_m(scenario)):
             self._radio.forget_beams()
             self._motion.forget_goal()

@@ -34,6 +34,10 @@ class MotionControl:
     3. Recovery: a setpoint that is outside the fence for setpoints follows a route into it.
     4. Normal flight: the setpoint follows the navigator's target.
 
+    The *goal* is the best hover pose found so far. The *target* moves towards it in planning steps, and the shaper
+    moves the *setpoint* towards the target within the limits of speed and acceleration. The *full fence* is the limits
+    as the user gave them, and the *fence for setpoints* is that less ``flight.tether_margin_m``.
+
     An argument named ``vehicle`` is the UAV's measured x, y, z, roll, pitch and yaw (6,), or None while its pose cannot
     be trusted.
     """

@@ -30,6 +30,9 @@ class PoseSearch:
     A candidate is a pose with its own beams. ``run`` lists the stages, and each stage is made of rounds, in which the
     beams of all remaining candidates are tuned and then scored. A peak is a local maximum of the score over the poses.
     Distances are counted in spacings, where one spacing is the typical distance between the surveyed poses.
+
+    A score is the optimiser's smooth estimate of the secrecy rate. It only ranks candidates, and is never a stated
+    rate. Adding two ``Candidates`` with ``+`` joins them into one list.
     """
 
     def __init__(self, optimiser: Optimiser, region: Region, planner: Planner, schedule: Schedule, number: int) -> None:

@@ -55,9 +55,10 @@ class Tracker:
         self._update(detections, pairs, flight)
         new = self._new_tracks(detections, pairs, stamp_s, flight)
         self._add_and_prune(new, pairs, memory_s)
-        return not new["twin_of"].all()
+        return not new["twin_of"].all()  # ``twin_of`` is 0 for a track that is nobody's twin
 
     def _note_stamp(self, stamp_s: float, flight: Flight) -> None:
+        """Keep the newest stamp, and a decaying maximum of how far a list's stamp has lagged behind it."""
         if stamp_s > self.newest_s:
             self._delay_s *= math.exp((self.newest_s - stamp_s) / PERIOD_MEMORY_S)
             self.newest_s = stamp_s
