@@ -160,7 +160,8 @@ def test_a_cut_inside_a_sqlite_page_keeps_the_rows_before_the_cut(tmp_path):
 def test_a_sqlite_index_that_points_at_the_wrong_row_is_not_believed(tmp_path):
     file = bags.storage_file(bags.write(tmp_path / "bag", ROWS, "SQLITE3"))
     data, time = file.read_bytes(), ROWS[50][2].to_bytes(8, "big")
-    assert data.count(time + bytes([51])) == 1  # an entry of the index: the time and the row's id
+    # An entry of the index is the time and the row's id. Some builds of SQLite leave an old copy in a freed page.
+    assert time + bytes([51]) in data
     file.write_bytes(data.replace(time + bytes([51]), time + bytes([52])))
     assert rows_of(file)[0] == ROWS
 
