@@ -19,7 +19,8 @@ ORDER_HINT = "GeoJSON has the longitude first, and --charger and --ground-statio
 
 
 def origin_of(marks: Marks) -> WorldOrigin:
-    return WorldOrigin(latitude_deg=marks.charger.geometry.y, longitude_deg=marks.charger.geometry.x)
+    ((longitude_deg, latitude_deg),) = shapely.get_coordinates(marks.charger.geometry).tolist()
+    return WorldOrigin(latitude_deg, longitude_deg)
 
 
 def placed(equipment: Scenario, marks: Marks) -> Scenario:
