@@ -1,6 +1,7 @@
 """Arguments and output rules that the subcommands share."""
 
 import argparse
+import re
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -98,6 +99,11 @@ def _flight_duration_s(text: str) -> float:
         return Spec("float", None, "s", "", minimum=1, maximum=_LONGEST_FLIGHT_S).parse("the duration", text)
     except InputError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def allow_negative_values(parser: argparse.ArgumentParser) -> None:
+    """Without this, argparse takes a value such as -10:10:5 or -33.9,18.4 for an option."""
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
 
 
 def add_force(parser: argparse.ArgumentParser) -> None:

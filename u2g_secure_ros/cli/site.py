@@ -1,11 +1,10 @@
 """u2g-secure site."""
 
 import argparse
-import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from u2g_secure_ros.cli.common import add_force, claim_outputs, set_layers
+from u2g_secure_ros.cli.common import add_force, allow_negative_values, claim_outputs, set_layers
 from u2g_secure_ros.settings.declaration import Spec
 from u2g_secure_ros.settings.errors import InputError
 
@@ -23,7 +22,7 @@ _CAUTION = (
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser._negative_number_matcher = re.compile(r"-\.?\d")  # or argparse takes -33.9,18.4 for an option
+    allow_negative_values(parser)
     add = parser.add_argument
     add("maps", nargs="+", type=Path, metavar="MAP", help="GeoJSON files with buildings, and with marked points")
     add("--out", type=Path, required=True, metavar="FILE", help="the scenario to write")

@@ -1,16 +1,23 @@
 """u2g-secure sweep."""
 
 import argparse
-import re
 import sys
 from functools import partial
 from pathlib import Path
 
-from u2g_secure_ros.cli.common import SCENARIO_HELP, add_fly, add_force, add_settings, claim_outputs, scenario_of
+from u2g_secure_ros.cli.common import (
+    SCENARIO_HELP,
+    add_fly,
+    add_force,
+    add_settings,
+    allow_negative_values,
+    claim_outputs,
+    scenario_of,
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser._negative_number_matcher = re.compile(r"-\.?\d")  # or argparse takes -10:10:5 for an option
+    allow_negative_values(parser)
     parser.add_argument("scenario", help=SCENARIO_HELP)
     parser.add_argument("name", help="the setting to vary; u2g-secure settings lists them")
     parser.add_argument(
