@@ -14,12 +14,13 @@ from u2g_secure_ros.bridges.live.frame_note import FrameNote
 from u2g_secure_ros.model import hiding
 from u2g_secure_ros.model.link_geometry import LinkGeometry, Receivers
 from u2g_secure_ros.model.mutual_information import achievable_rate, as_one_receiver
-from u2g_secure_ros.model.propagation import Paths, UavSamples, draw_paths, draw_uav
+from u2g_secure_ros.model.propagation import Paths, UavSamples, complex_gaussian, draw_paths, draw_uav
 from u2g_secure_ros.modem.coding.wiretap import random_bits_needed
 
 _HIDING_PLACES = 32
 _PARTS_PER_TURN, _MOST_PARTS = 16, 64  # of the band, for each turn of the latest path's phase across it
 _SILENCE_SAMPLES = 300  # before a frame and after it. Later reflections are wrapped round.
+_NOISE_VALUES = 2**16  # noise is picked from a table of this many Gaussian values, which is several times as fast
 
 
 class Rays(NamedTuple):
@@ -38,6 +39,7 @@ class Air:
     def __init__(self, seed: int) -> None:
         self.frames = 0
         self._random = np.random.default_rng([seed, *b"air"])
+        self._noise_table = complex_gaussian(self._random, (_NOISE_VALUES,)).astype(np.complex64)
         self._broken_by_sensed = 0
         self._broken_by_place = np.zeros(_HIDING_PLACES, int)
 
@@ -75,23 +77,28 @@ class Air:
         if evm_db is not None:
             amplitudes = 10 ** (evm_db / 20) * np.sqrt(np.mean(abs(sent) ** 2, axis=0))
             sent = sent + amplitudes.astype(np.float32) * self._noise(sent.shape)
-        length = fft.next_fast_len(len(sent) + 2 * _SILENCE_SAMPLES)
-        spectrum = fft.fft(sent.T, length)
-        cycles_per_sample = fft.fftfreq(length)
+        length = fft.next_fast_len(len(sent) + 2 * _SILENCE_SAMPLES, real=True)  # those have the smallest factors
+        padded = np.zeros((sent.shape[1], length), np.complex64)
+        padded[:, _SILENCE_SAMPLES : _SILENCE_SAMPLES + len(sent)] = sent.T
+        spectrum = fft.fft(padded, overwrite_x=True)
+        radians_per_sample = np.float32(math.tau) * fft.fftfreq(length).astype(np.float32)
         heard = np.zeros((rays.gains.shape[1], length), np.complex64)
         for gains, delay_s in zip(rays.gains, rays.delays_s, strict=True):
-            turns = cycles_per_sample * (_SILENCE_SAMPLES + delay_s * sample_rate_hz)
-            phase_rad = (math.tau * (turns - np.rint(turns))).astype(np.float32)
-            heard += (gains.astype(np.complex64) @ spectrum) * (np.cos(phase_rad) - 1j * np.sin(phase_rad))
-        return fft.ifft(heard).T + self._noise((length, len(heard)))
+            path = gains.astype(np.complex64) @ spectrum
+            if delay_s:
+                phase_rad = radians_per_sample * np.float32(delay_s * sample_rate_hz)
+                path *= np.cos(phase_rad) - 1j * np.sin(phase_rad)
+            heard += path
+        samples = self._noise((length, len(heard)))
+        samples += fft.ifft(heard, overwrite_x=True).T
+        return samples
 
     def _draw(self, truth: LinkGeometry, uav: UavSamples, receivers: Receivers) -> Paths:
         return draw_paths(truth, uav, receivers, 1, self._random).faded(self._random).in_baseband()
 
     def _noise(self, shape: tuple[int, ...]) -> np.ndarray:
         """Of unit power."""
-        parts = self._random.standard_normal((*shape, 2), np.float32) * np.float32(math.sqrt(0.5))
-        return parts.view(np.complex64)[..., 0]
+        return self._noise_table.take(self._random.integers(_NOISE_VALUES, size=shape, dtype=np.uint16), mode="wrap")
 
 
 def true_leaks(paths: Paths, note: FrameNote, sample_rate_hz: float, colluding: bool = False) -> np.ndarray:

@@ -23,7 +23,7 @@ from u2g_secure_ros.settings.vehicles import SIMULATED, VEHICLES
 
 PACKAGE = "u2g_secure_ros"
 SWITCH = ("true", "false")
-_PLANNER = "secure_hover"
+_RESTARTED = ("secure_hover", "modem_transmitter")
 _RESTART_DELAY_S = 1.0
 
 
@@ -111,13 +111,15 @@ def _nodes(answer: Answer, given: dict[str, str]) -> list[Node]:
     parameters = [*answer.parameter_files, *(Parameter(name, text, value_type=str) for name, text in answer.parameters)]
     nodes = []
     for executable in answer.executables:
-        options = _placing(answer) | (_restarting(given["vehicle"] == SIMULATED) if executable == _PLANNER else {})
+        options = _placing(answer)
+        if executable in _RESTARTED:
+            options |= _restarting(executable, given["vehicle"] == SIMULATED)
         nodes.append(Node(package=PACKAGE, executable=executable, name=executable, parameters=parameters, **options))
     return nodes
 
 
-def _restarting(simulated: bool) -> dict[str, Any]:
-    """The planner starts again whenever it ends. Meanwhile the bridges hold the position and mute the radio.
+def _restarting(executable: str, simulated: bool) -> dict[str, Any]:
+    """The node starts again whenever it ends. Meanwhile the radio is silent, and PX4 holds the last setpoint.
 
     Only with the built-in simulator does an error end the launch instead, so that it is noticed.
     """
@@ -128,8 +130,8 @@ def _restarting(simulated: bool) -> dict[str, Any]:
         if context.is_shutdown:
             return None
         if simulated and event.returncode > 0:  # it is negative after a signal
-            return Shutdown(reason=f"{_PLANNER} ended")
-        return LogInfo(msg=f"Warning: {_PLANNER} ended, and starts again in {_RESTART_DELAY_S:g} s.")
+            return Shutdown(reason=f"{executable} ended")
+        return LogInfo(msg=f"Warning: {executable} ended, and starts again in {_RESTART_DELAY_S:g} s.")
 
     environment = {FOLDER_VARIABLE: memory}
     return {"respawn": True, "respawn_delay": _RESTART_DELAY_S, "on_exit": on_exit, "additional_env": environment}

@@ -19,6 +19,7 @@ from u2g_secure_ros.sim.world import World
 
 _NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 _LONGEST_WAIT_S = 0.1
+_DELIVERY_PERIOD_S = 0.01
 _WARNING_PERIOD_S = 5.0
 
 
@@ -37,7 +38,8 @@ class AirNode(LinkNode):
         gc.freeze()  # a full collection would make a frame late
         self.create_subscription(Float64MultiArray, "hover_sim/true_poses", self._on_true_poses, _NEWEST)
         self.closing.callback(lambda: print(self._radio.summary(), flush=True))
-        self.keep_doing(self._carry)
+        self.keep_doing(self._transmit)
+        self.keep_doing(self._deliver)
         self.keep_reporting(self._report)
 
     def on_settings(self, settings: Scenario) -> None:
@@ -49,13 +51,16 @@ class AirNode(LinkNode):
     def _truth(self) -> LinkGeometry | None:
         return None if self._true_states is None else self._world.truth_of(self._true_states)
 
-    def _carry(self) -> None:
+    def _transmit(self) -> None:
         try:
-            if block := self._samples.receive(min(_LONGEST_WAIT_S, self._radio.next_end_s - time.monotonic())):
+            if block := self._samples.receive(_LONGEST_WAIT_S):
                 arrived_s = time.monotonic()
                 self._radio.transmit(block, self._truth(), arrived_s)
         except InputError as error:
             self.get_logger().warning(f"Cannot carry a frame. {error}", throttle_duration_sec=_WARNING_PERIOD_S)
+
+    def _deliver(self) -> None:
+        time.sleep(_DELIVERY_PERIOD_S)
         self._radio.deliver(time.monotonic())
 
     def _report(self) -> Report:

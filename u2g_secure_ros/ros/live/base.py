@@ -1,8 +1,10 @@
-"""What the live link's nodes share: a report once a second, and a thread for work that waits on a socket."""
+"""What the live link's nodes share: a report once a second, and threads for work that waits on a socket."""
 
+import ctypes
 import threading
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.clock import Clock, ClockType
@@ -11,14 +13,17 @@ from u2g_secure_ros.ros.nodes.messages import MESSAGES
 from u2g_secure_ros.ros.process.parameters import SettingsNode
 
 _REPORT_PERIOD_S = 1.0
+_M_TOP_PAD, _M_MMAP_THRESHOLD = -2, -3  # glibc's names for the options of mallopt
+_REUSED_BYTES = 2**25
 Report = tuple[int, str, Mapping[str, object]]  # the level, the message and the values of /diagnostics
 
 
 class LinkNode(SettingsNode):
     def __init__(self, name: str) -> None:
         super().__init__(name)
+        _reuse_freed_memory()
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
-        self._background: Future | None = None
+        self._background: list[Future] = []
 
     def every(self, period_s: float, work: Callable[[], None]) -> None:
         """On the steady clock, which goes on when a simulator stops."""
@@ -26,8 +31,8 @@ class LinkNode(SettingsNode):
 
     def keep_reporting(self, report: Callable[[], Report]) -> None:
         def publish() -> None:
-            if self._background is not None and self._background.done():
-                self._background.result()  # its error ends the node
+            for job in filter(Future.done, self._background):
+                job.result()  # its error ends the node
             self._diagnostics.publish(MESSAGES.diagnostics(self.now_s(), self.get_fully_qualified_name(), *report()))
 
         self.every(_REPORT_PERIOD_S, publish)
@@ -40,5 +45,12 @@ class LinkNode(SettingsNode):
             while not stopped.is_set():
                 work()
 
-        self._background = self.closing.enter_context(ThreadPoolExecutor(1)).submit(repeat)
+        self._background.append(self.closing.enter_context(ThreadPoolExecutor(1)).submit(repeat))
         self.closing.callback(stopped.set)
+
+
+def _reuse_freed_memory() -> None:
+    """glibc gives each frame's arrays back to the system, and getting new pages takes up to a third of the time."""
+    with suppress(AttributeError):  # another C library
+        for option in (_M_TOP_PAD, _M_MMAP_THRESHOLD):
+            ctypes.CDLL(None).mallopt(option, _REUSED_BYTES)
