@@ -9,7 +9,7 @@ import sys
 from u2g_secure_ros.settings.threads import ONE_THREAD
 
 PARTS = (
-    *("speed", "lanes", "scaling", "sites", "hidden", "ray_tracer"),
+    *("speed", "lanes", "scaling", "sites", "hidden", "rare_risk", "ray_tracer"),
     *("honesty", "events", "pedestrians", "tracker", "replay"),
     *("modem_speed", "modem_codes", "modem_sites"),
     *("load", "walking", "settling", "flood", "view", "memory", "live_link"),  # the real node, in real time

@@ -41,36 +41,41 @@ class DenseSearch:
         return np.concatenate(rates)
 
     def _worst_places(self, count: int, first_samples: int, risk: float, reflections: bool) -> np.ndarray:
-        places = self._scattered(count)
+        places = scattered(self._hidden, count, self._random)
         scores = np.quantile(self._rates(places, first_samples, reflections), 1 - risk, axis=1)
         below_uav, spread = complex(*self._geometry.uav.position_m[:2]), 1.5 / np.sqrt(count)
         for (share, sample_count), fewest in zip(_ROUNDS, _FEWEST_KEPT, strict=True):
             places = places[np.argsort(-scores)[: max(fewest, round(share * count))]]
             outwards, around = self._random.normal(0, spread, (2, _NEIGHBOURS, len(places)))
             neighbours = below_uav + (places - below_uav) * np.exp(3 * outwards + 1j * around)
-            places, spread = np.append(places, _outside(self._hidden, neighbours.ravel())), spread / 2
+            places, spread = np.append(places, outside(self._hidden, neighbours.ravel())), spread / 2
             scores = np.quantile(self._rates(places, sample_count, reflections), 1 - risk, axis=1)
         return places[np.argsort(-scores)[:_FINALISTS]]
 
-    def _scattered(self, count: int) -> np.ndarray:
-        """Copies of the edge, enlarged about its middle. A tenth lie on the edge, and most of the others near it."""
-        ring = _ring(self._hidden)
-        lengths_m = np.append(0, np.cumsum(abs(np.diff(ring))))
-        edge = np.interp(lengths_m[-1] * self._random.random(count), lengths_m, ring)
-        scale = np.where(np.arange(count) % 10, _FARTHEST_SCALE ** self._random.random(count) ** 2, 1) + 1e-6
-        return _outside(self._hidden, ring.mean() + scale * (edge - ring.mean()))
-
     def _rates(self, places: np.ndarray, sample_count: int, reflections: bool) -> np.ndarray:
-        geometry, hidden, random = self._geometry, self._hidden, self._random
-        node = GroundNode(rician_k=hidden.rician_k, gain_db=hidden.net_gain_db, array=hidden.array)
+        geometry, random = self._geometry, self._random
         uav, rates = draw_uav(geometry, sample_count, random), []
         for some in np.array_split(places, min(len(places), 1 + len(places) * sample_count // _ROWS_AT_ONCE)):
-            states, sigmas = np.zeros((2, len(some), 6))
-            states[:, 0], states[:, 1], states[:, 2], sigmas[:, 5] = some.real, some.imag, hidden.height_m, np.inf
-            listeners = Receivers.of([(node, states, sigmas)], geometry.radio.wavelength_m)
-            paths = draw_paths(geometry, uav, listeners, sample_count, random, reflections)
+            paths = draw_paths(geometry, uav, listeners_at(geometry, some), sample_count, random, reflections)
             rates.append(achievable_rate(paths.faded(random).matrices(), *self._beams))
         return np.concatenate(rates)
+
+
+def scattered(hidden: HiddenEavesdropper, count: int, random: np.random.Generator) -> np.ndarray:
+    """Copies of the edge, enlarged about its middle. A tenth lie on the edge, and most of the others near it."""
+    ring = _ring(hidden)
+    lengths_m = np.append(0, np.cumsum(abs(np.diff(ring))))
+    edge = np.interp(lengths_m[-1] * random.random(count), lengths_m, ring)
+    scale = np.where(np.arange(count) % 10, _FARTHEST_SCALE ** random.random(count) ** 2, 1) + 1e-6
+    return outside(hidden, ring.mean() + scale * (edge - ring.mean()))
+
+
+def listeners_at(geometry: LinkGeometry, places: np.ndarray) -> Receivers:
+    hidden = geometry.threat.hidden
+    node = GroundNode(rician_k=hidden.rician_k, gain_db=hidden.net_gain_db, array=hidden.array)
+    states, sigmas = np.zeros((2, len(places), 6))
+    states[:, 0], states[:, 1], states[:, 2], sigmas[:, 5] = places.real, places.imag, hidden.height_m, np.inf
+    return Receivers.of([(node, states, sigmas)], geometry.radio.wavelength_m)
 
 
 def hidden_alone(geometry: LinkGeometry) -> LinkGeometry:
@@ -86,7 +91,7 @@ def _ring(hidden: HiddenEavesdropper) -> np.ndarray:
     return complex(*hidden.watched_centre_m[:2]) + radius_m * np.exp(2j * np.pi * np.arange(721) / 720)
 
 
-def _outside(hidden: HiddenEavesdropper, points: np.ndarray) -> np.ndarray:
+def outside(hidden: HiddenEavesdropper, points: np.ndarray) -> np.ndarray:
     """Those of the points that are not watched. The outline is tested by its winding number."""
     if not hidden.watched_outline_m:
         return points[abs(points - complex(*hidden.watched_centre_m[:2])) >= (hidden.watched_radius_m or 0.0)]

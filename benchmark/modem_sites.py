@@ -5,10 +5,8 @@ only the planner's own expectation is shown. Delivered is what a frame carries, 
 arrives. Spare is how far the random bits exceed what the referee's leak asks for, in bits a symbol.
 """
 
-import importlib
 import math
 import os
-import sys
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -17,6 +15,7 @@ import numpy as np
 import yaml
 
 import u2g_secure_ros
+from benchmark.brute_force import outside_program
 from benchmark.scenarios import reachable_rates
 from benchmark.table import Targets, heading, row
 from u2g_secure_ros.modem.coding.wiretap import SECURITY_BITS
@@ -33,7 +32,7 @@ _FOR_THE_MODEM = {"modem.enabled": True, "planner.search_budget_s": 3600}  # so 
 
 
 def run() -> Targets:
-    air = _outside("air")
+    air = outside_program("air")
     heading("Scenario", "Streams", "Power dB", "Sent", "Expected", "Arrived", "Delivered", "Spare")
     groups = ("field sites", list(reachable_rates("field_rates.csv")), 26.3), ("data-sheet radios", _RADIOS, 10.9)
     for group, names, target in groups:
@@ -53,7 +52,7 @@ def measure(path: Path, draws: int = _DRAWS) -> tuple[float, float, float]:
         row(path.stem, "muted", *[""] * 6)
         return 0.0, 0.0, math.inf
     sent, arrived, spare = plan.modem.secret_bits_per_sample, math.nan, math.nan
-    if (air := _outside("air")) and (referee := _outside("referee")):
+    if (air := outside_program("air")) and (referee := outside_program("referee")):
         scenario = referee.resolved(yaml.safe_load(path.read_text(encoding="utf-8")))
         arrived = _arrived_share(air, scenario, plan.to_json(), transmission, draws)
         spare = _spare_bits(referee, scenario, plan.to_json())
@@ -61,14 +60,6 @@ def measure(path: Path, draws: int = _DRAWS) -> tuple[float, float, float]:
     power_db, expected = 20 * math.log10(np.linalg.norm(transmission.beams)), sent * plan.modem.arrival_chance
     row(path.stem, streams, power_db, sent, expected, arrived, sent * arrived, f"{spare:+.3f}")
     return expected, sent * arrived, spare
-
-
-def _outside(name: str) -> ModuleType | None:
-    if not (folder := os.environ.get("U2G_AIR")):
-        return None
-    if folder not in sys.path:
-        sys.path.append(folder)
-    return importlib.import_module(name)
 
 
 def _arrived_share(air: ModuleType, scenario: dict, plan: dict, transmission: Transmission, draws: int) -> float:

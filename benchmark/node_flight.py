@@ -8,7 +8,6 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from importlib.resources import files
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +15,7 @@ import numpy as np
 import yaml
 
 from benchmark import released
+from benchmark.scenarios import document_of
 from u2g_secure_ros.planning.plan import prepare
 from u2g_secure_ros.ros.demo.local_graph import LocalGraph, require_ros
 from u2g_secure_ros.settings.scenario import Scenario
@@ -62,7 +62,7 @@ def fly_node(name: str, scenario: Scenario, duration_s: float, busy_loops: int =
 
 def _written(name: str, scenario: Scenario, folder: Path) -> Path:
     """With no key that version 0.1.0 lacks, unless the shipped file has one."""
-    document = yaml.safe_load(files("u2g_secure_ros").joinpath(f"scenarios/{name}.yaml").read_text())
+    document = document_of(name)
     document |= {"seed": scenario.seed, "sim": {"airborne": True}}
     like, document["eavesdroppers"] = document["eavesdroppers"], []
     for index, node in enumerate(scenario.eavesdroppers):

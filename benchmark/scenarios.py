@@ -1,10 +1,14 @@
 """The scenarios that the parts fly: shipped ones, with other people on the ground."""
 
 import csv
+import tempfile
 from dataclasses import replace
+from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import yaml
 
 from u2g_secure_ros.settings.overrides import override
 from u2g_secure_ros.settings.scenario import Scenario
@@ -37,3 +41,14 @@ def crowded(count: int) -> Scenario:
     grid_m = np.array([node.position_m for node in base.eavesdroppers])
     places_m = np.random.default_rng(0).uniform(grid_m.min(axis=0), grid_m.max(axis=0), (count, 3)).tolist()
     return replace(base, eavesdroppers=tuple(replace(base.eavesdroppers[0], position_m=tuple(p)) for p in places_m))
+
+
+def document_of(name: str) -> dict[str, Any]:
+    """A shipped scenario's YAML, as plain dicts and lists."""
+    return yaml.safe_load(files("u2g_secure_ros").joinpath(f"scenarios/{name}.yaml").read_text())
+
+
+def from_document(document: dict[str, Any]) -> Scenario:
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "scenario.yaml")).write_text(yaml.safe_dump(document))
+        return load_scenario(path)

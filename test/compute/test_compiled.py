@@ -37,7 +37,7 @@ def test_the_hot_loops_use_vector_instructions():
     numba.njit(sample_rates.sample_rates.types)(
         sample_rates.sample_rates.function
     )  # cached code cannot be read, so compile it here
-    for kernel in (rays.add_ray, mimo.next_fade, mimo.rate):
+    for kernel in (rays.add_ray, mimo.generate_fade, mimo.rate):
         assembly = next(iter(kernel.inspect_asm().values()))
         widths = re.findall(r"\bv?(?:mul|add|sub|div|sqrt|fn?m(?:add|sub)\d+)([ps])s\b", assembly)
         assert widths.count("p") > max(20, 10 * widths.count("s")), kernel

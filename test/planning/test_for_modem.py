@@ -113,8 +113,8 @@ def test_a_null_that_holds_only_at_the_carrier_does_not_count():
     snr = 524 / 488 * 10 ** (setup.radio.reference_snr_db / 10) / 30**setup.radio.path_loss_exponent
     turns = np.linspace(-1e7, 1e7, 1001) * 12 / 299_792_458
     exact = np.log2(1 + snr * abs(0.7 - 0.7 * np.exp(2j * np.pi * turns)) ** 2).mean()
-    leak_rate = frame_leak_rate(geometry, precoder, np.zeros((2, 0)), 0.05, 0, np.random.default_rng(0))
-    assert 1 < exact < leak_rate < exact + 0.1
+    leak_rate = frame_leak_rate(geometry, precoder, np.zeros((2, 0)), 0.05, 0)
+    assert 1 < exact and leak_rate == pytest.approx(exact, abs=0.05)
 
 
 def test_plans_give_the_modems_rate_only_when_it_is_on(capsys):

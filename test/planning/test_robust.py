@@ -89,7 +89,8 @@ def test_the_objectives_gradient_matches_finite_differences(name, changes, modem
     effort = Effort(
         sample_count=48, rows=10**6, fades=2, exact_fades=32, softness=0.5, first_step=0
     )  # every row is kept
-    fixed = problem.batch(effort.sample_count), *problem.sample(effort)[:2], *problem.placed(start.poses)
+    samples = problem.plain_samples(effort)
+    fixed = samples.batch, samples.groups, samples.shares, samples.chosen, *problem.placed(start.poses)
 
     def objective(points, iterations=0):
         """The points as the optimiser scales them, their values and their gradients."""

@@ -5,6 +5,7 @@ poorly that a Gaussian error is not credible. It may stand anywhere in a disc ro
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -31,9 +32,14 @@ class Whereabouts:
     listener: Receivers  # one: its equipment, height and heading
     shape: Shape
     inside: bool
+    # Which of the allowed places (n,) matter, where other beams guard the rest. None means all.
+    part: Callable[[np.ndarray], np.ndarray] | None = None
 
     def allows(self, points: np.ndarray) -> np.ndarray:
         return self.shape.contains(points) == self.inside
+
+    def in_part(self, places: np.ndarray) -> np.ndarray:
+        return np.ones(len(places), bool) if self.part is None else self.part(places)
 
     def nearest(self, points: np.ndarray) -> np.ndarray:
         """The allowed places that are nearest to these points."""
@@ -59,7 +65,8 @@ def copies_at(listener: Receivers, places: np.ndarray) -> Receivers:
 
 def of_hidden(geometry: LinkGeometry) -> Whereabouts:
     """Outside the watched area, with any heading."""
-    return _of_hidden(geometry.threat.hidden, geometry.radio.wavelength_m)
+    whereabouts = _of_hidden(geometry.threat.hidden, geometry.radio.wavelength_m)
+    return whereabouts if geometry.hiding_part is None else replace(whereabouts, part=geometry.hiding_part)
 
 
 def of_vague(geometry: LinkGeometry, index: int, risk: float) -> Whereabouts:

@@ -1,7 +1,7 @@
 """What is known at one moment: where the antennas are, and how well that is known."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
@@ -133,6 +133,8 @@ class LinkGeometry:
     destination: Receivers
     eavesdroppers: Receivers
     modem: ModemLimits = ModemLimits()
+    band_offsets_hz: tuple[float, ...] = (0.0,)  # from the carrier: the kernels' rates are means over these
+    hiding_part: Callable[[np.ndarray], np.ndarray] | None = None  # see ``hiding.Whereabouts.part``
 
     @classmethod
     def of(cls, scenario: Scenario) -> "LinkGeometry":

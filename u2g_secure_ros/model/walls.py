@@ -67,3 +67,9 @@ def _distance_to_segment(point: complex, segment: _Segment) -> float:
     start, end = segment
     share_along = ((point - start) / (end - start)).real if abs(end - start) > _NO_LENGTH_M else 0.0
     return abs(point - start - min(max(share_along, 0.0), 1.0) * (end - start))
+
+
+def distance_to_plane_m(wall: Wall, point_m: np.ndarray) -> float:
+    """To the endless plane in which the wall stands."""
+    start, end, point = (complex(*each[:2]) for each in (wall.from_m, wall.to_m, point_m))
+    return abs(((point - start) / (end - start)).imag) * abs(end - start)

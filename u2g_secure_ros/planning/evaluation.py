@@ -44,7 +44,8 @@ def evaluate(
             f"Divide both by {math.sqrt(power):.6g}."
         )
     ensure_compiled()
-    return check(geometry, _fewest_columns(signal), _fewest_columns(noise), scenario.risk, scenario.seed)
+    beams = _fewest_columns(signal), _fewest_columns(noise)
+    return check(geometry, *beams, scenario.risk, scenario.seed, link_risk=scenario.link_risk)
 
 
 def draw_channels(

@@ -23,7 +23,7 @@ from u2g_secure_ros.modem.rate_choice import (
 )
 from u2g_secure_ros.modem.waveform.grid import MAX_STREAMS, PREAMBLE_SYMBOLS, SYMBOL_SAMPLES
 from u2g_secure_ros.planning.design import Design, SearchDepth
-from u2g_secure_ros.planning.modem_check import ModemPlan, check_for_modem, with_one_fade
+from u2g_secure_ros.planning.modem_check import ModemPlan, check_for_modem, frame_loss_risk, with_one_fade
 from u2g_secure_ros.planning.plan import Plan, checked, method_of
 from u2g_secure_ros.planning.region import Region
 from u2g_secure_ros.rates.check import FOR_PLANS
@@ -95,7 +95,8 @@ def _search(geometry: LinkGeometry, scenario: Scenario, streams: int, power_db: 
     radio = replace(geometry.radio, reference_snr_db=geometry.radio.reference_snr_db + power_db)
     geometry = with_one_fade(replace(geometry, radio=radio, modem=limits))
     region = Region(scenario.uav, Fence.full(scenario), geometry)
-    design = method_of(scenario).search(geometry, scenario, region, SearchDepth.FULL, budget_s=budget_s).best
+    for_frames = replace(scenario, link_risk=frame_loss_risk(scenario))
+    design = method_of(scenario).search(geometry, for_frames, region, SearchDepth.FULL, budget_s=budget_s).best
     directions, amplitudes, _ = np.linalg.svd(design.precoder, full_matrices=False)
     strongest, amplitude = (directions * amplitudes)[:, :streams], 10 ** (power_db / 20)  # the paper's method has more
     return replace(design, precoder=amplitude * strongest, noise_precoder=amplitude * design.noise_precoder)
@@ -105,7 +106,7 @@ def _without_useless_signal(design: Design, geometry: LinkGeometry, scenario: Sc
     """With the signal turned down, if the streams have more SINR on average than the modem's highest rate needs."""
     channels = _channel_samples(geometry, scenario)
     sinrs = stream_sinrs(channels, design.precoder, design.noise_precoder, geometry.radio.evm_db)
-    mean_rate = np.quantile(np.log2(1 + sinrs).mean(axis=(2, 3)), scenario.risk, axis=1).min()
+    mean_rate = np.quantile(np.log2(1 + sinrs).mean(axis=(2, 3)), frame_loss_risk(scenario), axis=1).min()
     surplus = (2**mean_rate - 1) / 10 ** (HIGHEST_USEFUL_SINR_DB / 10)
     return replace(design, precoder=design.precoder / math.sqrt(max(1.0, surplus)))
 
@@ -119,7 +120,7 @@ def _checked(design: Design, geometry: LinkGeometry, scenario: Scenario, body_sy
     if plan.mute_reason:
         return replace(plan, modem=ModemPlan())
     streams = plan.precoder[:, plan.precoder.any(axis=0)]
-    modem = check_for_modem(geometry, streams, plan.noise_precoder, body_symbols, scenario.risk, scenario.seed)
+    modem = check_for_modem(geometry, streams, plan.noise_precoder, body_symbols, scenario)
     if modem.transmission:
         return replace(plan, modem=modem)
     reason = ModemMute.NO_SECRET_BITS.reason(link_rate=plan.link_rate, leak_rate=plan.leak_rate)

@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 from scipy.linalg import expm
 
-from u2g_secure_ros.model import hiding
 from u2g_secure_ros.model.link_geometry import LinkGeometry
 from u2g_secure_ros.model.sampling import Stream
 from u2g_secure_ros.modem.rate_choice import DESTINATION_POWER_GAIN, EAVESDROPPER_POWER_GAIN, choose_rates
 from u2g_secure_ros.modem.transmitter import Transmission
 from u2g_secure_ros.rates.check import check
-from u2g_secure_ros.rates.wideband import band_leak_rate, destination_channels, safe_risk, stream_sinrs
+from u2g_secure_ros.rates.estimator import USUAL_RISK
+from u2g_secure_ros.rates.rare import RARE_RISK
+from u2g_secure_ros.rates.wideband import destination_channels, over_the_band, safe_risk, stream_sinrs
+from u2g_secure_ros.settings.scenario import Scenario
 
 # The check's own margin leaves about one plan in twenty a little short. A frame, once sent, cannot be taken back, so
 # its leak is checked for this share of the risk. That is two more standard errors, and costs about 0.04 bit a symbol.
@@ -50,11 +52,11 @@ class ModemPlan:
 
 
 def check_for_modem(
-    geometry: LinkGeometry, precoder: np.ndarray, noise_precoder: np.ndarray, body_symbols: int, risk: float, seed: int
+    geometry: LinkGeometry, precoder: np.ndarray, noise_precoder: np.ndarray, body_symbols: int, scenario: Scenario
 ) -> ModemPlan:
     """The best frame for these beams. Each column of ``precoder`` is a stream, in the scenario's phase convention."""
-    random = np.random.default_rng((seed, Stream.CHECK))
-    leak_rate = frame_leak_rate(geometry, precoder, noise_precoder, _LEAK_RISK_SHARE * risk, seed, random)
+    random, risk = np.random.default_rng((scenario.seed, Stream.CHECK)), frame_loss_risk(scenario)
+    leak_rate = frame_leak_rate(geometry, precoder, noise_precoder, _LEAK_RISK_SHARE * scenario.risk, scenario.seed)
     sample_count = min(_MAX_LINK_SAMPLES, round(_LINK_TAIL_SAMPLES / risk))
     channels = math.sqrt(DESTINATION_POWER_GAIN) * destination_channels(geometry, sample_count, random)
 
@@ -68,38 +70,33 @@ def check_for_modem(
     return max(plans, key=lambda plan: plan.secret_bits_per_s)
 
 
+def frame_loss_risk(scenario: Scenario) -> float:
+    """The link's risk, unless that is rare. The table of what each code needs was not measured for rarer losses."""
+    return max(RARE_RISK, scenario.accepted_link_risk)
+
+
 def with_one_fade(geometry: LinkGeometry) -> LinkGeometry:
     """A frame is too short to average over fades, whatever the scenario says of other codewords."""
     return replace(geometry, radio=replace(geometry.radio, fades_per_codeword=1))
 
 
+def frame_geometries(geometry: LinkGeometry) -> list[LinkGeometry]:
+    """Those whose leak a frame must cover: with one fade, at the carrier and then as the mean over the band."""
+    one_fade = with_one_fade(geometry)
+    return [one_fade, *filter(None, [over_the_band(one_fade)])]
+
+
 def frame_leak_rate(
-    geometry: LinkGeometry,
-    precoder: np.ndarray,
-    noise_precoder: np.ndarray,
-    risk: float,
-    seed: int,
-    random: np.random.Generator,
+    geometry: LinkGeometry, precoder: np.ndarray, noise_precoder: np.ndarray, risk: float, seed: int
 ) -> float:
     """The bits per data symbol that no eavesdropper learns more than, with chance 1 - risk.
 
-    The power is raised by what an eavesdropper can collect from the prefixes. The result is the worst of the check for
-    one fade, the check for the scenario's own fading, and the mean over the band.
+    The power is raised by what an eavesdropper can collect from the prefixes. The result is the worst of the checks
+    for ``frame_geometries`` and for the scenario's own fading.
     """
     signal, noise = (math.sqrt(EAVESDROPPER_POWER_GAIN) * matrix for matrix in (precoder, noise_precoder))
-    one_fade = with_one_fade(geometry)
-    leaks: list[float | None] = [check(one_fade, signal, noise, risk, seed).leak_rate]
-    if geometry.radio.fades_per_codeword != 1:
-        leaks.append(check(geometry, signal, noise, risk, seed).leak_rate)
-    if len(geometry.eavesdroppers):
-        colluding = geometry.threat.collusion
-        leaks.append(band_leak_rate(geometry, geometry.eavesdroppers, signal, noise, risk, random, colluding))
-    if geometry.has_hidden:
-        alone = replace(one_fade, eavesdroppers=geometry.eavesdroppers[:0])
-        if hidden := check(alone, signal, noise, risk, seed).limited_by:
-            at_best_place = hiding.listeners(geometry, np.array([complex(*hidden.position_m[:2])]))
-            leaks.append(band_leak_rate(geometry, at_best_place, signal, noise, risk, random))
-    return max(leak for leak in leaks if leak is not None)
+    geometries = frame_geometries(geometry) + [geometry] * (geometry.radio.fades_per_codeword != 1)
+    return max(check(each, signal, noise, risk, seed, link_risk=USUAL_RISK).leak_rate for each in geometries)
 
 
 def _mixtures(precoder: np.ndarray, noise_precoder: np.ndarray, channels: np.ndarray) -> list[np.ndarray]:

@@ -6,28 +6,22 @@ the transmitter needs to size a frame.
 
 import math
 import time
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from u2g_secure_ros.model import hiding
 from u2g_secure_ros.model.link_geometry import LinkGeometry, ModemLimits
-from u2g_secure_ros.model.sampling import Stream
 from u2g_secure_ros.modem.rate_choice import EAVESDROPPER_POWER_GAIN, MAX_BITS_PER_SYMBOL, SNR_GAP_DB
 from u2g_secure_ros.planning.design import Design
 from u2g_secure_ros.planning.explanation import why_muted
-from u2g_secure_ros.planning.modem_check import with_one_fade
+from u2g_secure_ros.planning.modem_check import frame_geometries, with_one_fade
 from u2g_secure_ros.planning.plan import MIN_SECRECY_RATE, Plan, checked
 from u2g_secure_ros.rates.check import Precision, check
-from u2g_secure_ros.rates.listener import ListenerKind
-from u2g_secure_ros.rates.wideband import band_leak_rate, band_offsets_hz
+from u2g_secure_ros.rates.estimator import USUAL_RISK
 from u2g_secure_ros.settings.scenario import Scenario
 
 _ONE_STREAM = ModemLimits(1, 10 ** (SNR_GAP_DB / 10), MAX_BITS_PER_SYMBOL)
 _RAISED_AMPLITUDE = math.sqrt(EAVESDROPPER_POWER_GAIN)
-_BAND_TAIL_SAMPLES = 12  # so few give a wide margin, and no less honest a leak
-_PROBED_HIDING_PLACES = 4  # for whether a hidden eavesdropper's band is flat
 
 
 def for_optimiser(geometry: LinkGeometry, scenario: Scenario) -> LinkGeometry:
@@ -47,11 +41,16 @@ def checked_for_frames(design: Design, geometry: LinkGeometry, scenario: Scenari
     raised = replace(
         design, precoder=_RAISED_AMPLITUDE * stream, noise_precoder=_RAISED_AMPLITUDE * design.noise_precoder
     )
-    plan = checked(raised, with_one_fade(geometry), scenario, precision)
+    at_carrier, *over_band = frame_geometries(geometry)
+    plan = checked(raised, at_carrier, scenario, precision)
     if not plan.muted_by:
-        link_rate, leak_rate = plan.link_rate, max([plan.leak_rate, *_band_leaks(plan, geometry, scenario, precision)])
+        link_rate, leak_rate, beams = plan.link_rate, plan.leak_rate, (plan.precoder, plan.noise_precoder)
+        for band in over_band:
+            leak_rate = max(
+                leak_rate, check(band, *beams, scenario.risk, scenario.seed, precision, USUAL_RISK).leak_rate
+            )
         if geometry.radio.fades_per_codeword != 1:  # the radio command's rates must keep their usual meaning too
-            usual = check(geometry, plan.precoder, plan.noise_precoder, scenario.risk, scenario.seed, precision)
+            usual = check(geometry, *beams, scenario.risk, scenario.seed, precision, scenario.link_risk)
             link_rate, leak_rate = min(link_rate, usual.link_rate), max(leak_rate, usual.leak_rate)
         plan = replace(
             plan,
@@ -63,23 +62,3 @@ def checked_for_frames(design: Design, geometry: LinkGeometry, scenario: Scenari
         if plan.secrecy_rate < MIN_SECRECY_RATE:
             plan = plan.muted(why_muted(geometry, plan.limited_by))
     return replace(plan, solve_time_s=time.perf_counter() - started_s)
-
-
-def _band_leaks(plan: Plan, geometry: LinkGeometry, scenario: Scenario, precision: Precision) -> Iterator[float]:
-    """The mean leak over the band, to the sensed eavesdroppers and to the hidden one. A flat band gives none."""
-    random, risk = np.random.default_rng((scenario.seed, Stream.CHECK)), scenario.risk
-    beams = plan.precoder, plan.noise_precoder
-    groups = [(geometry.eavesdroppers, geometry.threat.collusion)] if len(geometry.eavesdroppers) else []
-    if geometry.has_hidden:
-        probed = hiding.listeners(geometry, hiding.rings(geometry, _PROBED_HIDING_PLACES))
-        if len(band_offsets_hz(geometry, probed, random)) > 1:
-            hidden = plan.limited_by
-            if hidden is None or hidden.kind is not ListenerKind.HIDDEN:
-                alone = replace(with_one_fade(geometry), eavesdroppers=geometry.eavesdroppers[:0])
-                hidden = check(alone, *beams, risk, scenario.seed, precision).limited_by
-            if hidden is not None:
-                groups.append((hiding.listeners(geometry, np.array([complex(*hidden.position_m[:2])])), False))
-    for receivers, colluding in groups:
-        leak_rate = band_leak_rate(geometry, receivers, *beams, risk, random, colluding, _BAND_TAIL_SAMPLES)
-        if leak_rate is not None:
-            yield leak_rate

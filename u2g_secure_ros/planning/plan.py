@@ -198,7 +198,10 @@ def checked(design: Design, geometry: LinkGeometry, scenario: Scenario, precisio
     started_s = time.perf_counter()
     precoder, noise_precoder = map(_orthogonal_streams, design.steered(geometry))
     try:
-        rates, refusal = check(geometry, precoder, noise_precoder, scenario.risk, scenario.seed, precision), None
+        rates, refusal = (
+            check(geometry, precoder, noise_precoder, scenario.risk, scenario.seed, precision, scenario.link_risk),
+            None,
+        )
     except PrecisionError as error:
         rates, refusal = Rates(), error.reason
     result = Plan(

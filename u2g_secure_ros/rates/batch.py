@@ -12,6 +12,7 @@ from u2g_secure_ros.model.precision import link_back_off_db
 from u2g_secure_ros.model.sampling import Seed, latin_hypercube, shifted_hypercube
 from u2g_secure_ros.rates.kernels import layout
 from u2g_secure_ros.rates.kernels.layout import BLOCK_SIZE, GROUP, SampleBatch
+from u2g_secure_ros.settings.link_budget import SPEED_OF_LIGHT_MPS
 from u2g_secure_ros.settings.scenario import Wall
 
 _LOG2_PER_DB = math.log2(10) / 20  # of an amplitude
@@ -29,6 +30,7 @@ def batch_of(geometry: LinkGeometry, listeners: Sequence[Receivers], sample_coun
     nodes, offsets = _node_tables(geometry, (geometry.destination, *listeners))
     uncertain_chains = geometry.antennas if radio.phase_sigma_deg or radio.gain_sigma_db else 0
     attitude, attitude_sigma = uav.attitude_rad / math.tau, uav.attitude_sigma_rad / math.tau
+    carrier_hz = SPEED_OF_LIGHT_MPS / radio.wavelength_m
     return SampleBatch(
         uav=_table([uav.position_sigma_m, attitude, attitude_sigma, unit_axis(geometry.pattern)], 3),
         antennas=_table(geometry.uav_offsets_m.T, 3),
@@ -37,8 +39,10 @@ def batch_of(geometry: LinkGeometry, listeners: Sequence[Receivers], sample_coun
         offsets=offsets,
         walls=_table([_wall_row(wall, uav.position_m) for wall in site.walls], layout.WALL_FIELDS),
         normals=latin_hypercube(seed, layout.CHAINS + 2 * uncertain_chains, sample_count),
+        given_errors=_table([], 1),
         seed=hash(seed),  # Python hashes a tuple of integers alike in every run
         turns_per_m=turns_per_m(radio),
+        detunings=_table([turns_per_m(radio) * offset_hz / carrier_hz for offset_hz in geometry.band_offsets_hz], 1),
         path_loss_exponent=float(radio.path_loss_exponent),
         phase_sigma=radio.phase_sigma_deg / 360,
         gain_sigma=radio.gain_sigma_db * _LOG2_PER_DB,
@@ -66,7 +70,7 @@ def group_of(
     """The group of these receivers, which stand in the batch from node ``first`` on."""
     count, members = (1, len(receivers)) if colluding else (len(receivers), 1)
     endless, exact = geometry.radio.fades_per_codeword is None, geometry.is_exact(receivers)
-    fields = first, count, members, len(receivers.present), sample_count, reflections, endless, exact
+    fields = first, count, members, len(receivers.present), sample_count, reflections, endless, exact, False
     return np.array([fields], GROUP)[0]
 
 
@@ -104,7 +108,11 @@ def work_s(geometry: LinkGeometry, group: np.void, columns: int) -> tuple[float,
     products = rank * transmit * columns + rank**2 * (2 * columns + rank)  # for H W, and for the Cholesky factors
     if receive > transmit:
         products += receive * transmit**2  # for the QR reduction
-    return 1e-9 * channel_ns, 1e-9 * (_FADE_NS + _PRODUCT_NS * products + _FADE_ENTRY_NS * receive * transmit)
+    fade_ns, parts = (
+        _FADE_NS + _PRODUCT_NS * products + _FADE_ENTRY_NS * receive * transmit,
+        len(geometry.band_offsets_hz),
+    )
+    return 1e-9 * parts * channel_ns, 1e-9 * parts * fade_ns
 
 
 def _node_tables(geometry: LinkGeometry, everyone: Sequence[Receivers]) -> tuple[np.ndarray, np.ndarray]:

@@ -11,8 +11,9 @@ from u2g_secure_ros.model.link_geometry import LinkGeometry, PoseBelief
 from u2g_secure_ros.model.precision import require_precision
 from u2g_secure_ros.model.sampling import Stream
 from u2g_secure_ros.rates.batch import cases, fades_of, group_of, whole_blocks, work_s
-from u2g_secure_ros.rates.estimator import Estimator, SampleSizes
+from u2g_secure_ros.rates.estimator import USUAL_RISK, Estimator, SampleSizes
 from u2g_secure_ros.rates.listener import Leak, Listener, ListenerKind
+from u2g_secure_ros.rates.rare import RARE_RISK
 from u2g_secure_ros.rates.sampled import Beams
 from u2g_secure_ros.rates.sensed import sensed_leak
 from u2g_secure_ros.rates.tail import EXACT_SAMPLES
@@ -36,6 +37,7 @@ FOR_PLANS = Precision(work_s=0.05, fades=128, exact_fades=131_072)
 _TAIL_SIZES = (320, 160, 80, 56, 40, 28, 20, 10)
 _MIN_SAMPLES = 192
 _MIN_EXACT_FADES = 256
+_SPLITTING_WORK = 4  # each estimate at a rare risk may take this many times the precision's time
 # What successive elimination costs: a sample gets about this share of the most fades, and this much bookkeeping.
 _MEAN_FADE_SHARE, _BOOKKEEPING_S = 0.15, 25e-9
 _EXACT_CONTENDERS = 4  # with exact poses, about this many receivers get all the fades
@@ -62,23 +64,24 @@ def check(
     risk: float,
     seed: int = 0,
     precision: Precision = FOR_PLANS,
+    link_risk: float | None = None,
 ) -> Rates:
-    """The rate that the destination exceeds, and the rate that no eavesdropper exceeds, each with chance 1 - risk.
+    """The leak that no eavesdropper exceeds but with chance ``risk``, and the link that the destination has likewise.
 
-    Both matrices have one row per antenna. Each rate is moved to the safe side by its own sampling error. At a site,
-    each is computed with and without reflections, and the worse result counts. Raises PrecisionError.
+    The link's risk is ``link_risk`` if that is given. Both matrices have one row per antenna. Each rate is moved to
+    the safe side by its own sampling error. At a site, each is computed with and without reflections, and the worse
+    result counts. Raises PrecisionError.
     """
     require_precision(geometry)
     beams = Beams.of(precoder, noise_precoder)
     if not beams.streams:
         return Rates()
-    link_rates, leaks = [], list[Leak]()
+    link_rates, leaks, link_risk = [], list[Leak](), link_risk or risk
     for variant in _with_smaller_errors(geometry):
-        estimator = Estimator(
-            variant, beams, risk, (seed, Stream.CHECK), _sample_sizes(variant, beams, risk, precision)
-        )
+        sizes = _sample_sizes(variant, beams, (risk, link_risk), precision)
+        estimator = Estimator(variant, beams, risk, (seed, Stream.CHECK), sizes)
         batch = estimator.batch(hiding.credible(variant.eavesdroppers))
-        link_rates += [estimator.link_rate(batch, reflections) for reflections in cases(variant)]
+        link_rates += [estimator.link_rate(batch, reflections, link_risk) for reflections in cases(variant)]
         if len(variant.eavesdroppers):
             leaks.append(sensed_leak(estimator, batch))
         if variant.has_hidden:
@@ -129,8 +132,11 @@ def _hidden_leak(estimator: Estimator) -> Leak:
     return Leak(rate, Listener(ListenerKind.HIDDEN, position_m))
 
 
-def _sample_sizes(geometry: LinkGeometry, beams: Beams, risk: float, precision: Precision) -> SampleSizes:
+def _sample_sizes(
+    geometry: LinkGeometry, beams: Beams, risks: tuple[float, float], precision: Precision
+) -> SampleSizes:
     """Return the largest sample sizes whose estimated time fits what the precision allows."""
+    risk = min(USUAL_RISK if each < RARE_RISK else each for each in risks)  # the least that plain samples must see
     sample_s, exact_fade_s = _costs_s(geometry, beams, precision)
     allowed_s = precision.work_s * crowd_factor(len(geometry.eavesdroppers))
     tail_size = next((size for size in _TAIL_SIZES if size / risk * sample_s <= allowed_s), _TAIL_SIZES[-1])
@@ -142,7 +148,7 @@ def _sample_sizes(geometry: LinkGeometry, beams: Beams, risk: float, precision: 
     ):
         sample_count = EXACT_SAMPLES
     exact_fades = max(_MIN_EXACT_FADES, min(precision.exact_fades, round(allowed_s / exact_fade_s)))
-    return SampleSizes(sample_count, precision.fades, exact_fades)
+    return SampleSizes(sample_count, precision.fades, exact_fades, _SPLITTING_WORK * allowed_s)
 
 
 def _costs_s(geometry: LinkGeometry, beams: Beams, precision: Precision) -> tuple[float, float]:

@@ -1,6 +1,6 @@
 """Monte Carlo estimates of the link's and the leak's quantiles, for one geometry and one set of beams."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,10 +9,14 @@ from u2g_secure_ros.model.sampling import Seed
 from u2g_secure_ros.rates.batch import batch_of, fades_of, group_of
 from u2g_secure_ros.rates.bound import leak_bounds
 from u2g_secure_ros.rates.kernels.layout import DESTINATION, MAX_SIGMAS, SampleBatch
+from u2g_secure_ros.rates.rare import RARE_RISK
+from u2g_secure_ros.rates.rare.effort import RareEffort
 from u2g_secure_ros.rates.sampled import Beams, Sampler
 from u2g_secure_ros.rates.tail import FIRST_RECEIVERS, greatest_mean, upper_quantile
 
 FIRST_LISTENER = DESTINATION + 1  # the index of the first eavesdropper among the nodes of a batch
+USUAL_RISK = 0.05  # where the risk is rare, the rough searches that prepare its estimate use this one
+_SPLITTING_FADE_SHARE = 1 / 4  # of ``SampleSizes.fades``, since splitting gives every sample as many
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,7 @@ class SampleSizes:
     sample_count: int  # samples of all that stays fixed for a codeword: pose errors, calibration errors, reflections
     fades: int  # the most fades for one such sample
     exact_fades: int  # the most fades in all, when nothing else is uncertain
+    splitting_s: float  # about how long a desktop core may take for one estimate at a rare risk
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,9 +33,17 @@ class Estimator:
 
     geometry: LinkGeometry
     beams: Beams
-    risk: float
+    risk: float  # of the leak
     seed: Seed
     sizes: SampleSizes
+
+    @property
+    def is_rare(self) -> bool:
+        return self.risk < RARE_RISK
+
+    def for_rough_search(self) -> "Estimator":
+        """The same, with a risk that plain samples can see."""
+        return replace(self, risk=USUAL_RISK) if self.is_rare else self
 
     def batch(self, listeners: Receivers) -> SampleBatch:
         """Samples for the destination and these listeners."""
@@ -43,14 +56,15 @@ class Estimator:
         group = group_of(self.geometry, receivers, first_node, self.sizes.sample_count, reflections, colluding)
         return Sampler(batch, group, self.beams, self.seed)
 
-    def link_rate(self, batch: SampleBatch, reflections: bool) -> float:
-        """The rate L with ``P(destination's rate < L) <= risk``."""
+    def link_rate(self, batch: SampleBatch, reflections: bool, link_risk: float) -> float:
+        """The rate L with ``P(destination's rate < L) <= link_risk``."""
         sampler = self.sampler(batch, self.geometry.destination, DESTINATION, reflections)
+        # These functions look for high values. They work on the destination's negated rate, so the sign is undone here.
         if sampler.group["exact"]:
-            # Both functions look for high values. They work on the destination's negated rate, so the sign is undone
-            # here.
-            return -greatest_mean(sampler, -1, self.sizes.exact_fades)
-        return -upper_quantile(sampler, self.risk, self._fades(sampler), np.array([np.inf]))
+            return -greatest_mean(sampler, -1, self.sizes.exact_fades, link_risk)
+        if link_risk < RARE_RISK:
+            return -self._rare_effort(sampler).safe_level(link_risk)
+        return -upper_quantile(sampler, link_risk, self._fades(sampler), np.array([np.inf]))
 
     def leak_rate(
         self,
@@ -64,13 +78,25 @@ class Estimator:
         """The rate L with ``P(any listener's rate > L) <= risk``. Given ``among``, other listeners may be left out."""
         sampler = self.sampler(batch, listeners, first_node, reflections, colluding)
         if sampler.group["exact"]:
-            return greatest_mean(sampler, 1, self.sizes.exact_fades)
+            return greatest_mean(sampler, 1, self.sizes.exact_fades, self.risk)
+        if self.is_rare:
+            return self._rare_effort(sampler).safe_level(self.risk)
         bounds = np.full(sampler.receivers, np.inf)
         if among is not None:
             bounds[np.setdiff1d(np.arange(sampler.receivers), among)] = -np.inf
         elif sampler.receivers > FIRST_RECEIVERS:
             bounds = leak_bounds(self.geometry, listeners, self.beams, float(batch.normals[0].max()), MAX_SIGMAS)
         return upper_quantile(sampler, self.risk, self._fades(sampler), bounds)
+
+    def rough_leaks(self, listeners: Receivers, reflections: bool) -> np.ndarray:
+        """At a rare risk, about the leak (E,) to each of these listeners by itself. It is only for ranking them."""
+        sampler = self.sampler(self.batch(listeners), listeners, FIRST_LISTENER, reflections)
+        tails = self._rare_effort(sampler).rough_tails(np.arange(len(listeners)), self.risk)
+        return np.array([tail.mean_cost for tail in tails])
+
+    def _rare_effort(self, sampler: Sampler) -> RareEffort:
+        fades = round(_SPLITTING_FADE_SHARE * self.sizes.fades)
+        return RareEffort(self.geometry, sampler, self.sizes.splitting_s, fades)
 
     def _fades(self, sampler: Sampler) -> int:
         return fades_of(self.geometry, sampler.group, self.sizes.fades)

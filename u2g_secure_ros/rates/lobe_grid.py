@@ -19,7 +19,9 @@ import numpy as np
 from u2g_secure_ros.model.hiding import Whereabouts
 from u2g_secure_ros.model.link_geometry import LinkGeometry, rotate
 from u2g_secure_ros.model.shapes import along_edge
+from u2g_secure_ros.model.walls import distance_to_plane_m
 
+NEIGHBOURS = 4
 _PHASE_STEP_RAD = 0.8  # a lobe then has a place with at least exp(-0.8^2 / 2) = 73% of its peak's power
 _BLUR_STEP_SIGMAS = 0.8
 _LONGEST_STEP_RAD = 0.15  # however small the array is
@@ -42,7 +44,7 @@ class LobeGrid:
     """
 
     def __init__(self, geometry: LinkGeometry, whereabouts: Whereabouts, most_places: int) -> None:
-        self._below_uav = complex(*geometry.uav.position_m[:2])
+        self._below_uav, self._whereabouts = complex(*geometry.uav.position_m[:2]), whereabouts
         height_m = max(abs(geometry.uav.position_m[2] - whereabouts.listener.position_m[2, 0]), _LEAST_HEIGHT_M)
         edge_m = max(whereabouts.shape.farthest_m(self._below_uav), height_m)
         last_m = edge_m if whereabouts.inside else _LAST_SCALE * edge_m
@@ -64,15 +66,31 @@ class LobeGrid:
         on_edge = along_edge(whereabouts.shape, lambda points: self._steps_between(points) / _EDGE_STEP)
         by_destination = whereabouts.nearest(np.array([complex(*geometry.destination.position_m[:2, 0])]))
         parts = by_destination, whereabouts.shape.corners, on_edge, on_rings[whereabouts.allows(on_rings)]
-        self.places = np.concatenate(parts)
+        places = np.concatenate(parts)
+        self.places = places[whereabouts.in_part(places)]
 
-    def moved(self, places: np.ndarray, steps: np.ndarray) -> np.ndarray:
+    def with_neighbours(self, places: np.ndarray, step: float, turn: float) -> np.ndarray:
+        """Each place (n,) followed by its neighbours at this many grid steps, as (n, 1 + NEIGHBOURS).
+
+        With a ``turn`` of 0 they lie along the grid's axes, and with 1/2 along its diagonals. All are allowed places.
+        """
+        steps = np.append(0, step * np.exp(1j * math.tau * (np.arange(NEIGHBOURS) + turn) / NEIGHBOURS))
+        moved = self._whereabouts.nearest(self._moved(places, steps).ravel())
+        return np.where(self._whereabouts.in_part(moved), moved, places.repeat(len(steps))).reshape(len(places), -1)
+
+    def apart(self, ranked: np.ndarray, count: int, step: float) -> np.ndarray:
+        """The best ``count`` places, but only one of those that would share neighbours, so that no lobe takes all."""
+        ranked = ranked[: (1 + NEIGHBOURS) * count]
+        _, best_in_cell = np.unique(self._cells(ranked, 2 * step), return_index=True)
+        return ranked[np.sort(best_in_cell)[:count]]
+
+    def _moved(self, places: np.ndarray, steps: np.ndarray) -> np.ndarray:
         """Each place (n,) moved by each of ``steps`` (m,), as (n, m). A step of 1 is outwards, and one of i across."""
         offsets = (places - self._below_uav)[:, None]
         outward_m, across_m = self._steps_at_m(abs(offsets))
         return places[:, None] + np.exp(1j * np.angle(offsets)) * (outward_m * steps.real + 1j * across_m * steps.imag)
 
-    def cells(self, places: np.ndarray, size: float) -> np.ndarray:
+    def _cells(self, places: np.ndarray, size: float) -> np.ndarray:
         """A label (n,) that places share if they lie in the same cell, where a cell is ``size`` steps each way."""
         offsets = places - self._below_uav
         ring = np.floor(np.interp(abs(offsets), self._ranges_m, self._rings) / size)
@@ -124,7 +142,8 @@ def _steps_m(
         image_drop_m = abs(uav.position_m[2] + listener.position_m[2, 0])
         steps_per_m = np.maximum(steps_per_m, elevation_steps_per_m(image_drop_m))
     if geometry.site.walls:  # as the listener walks straight away, its image in a wall moves across
-        sideways_rad_per_m = np.minimum(1, 2 * _farthest_wall_m(geometry) / distances_m) / distances_m
+        farthest_wall_m = max(distance_to_plane_m(wall, uav.position_m) for wall in geometry.site.walls)
+        sideways_rad_per_m = np.minimum(1, 2 * farthest_wall_m / distances_m) / distances_m
         steps_per_m = np.maximum(steps_per_m, sideways_rad_per_m / across_rad)
     extent_m, listener_m = max(level_m, upright_m), float(np.linalg.norm(listener.offsets_m, axis=0).max())
     near_field_rad_per_m = wavenumber * extent_m * (extent_m / 2 + listener_m) / distances_m**2
@@ -149,13 +168,6 @@ def _pattern_step_rad(geometry: LinkGeometry) -> float:
     angle_steps_deg, gain_steps_db = abs(np.diff(geometry.pattern.gain_dbi, axis=0)).T
     steepest_db_per_rad = float((gain_steps_db / np.radians(angle_steps_deg)).max())
     return max(_PATTERN_STEP_DB / steepest_db_per_rad, _FINEST_PATTERN_STEP_RAD) if steepest_db_per_rad else math.inf
-
-
-def _farthest_wall_m(geometry: LinkGeometry) -> float:
-    """The greatest distance from the UAV to the plane of a wall."""
-    below_uav = complex(*geometry.uav.position_m[:2])
-    ends = ((complex(*wall.from_m[:2]), complex(*wall.to_m[:2])) for wall in geometry.site.walls)
-    return max(abs(((below_uav - start) / (end - start)).imag) * abs(end - start) for start, end in ends)
 
 
 def _integral(values: np.ndarray, points: np.ndarray) -> np.ndarray:

@@ -44,11 +44,14 @@ class Beams:
 class Sampler:
     """Rates ``log2 |I + H (F F' + A A') H'| - log2 |I + H A A' H'|`` for one group of a batch's receivers.
 
-    Each call draws new fades. Two samplers with one seed draw the same ones.
+    Each call draws new fades. Two samplers with one seed draw the same ones. ``shift`` moves the UAV from the batch's
+    pose, in x, y, z and turns of yaw.
     """
 
-    def __init__(self, batch: SampleBatch, group: np.void, beams: Beams, seed: Seed) -> None:
-        self.batch, self.group, self.beams = batch, group, beams
+    def __init__(
+        self, batch: SampleBatch, group: np.void, beams: Beams, seed: Seed, shift: np.ndarray = _NO_SHIFT
+    ) -> None:
+        self.batch, self.group, self.beams, self._shift = batch, group, beams, shift
         self.sample_count, self.receivers = int(group["sample_count"]), int(group["receivers"])
         self._antenna_weights = np.ones(len(beams.matrix), np.complex64)
         self._fade_state = hash((*seed, int(group["first"])))
@@ -58,27 +61,43 @@ class Sampler:
         padded = np.zeros(whole_blocks(len(rows)), np.int32)
         padded[: len(rows)] = rows
         rates = np.empty(len(padded), np.float32)
-        self._run(sample_rates, rates, padded, fades)
+        self._run(sample_rates, rates, self.batch, self.group, padded, fades)
         return rates[: len(rows)]
 
     def table(self, receivers: np.ndarray, samples: np.ndarray, fades: int) -> np.ndarray:
         """The same for each of these receivers (E,) at each of these samples (S,), as (E, S)."""
         return self.rates(self._rows(receivers, samples), fades).reshape(len(receivers), len(samples))
 
+    def costs_of(self, errors: np.ndarray, receivers: np.ndarray, fades: int) -> np.ndarray:
+        """The rates (S,) of these receivers (S,) under given errors (rows, S), negated for the destination."""
+        wanted, count, group = len(receivers), whole_blocks(len(receivers)), self.group.copy()
+        if count > wanted:
+            errors, receivers = np.pad(errors, ((0, 0), (0, count - wanted))), np.resize(receivers, count)
+        group["sample_count"], group["given"] = count, True
+        rates, rows = np.empty(count, np.float32), receivers * count + np.arange(count, dtype=np.int32)
+        self._run(sample_rates, rates, self.batch._replace(given_errors=errors), group, rows, fades)
+        return -rates[:wanted] if group["first"] == DESTINATION else rates[:wanted]
+
+    def next_seed(self) -> int:
+        """For a kernel's random generator."""
+        self._fade_state = hash((self._fade_state, 1))
+        return self._fade_state
+
     def eliminate(
         self, greatest: np.ndarray, receivers: np.ndarray, most_fades: int, rank: int, fade_deviation: float
     ) -> None:
         """Raises ``greatest`` (sample_count,) to these receivers' rates, as kernels/elimination.py describes."""
         rows = self._rows(receivers, np.arange(self.sample_count)).astype(np.int32)
-        self._run(successive_elimination, greatest, rows, most_fades, rank, fade_deviation)
+        self._run(successive_elimination, greatest, self.batch, self.group, rows, most_fades, rank, fade_deviation)
 
     def _rows(self, receivers: np.ndarray, samples: np.ndarray) -> np.ndarray:
         return (receivers[:, None] * self.sample_count + samples).ravel()
 
-    def _run(self, kernel: Entry, result: np.ndarray, rows: np.ndarray, *options: float) -> None:
-        self._fade_state = hash((self._fade_state, 1))
-        sent = _NO_SHIFT, self._antenna_weights, self.beams.matrix, self.beams.streams
-        kernel(result, self.batch, self.group, rows, *sent, *options, self._fade_state)
+    def _run(
+        self, kernel: Entry, result: np.ndarray, batch: SampleBatch, group: np.void, rows: np.ndarray, *options: float
+    ) -> None:
+        sent = self._shift, self._antenna_weights, self.beams.matrix, self.beams.streams
+        kernel(result, batch, group, rows, *sent, *options, self.next_seed())
         if not np.isfinite(result).all():
             raise FloatingPointError("a rate is not finite")
 

@@ -4,6 +4,7 @@ Every sample has fades of its own. Too few fades therefore spread the rates, whi
 """
 
 import math
+from statistics import NormalDist
 
 import numpy as np
 
@@ -40,11 +41,14 @@ def upper_quantile(sampler: Sampler, risk: float, fades: int, bounds: np.ndarray
     return _exceeded_by(greatest, max(0, int(rank - margin)))
 
 
-def greatest_mean(sampler: Sampler, sign: int, fades: int) -> float:
-    """Where only the fading is unknown: the greatest of ``sign * mean rate``, plus 1.645 standard errors.
+def greatest_mean(sampler: Sampler, sign: int, fades: int, risk: float) -> float:
+    """Where only the fading is unknown: the greatest of ``sign * mean rate``, plus a margin for its sampling error.
+
+    That error is then the only risk. So the margin is 1.645 standard errors, or more if the risk is below 5%.
 
     Each round drops the receivers that are clearly behind and gives the others more fades, up to ``fades`` each.
     """
+    standard_errors = max(_STANDARD_ERRORS, -NormalDist().inv_cdf(risk))
     receivers, fades_per_part = np.arange(sampler.receivers), FIRST_FADES
     most_per_part = 2 * math.ceil(fades / EXACT_SAMPLES / 2)  # even, because fades come in mirrored pairs
     while True:
@@ -52,7 +56,7 @@ def greatest_mean(sampler: Sampler, sign: int, fades: int) -> float:
         rates = sign * sampler.table(receivers, np.arange(EXACT_SAMPLES), fades_per_part)
         mean, error = rates.mean(axis=1), rates.std(axis=1, ddof=1) / math.sqrt(EXACT_SAMPLES)
         if fades_per_part == most_per_part:
-            return float((mean + _STANDARD_ERRORS * error).max())
+            return float((mean + standard_errors * error).max())
         receivers = receivers[mean + RULED_OUT * error >= (mean - RULED_OUT * error).max()]
         fades_per_part *= GROWTH**2
 

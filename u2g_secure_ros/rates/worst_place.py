@@ -5,6 +5,8 @@
 3. Check: the best few get fresh samples, as a sensed eavesdropper would.
 4. Add a margin for what the search may have missed.
 
+For a rare risk, steps 1 and 2 use a usual one, and rare/places.py then ranks the places again.
+
 A null in the artificial noise can make a peak far narrower than a lobe. Where the search meets such a peak, it states
 the leak for weaker noise. That leak is never lower, and its peaks are wider.
 """
@@ -18,8 +20,9 @@ import numpy as np
 from u2g_secure_ros.model.hiding import Whereabouts
 from u2g_secure_ros.rates.batch import cases
 from u2g_secure_ros.rates.estimator import FIRST_LISTENER, Estimator
-from u2g_secure_ros.rates.lobe_grid import LobeGrid
+from u2g_secure_ros.rates.lobe_grid import NEIGHBOURS, LobeGrid
 from u2g_secure_ros.rates.place_scores import PlaceScorer
+from u2g_secure_ros.rates.rare.places import RANKED_RISK_SHARE, rank_for_rare_risk
 
 # The effort grows with the check's own sample count, and with the grid. A row is one place at one sample.
 _LEAST_GRID_LIMIT, _GRID_LIMIT_PER_SAMPLE = 40_000, 50  # places
@@ -29,7 +32,6 @@ _ROUND_SAMPLES = (12, 48, 160)  # for each place. A precise check takes a multip
 _MOST_SAMPLE_MULTIPLE = 4
 
 _FIRST_STEP, _STEP_FACTOR = 0.5, 0.5  # in steps of the grid, and from round to round
-_NEIGHBOURS = 4
 _FEWEST_LEADERS = 3
 _FINALISTS = 3
 
@@ -69,18 +71,29 @@ def worst_place(estimator: Estimator, whereabouts: Whereabouts) -> WorstPlace:
     """The rate L with ``P(rate at p > L) <= risk`` for every allowed place p, with reflections and without."""
     most_places = max(_LEAST_GRID_LIMIT, _GRID_LIMIT_PER_SAMPLE * estimator.sizes.sample_count)
     grid = LobeGrid(estimator.geometry, whereabouts, most_places)
+    if not len(grid.places):  # other beams guard all of them
+        return WorstPlace(0.0, whereabouts.shape.centre)
     beams = estimator.beams
     for amplitude in _NOISE_AMPLITUDES:
         estimator = replace(estimator, beams=beams.with_noise_scaled(amplitude))
-        found = [_Search(estimator, whereabouts, grid, reflections).run() for reflections in cases(estimator.geometry)]
+        rough = estimator.for_rough_search()
+        found = [_Search(rough, whereabouts, grid, reflections).run() for reflections in cases(estimator.geometry)]
         if not (beams.has_noise and any(peaks.is_sharp for peaks in found)):
             break
+    if estimator.is_rare:
+        found = [_ranked_again(estimator, whereabouts, grid, peaks) for peaks in found]
+        estimator = replace(estimator, risk=RANKED_RISK_SHARE * estimator.risk)
     return _checked(estimator, whereabouts, found)
+
+
+def _ranked_again(estimator: Estimator, whereabouts: Whereabouts, grid: LobeGrid, peaks: _Peaks) -> _Peaks:
+    places, scores = rank_for_rare_risk(estimator, whereabouts, grid, peaks.reflections, peaks.ranking.places)
+    return peaks._replace(ranking=peaks.ranking._replace(places=places, scores=scores))
 
 
 class _Search:
     def __init__(self, estimator: Estimator, whereabouts: Whereabouts, grid: LobeGrid, reflections: bool) -> None:
-        self._whereabouts, self._grid, self._reflections = whereabouts, grid, reflections
+        self._grid, self._reflections = grid, reflections
         self._scorer = PlaceScorer(estimator, whereabouts.listener, reflections)
         rows = max(_LEAST_ROUND_ROWS, _ROUND_ROWS_PER_SAMPLE * estimator.sizes.sample_count)
         self._sample_multiple = min(_MOST_SAMPLE_MULTIPLE, round(math.sqrt(rows / _LEAST_ROUND_ROWS)))
@@ -112,22 +125,15 @@ class _Search:
     def _refined(self, ranking: _Ranking, index: int, sample_count: int) -> _Ranking:
         """One round: the leaders and their neighbours, which lie along the grid's axes and diagonals in turn."""
         step = _FIRST_STEP * _STEP_FACTOR**index
-        count = max(_FEWEST_LEADERS, int(self._round_rows / sample_count / (1 + _NEIGHBOURS)))
-        leaders = self._apart(ranking.places, count, step)
-        steps = np.append(0, step * np.exp(1j * math.tau * (np.arange(_NEIGHBOURS) + index / 2) / _NEIGHBOURS))
-        places = self._whereabouts.nearest(self._grid.moved(leaders, steps).ravel())
+        count = max(_FEWEST_LEADERS, int(self._round_rows / sample_count / (1 + NEIGHBOURS)))
+        leaders = self._grid.apart(ranking.places, count, step)
+        places = self._grid.with_neighbours(leaders, step, index / 2).ravel()
         scores, error = self._scorer.scores(places, sample_count)
         order = np.argsort(-scores)
-        best_neighbourhood = scores.reshape(len(leaders), len(steps))[order[0] // len(steps)]
+        best_neighbourhood = scores.reshape(len(leaders), -1)[order[0] // (1 + NEIGHBOURS)]
         # The drop is how far the best score lies above the median of its neighbourhood. It shows how sharp the peak is.
-        drop = float(best_neighbourhood.max() - np.sort(best_neighbourhood)[len(steps) // 2]) - _DROP_ERRORS * error
+        drop = float(best_neighbourhood.max() - np.median(best_neighbourhood)) - _DROP_ERRORS * error
         return _Ranking(places[order], scores[order], error, drop)
-
-    def _apart(self, ranked: np.ndarray, count: int, step: float) -> np.ndarray:
-        """The best ``count`` places, but only one of those that would share neighbours, so that no lobe takes all."""
-        ranked = ranked[: (1 + _NEIGHBOURS) * count]
-        _, best_in_cell = np.unique(self._grid.cells(ranked, 2 * step), return_index=True)
-        return ranked[np.sort(best_in_cell)[:count]]
 
 
 def _thinning_margin(scores: np.ndarray, thinning: float) -> float:

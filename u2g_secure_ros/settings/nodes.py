@@ -8,7 +8,7 @@ from u2g_secure_ros.settings.names import is_within
 
 PLANNER, SIMULATOR, PX4_BRIDGE = "secure_hover", "hover_sim", "px4_bridge"
 ORIGIN = ("px4.origin_latitude_deg", "px4.origin_longitude_deg", "px4.origin_altitude_m")
-_WORLD = ("frame_id", "risk", "seed", "radio", "site", "uav", "destination", "eavesdroppers", "threat")
+_WORLD = ("frame_id", "risk", "link_risk", "seed", "radio", "site", "uav", "destination", "eavesdroppers", "threat")
 _COMMAND_TIMING = ("flight.command_validity_s", "flight.future_tolerance_s")
 # The sections and single settings that each node reads. A setting is meant for the first node that reads it.
 READS = {

@@ -317,8 +317,12 @@ class Scenario:
 
     method: str = setting("robust", "", "The planner.", choices=("robust", "paper"))
     risk: float = setting(
-        0.05, "", "Accepted chance of each failure: a link below link_rate, or a leak above leak_rate.",
-        minimum=0.005, maximum=0.5,
+        0.05, "", "Accepted chance of a leak above leak_rate.", minimum=1e-6, maximum=0.5,
+        hint="Give it as a share: 5% is 0.05.",
+    )  # fmt: skip
+    link_risk: float | None = setting(
+        None, "", "Accepted chance of a link below link_rate. Left out, it equals risk.", minimum=1e-6, maximum=0.5,
+        kind="optional float", hint="Give it as a share: 5% is 0.05.",
     )  # fmt: skip
     seed: int = setting(0, "", "Seed of every random draw.", minimum=0, maximum=2**31 - 1)
     frame_id: str = setting("map", "", "The ENU world frame of inputs and outputs.", fixed=True)
@@ -337,6 +341,10 @@ class Scenario:
     view: ViewSettings = ViewSettings()
     # What a sensed eavesdropper is taken to be when the scenario lists none.
     unlisted_eavesdropper: GroundNode = field(default=GroundNode(position_sigma_m=0.5), metadata={"hidden": True})
+
+    @property
+    def accepted_link_risk(self) -> float:
+        return self.risk if self.link_risk is None else self.link_risk
 
     @property
     def eavesdropper_models(self) -> tuple[GroundNode, ...]:

@@ -13,7 +13,7 @@ from u2g_secure_ros.planning.robust.search import PoseSearch
 from u2g_secure_ros.settings.scenario import Scenario
 
 _SCHEDULES = {SearchDepth.FULL: FOR_PLANS, SearchDepth.LIGHT: IN_FLIGHT}
-_STEP_EFFORT = Effort(sample_count=768, rows=256, fades=6, exact_fades=256, softness=0.08, first_step=0.05)
+_STEP_EFFORT = Effort(sample_count=768, rows=256, fades=6, exact_fades=256, softness=0.08, first_step=0.05, chains=256)
 _STEP_SAMPLE_SETS = 12  # steps take turns among this many sets of samples, which stay in the cache
 # A step moves the beams only this share of the way to their optimum for that step's samples. The beams are then a
 # running average over the last few steps, and do not overfit one set of samples.
@@ -29,7 +29,7 @@ def search(
     number: int = 0,
     budget_s: float = math.inf,
 ) -> SearchResult:
-    optimiser = Optimiser(geometry, scenario.risk, scenario.seed, budget_s)
+    optimiser = Optimiser(geometry, scenario.risk, scenario.seed, budget_s, scenario.link_risk)
     return PoseSearch(optimiser, region, scenario.planner, _SCHEDULES[depth], number).run(old_goals)
 
 
@@ -41,7 +41,7 @@ def step(
     ``warm_starts[0]`` holds the beams of the previous step. Any others, such as the beams of a new search result, are
     alternatives: the step continues from whichever start scores best.
     """
-    optimiser = Optimiser(geometry, scenario.risk, scenario.seed, budget_s)
+    optimiser = Optimiser(geometry, scenario.risk, scenario.seed, budget_s, scenario.link_risk)
     iterations = scenario.planner.step_iterations
     starts = optimiser.resumed(geometry.pose, warm_starts)
     if not len(starts):
@@ -65,7 +65,9 @@ def _best_start(optimiser: Optimiser, starts: Candidates, iterations: int) -> Ca
     """Tune all starts briefly, and return the best one.
 
     If that is the first, which holds the previous step's beams, it is returned untuned. Those beams are already good,
-    and tuning on so few samples would make them worse.
+    and tuning on so few samples would make them worse. At a rare risk, that holds for all the starts.
     """
+    if optimiser.problem.has_rare_risk:
+        return optimiser.scored(starts, _STEP_EFFORT, 0).best(1)
     tuned = optimiser.improved(starts, ROUGH, iterations)
     return starts[:1] if tuned.scores.argmax() == 0 else tuned.best(1)

@@ -15,7 +15,8 @@ from u2g_secure_ros.planning.design import Design
 from u2g_secure_ros.planning.region import Region
 from u2g_secure_ros.planning.robust.beams import BeamSpace
 from u2g_secure_ros.planning.robust.kernels.ascent import improve
-from u2g_secure_ros.planning.robust.problem import Effort, Problem
+from u2g_secure_ros.planning.robust.problem import Effort, Problem, Samples
+from u2g_secure_ros.planning.robust.rare_samples import rare_samples
 from u2g_secure_ros.planning.robust.starts import START_KINDS, starting_beam_vectors
 
 _CLOCK_PERIOD_S = 0.02  # about how long a kernel runs between two looks at the clock
@@ -75,8 +76,10 @@ class WarmStart(NamedTuple):
 class Optimiser:
     """Improves the beams of candidates for one geometry. Unless time runs out, one seed gives one result."""
 
-    def __init__(self, geometry: LinkGeometry, risk: float, seed: int, budget_s: float = math.inf) -> None:
-        self.problem = Problem(geometry, risk, (seed, Stream.PLANNER))
+    def __init__(
+        self, geometry: LinkGeometry, risk: float, seed: int, budget_s: float = math.inf, link_risk: float | None = None
+    ) -> None:
+        self.problem = Problem(geometry, risk, (seed, Stream.PLANNER), link_risk)
         self._started_s, self._budget_s = time.monotonic(), budget_s
         self._deadline_s = self._started_s + budget_s
         # The ratio of these two is how slow this computer is just now. They start above zero, at a ratio of 1.
@@ -116,9 +119,24 @@ class Optimiser:
 
         As the deadline nears, candidates get fewer iterations. Those that it leaves untouched come back unscored.
         """
+        if not (effort.chains and self.problem.has_rare_risk):
+            return self._improved_on(
+                self.problem.plain_samples(effort, sample_set), candidates, effort, iterations, sample_set
+            )
+        results = candidates[:0]
+        for index in range(len(candidates)):  # which samples are the rarest depends on the pose and the beams
+            one = Candidates.unscored(candidates.poses[[index]], candidates.beam_vectors[[index]])
+            if time.monotonic() < self._deadline_s:
+                samples = rare_samples(self.problem, one.poses[0], one.beam_vectors[0], effort, sample_set)
+                one = self._improved_on(samples, one, effort, iterations, sample_set)
+            results += one
+        return results
+
+    def _improved_on(
+        self, samples: Samples, candidates: Candidates, effort: Effort, iterations: int, sample_set: int
+    ) -> Candidates:
         problem, space, modem = self.problem, self.problem.space, self.problem.geometry.modem
-        groups, shares, sampling_s, evaluation_s = problem.sample(effort)
-        batch = problem.batch(effort.sample_count, sample_set)
+        batch, groups, shares, sampling_s, evaluation_s, chosen = samples
         shifts, weights = problem.placed(candidates.poses)
         random_state = hash((*problem.seed, sample_set))
         result = Candidates.unscored(candidates.poses, candidates.beam_vectors.copy())
@@ -135,7 +153,7 @@ class Optimiser:
             gradients = np.empty_like(result.beam_vectors[part])
             improve(
                 result.beam_vectors[part], result.scores[part], gradients,
-                batch, groups, shares, shifts[part], weights[part],
+                batch, groups, shares, chosen, shifts[part], weights[part],
                 space.streams, space.power_cap, (modem.snr_gap, modem.highest_rate),
                 allowed_iterations, effort.first_step, effort.keeps_signal, random_state,
             )  # fmt: skip
@@ -163,7 +181,7 @@ class Optimiser:
         return Design(best.poses[0], precoder, noise_precoder, weights, float(best.scores[0]), warm_start)
 
     def _predicted_time_left_s(self, now_s: float) -> float:
-        """Return the time to the deadline, in the units of the work estimates of ``Problem.sample``.
+        """Return the time to the deadline, in the units of the work estimates of ``Samples``.
 
         Those estimates are for a desktop core. On a computer that has proved half as fast, half the time is left.
         """

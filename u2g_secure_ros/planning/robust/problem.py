@@ -9,7 +9,8 @@ greatest of the listeners' high quantiles. The quantiles are smoothed, so that t
 - A *row* is one receiver of a group at one sample of the pose errors.
 
 Only the worst rows decide a quantile. So the kernels compute all of a group's rows once, and then optimise on the worst
-of them, which are called the *kept* rows.
+of them, which are called the *kept* rows. Plain samples cannot see a rare risk, so they aim at the least that they can.
+``rare_samples.py`` then supplies the rows for the later stages.
 """
 
 import math
@@ -25,9 +26,10 @@ from u2g_secure_ros.model.channel import steering
 from u2g_secure_ros.model.link_geometry import LinkGeometry, Receivers
 from u2g_secure_ros.model.sampling import Seed
 from u2g_secure_ros.planning.robust.beams import BeamSpace
-from u2g_secure_ros.planning.robust.kernels.objective import SHARE
+from u2g_secure_ros.planning.robust.kernels.objective import SHARE, Chosen
 from u2g_secure_ros.rates.batch import batch_of, cases, fades_of, group_of, whole_blocks, with_samples, work_s
 from u2g_secure_ros.rates.kernels.layout import BLOCK_SIZE, DESTINATION, GROUP, SampleBatch
+from u2g_secure_ros.rates.rare import RARE_RISK
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ class Effort:
     # While the beams leak more than they deliver, the quickest gain is silence, where the slope to better beams
     # fades too. This keeps the signal's power up until they gain.
     keeps_signal: bool = True
+    chains: int = 0  # for sampling a rare risk by splitting. With 0, plain samples stand in.
 
 
 # Up to _FULLY_SAMPLED sensed eavesdroppers get all the samples. More of them share the samples that so many would get,
@@ -81,7 +84,7 @@ class _Party(NamedTuple):
     first_node: int  # in the batch
 
 
-class _Kept(NamedTuple):
+class Kept(NamedTuple):
     """The part of a group that the objective keeps."""
 
     rows: int
@@ -90,11 +93,23 @@ class _Kept(NamedTuple):
     softness: float
 
 
+class Samples(NamedTuple):
+    """What the kernels need to sample the objective, and about how long that takes a desktop core."""
+
+    batch: SampleBatch
+    groups: np.ndarray  # (G,) of GROUP
+    shares: np.ndarray  # (G,) of SHARE: how many rows and fades each group keeps
+    sampling_s: float  # to draw the samples for one candidate
+    evaluation_s: float  # for one evaluation of the objective and its gradient
+    chosen: Chosen = (np.zeros(0, np.int32), np.zeros(0, np.float32))
+
+
 class Problem:
     """Builds the samples and tables that the kernels need to optimise the beams for one geometry."""
 
-    def __init__(self, geometry: LinkGeometry, risk: float, seed: Seed) -> None:
-        self.geometry, self.risk, self.seed = geometry, risk, seed
+    def __init__(self, geometry: LinkGeometry, risk: float, seed: Seed, link_risk: float | None = None) -> None:
+        self.geometry, self.seed = geometry, seed
+        self._leak_risk, self._link_risk = risk, link_risk or risk
         self.space = BeamSpace.of(geometry)
         self._parties = _parties(geometry, risk)
         self._batch = batch_of(geometry, [party.receivers for party in self._parties[1:]], BLOCK_SIZE, seed)
@@ -112,28 +127,49 @@ class Problem:
         """A table of ``GROUP``. ``with_direct`` adds the groups without reflections, which a site has."""
         return np.array([group for _, group in self._groups(sample_count, with_direct)], GROUP)
 
-    def sample(self, effort: Effort) -> tuple[np.ndarray, np.ndarray, float, float]:
-        """Return what the kernels need to sample the objective with this effort, and what that costs.
+    @property
+    def has_rare_risk(self) -> bool:
+        return min(self._leak_risk, self._link_risk) < RARE_RISK
 
-        The results are the ``GROUP`` table, the ``SHARE`` table that says how many rows and fades each group keeps, the
-        estimated seconds to draw the samples for one candidate, and the estimated seconds for one evaluation of the
-        objective and its gradient.
-        """
-        groups, shares = [], []
+    def rare_groups(self) -> Iterator[tuple[int, float, float]]:
+        """For each group with a rare risk: its index, that risk, and how many times it its receivers have together."""
+        for index, (role, group) in enumerate(self._groups(BLOCK_SIZE, with_direct=True)):
+            if self._risk_of(role) < RARE_RISK and not group["exact"]:
+                yield index, self._risk_of(role), _tails(role, group)
+
+    def kept(self, effort: Effort) -> list[Kept]:
+        """Of each group's plain samples."""
+        return [
+            self._kept_exact(role, group, effort) if group["exact"] else self._kept(role, group, effort)
+            for role, group in self._groups(effort.sample_count, with_direct=True)
+        ]
+
+    def plain_samples(self, effort: Effort, sample_set: int = 0) -> Samples:
+        """They serve all candidates alike."""
+        return self.samples(
+            self.batch(effort.sample_count, sample_set), self.groups(effort.sample_count), self.kept(effort)
+        )
+
+    def samples(self, batch: SampleBatch, groups: np.ndarray, kept_of_groups: list[Kept]) -> Samples:
+        shares = []
         first_row = first_channel = 0
         sampling_s = evaluation_s = 0.0
-        for role, group in self._groups(effort.sample_count, with_direct=True):
-            kept = self._kept_exact(group, effort) if group["exact"] else self._kept(role, group, effort)
-            groups.append(group)
+        for group, kept in zip(groups, kept_of_groups, strict=True):
             shares.append((kept.rows, kept.fades, first_row, first_channel, kept.tail, kept.softness))
             first_row += kept.rows
             first_channel += kept.rows // BLOCK_SIZE * kept.fades
 
             geometry_s, fade_s = work_s(self.geometry, group, self.space.columns)
-            drawn_rows = int(group["receivers"] * group["sample_count"]) + kept.rows
+            drawn_rows = kept.rows + (0 if group["given"] else int(group["receivers"] * group["sample_count"]))
             sampling_s += drawn_rows * (geometry_s + min(kept.fades, _SCREENING_FADES) * fade_s)
             evaluation_s += _EVALUATION_COST * kept.rows * kept.fades * fade_s
-        return np.array(groups, GROUP), np.array(shares, SHARE), sampling_s, evaluation_s
+        return Samples(batch, groups, np.array(shares, SHARE), sampling_s, evaluation_s)
+
+    def _risk_of(self, role: _Role) -> float:
+        return self._link_risk if role is _Role.DESTINATION else self._leak_risk
+
+    def _plain_risk_of(self, role: _Role) -> float:
+        return max(RARE_RISK, self._risk_of(role))
 
     def _groups(self, sample_count: int, with_direct: bool) -> Iterator[tuple[_Role, np.void]]:
         geometry = self.geometry
@@ -144,7 +180,7 @@ class Problem:
                 count = BLOCK_SIZE if geometry.is_exact(receivers) else count
                 yield role, group_of(geometry, receivers, first_node, count, reflections, colluding)
 
-    def _kept(self, role: _Role, group: np.void, effort: Effort) -> _Kept:
+    def _kept(self, role: _Role, group: np.void, effort: Effort) -> Kept:
         receivers, sample_count = int(group["receivers"]), int(group["sample_count"])
         share = 1.0 if group["reflections"] else _DIRECT_ROW_SHARE
         if role is _Role.DESTINATION:
@@ -153,17 +189,24 @@ class Problem:
             share *= _CROWD_ROW_FACTOR
         fades = fades_of(self.geometry, group, effort.fades)
         rows = whole_blocks(share * effort.rows * min(_MOST_ROWS_FOR_FADES, effort.fades / fades))
-        # Sensed eavesdroppers all listen at once, so they share one tail: a union bound. Of the places only one is
-        # taken, so each of the worst has a tail of its own.
-        tails = _WORST_PLACES_SHARE * receivers if role is _Role.PLACES else 1
-        return _Kept(min(receivers * sample_count, rows), fades, self.risk * sample_count * tails, effort.softness)
+        tail = self._plain_risk_of(role) * sample_count * _tails(role, group)
+        return Kept(min(receivers * sample_count, rows), fades, tail, effort.softness)
 
-    def _kept_exact(self, group: np.void, effort: Effort) -> _Kept:
+    def _kept_exact(self, role: _Role, group: np.void, effort: Effort) -> Kept:
         """One block of rows for each of the worst receivers."""
         most_receivers = max(_LEAST_EXACT_RECEIVERS, effort.rows // _ROWS_PER_EXACT_RECEIVER)
         rows = BLOCK_SIZE * min(int(group["receivers"]), most_receivers)
         fades = max(2, effort.exact_fades // BLOCK_SIZE)  # at least one mirrored pair
-        return _Kept(rows, fades, self.risk, _EXACT_SOFTNESS_SHARE * effort.softness)
+        return Kept(rows, fades, self._plain_risk_of(role), _EXACT_SOFTNESS_SHARE * effort.softness)
+
+
+def _tails(role: _Role, group: np.void) -> float:
+    """How many times the risk the group's receivers may have together.
+
+    Sensed eavesdroppers all listen at once, so they share one tail: a union bound. Of the places only one is taken, so
+    each of the worst has a tail of its own.
+    """
+    return _WORST_PLACES_SHARE * int(group["receivers"]) if role is _Role.PLACES else 1
 
 
 def _parties(geometry: LinkGeometry, risk: float) -> list[_Party]:

@@ -41,6 +41,21 @@ class Polish:
     share_of_the_way: float = 0.45
 
 
+# For a rare risk. These draw new samples for each candidate, by splitting.
+RARE_ROUGH = replace(FINE, softness=0.08, first_step=0.03, keeps_signal=False, chains=256)
+RARE_FINE = replace(RARE_ROUGH, sample_count=2048, rows=384, chains=1024)
+
+
+@dataclass(frozen=True)
+class RareFinish:
+    """At a rare risk, several candidates are polished for that risk and compared, and the winner is polished again."""
+
+    other_peaks: int  # how many of the best separate peaks take part, beside the finalists
+    first_polish: Polish
+    last_polish: Polish
+    score_on: Effort = RARE_FINE
+
+
 @dataclass(frozen=True)
 class Schedule:
     """The stages are described in ``search.PoseSearch``. Distances are in spacings between the surveyed poses."""
@@ -60,6 +75,7 @@ class Schedule:
     last_finalists: int
     finishing: Round
     polish: Polish
+    rare_finish: RareFinish
 
     # Both schedules share the rest.
     trial: Round = Round(ROUGH, ROUGH, iteration_divisor=5, ends_by=0.1)
@@ -93,6 +109,11 @@ FOR_PLANS = Schedule(
     last_finalists=2,
     finishing=Round(FINAL, FINAL, iteration_divisor=4, ends_by=1.0),
     polish=Polish(repeats=5),
+    rare_finish=RareFinish(
+        other_peaks=4,
+        first_polish=Polish(repeats=12, tune_on=RARE_ROUGH, iteration_divisor=12, share_of_the_way=0.4),
+        last_polish=Polish(repeats=24, tune_on=RARE_FINE, share_of_the_way=0.25),
+    ),
 )
 
 # In flight the search repeats every few seconds on other poses, and the beam steps tune the beams afterwards.
@@ -108,4 +129,9 @@ IN_FLIGHT = Schedule(
     last_finalists=1,
     finishing=Round(FINE, FINAL, iteration_divisor=4, ends_by=1.0),
     polish=Polish(repeats=0),
+    rare_finish=RareFinish(
+        other_peaks=0,
+        first_polish=Polish(repeats=8, tune_on=RARE_ROUGH, iteration_divisor=12, share_of_the_way=0.4),
+        last_polish=Polish(repeats=0),
+    ),
 )

@@ -13,7 +13,7 @@ import numpy as np
 from u2g_secure_ros.planning.design import Design, SearchResult
 from u2g_secure_ros.planning.region import GOLDEN_SECTION, Region
 from u2g_secure_ros.planning.robust.optimiser import Candidates, Optimiser
-from u2g_secure_ros.planning.robust.schedules import Round, Schedule
+from u2g_secure_ros.planning.robust.schedules import Polish, Round, Schedule
 from u2g_secure_ros.planning.robust.starts import START_KINDS
 from u2g_secure_ros.settings.scenario import Planner
 
@@ -52,10 +52,10 @@ class PoseSearch:
         start_kind = self._choose_start_kind()
         candidates = self._survey_region(start_kind)
         candidates = self._shortlist(candidates)
-        candidates = self._compare_peaks(candidates, start_kind)
-        candidates = self._climb(candidates)
+        peaks = self._compare_peaks(candidates, start_kind)
+        candidates = self._climb(peaks)
         candidates = self._refine(candidates)
-        best = self._finish(candidates)
+        best = self._finish(candidates, peaks)
         return SearchResult(best, tuple(self._score_again(goal) for goal in old_goals))
 
     def _choose_start_kind(self) -> int:
@@ -111,20 +111,40 @@ class PoseSearch:
             finalists = self._run_round(finalists + neighbours, schedule.refining).best(_BEST_TWO)
         return finalists
 
-    def _finish(self, finalists: Candidates) -> Design:
+    def _finish(self, finalists: Candidates, peaks: Candidates) -> Design:
         """Pick the winner, and polish its beams."""
-        schedule, polish = self._schedule, self._schedule.polish
-        winner = self._run_round(finalists.best(schedule.last_finalists), schedule.finishing).best(1)
+        schedule = self._schedule
+        finalists = self._run_round(finalists.best(schedule.last_finalists), schedule.finishing)
+        if self._optimiser.problem.has_rare_risk:
+            return self._finish_for_rare_risk(finalists, peaks)
+        return self._optimiser.design(self._polished(finalists.best(1), schedule.polish))
+
+    def _finish_for_rare_risk(self, finalists: Candidates, peaks: Candidates) -> Design:
+        """The earlier stages could not see that risk, so they may have ranked the peaks wrongly."""
+        rare = self._schedule.rare_finish
+        rivals = finalists.best(len(finalists)) + self._best_apart(
+            peaks, rare.other_peaks, self._schedule.peak_separation
+        )
+        scored = self._optimiser.scored(self._polished(rivals, rare.first_polish), rare.score_on, _HELD_OUT_SET)
+        winner = scored.best(1)
+        if not np.isfinite(winner.scores[0]):  # time has run out
+            return self._optimiser.design(rivals[:1])
+        polished = self._polished(winner, rare.last_polish)
+        return self._optimiser.design(Candidates(polished.poses, polished.beam_vectors, winner.scores))
+
+    def _polished(self, candidates: Candidates, polish: Polish) -> Candidates:
         iterations = self._iterations // polish.iteration_divisor
         for sample_set in range(_FIRST_POLISHING_SET, _FIRST_POLISHING_SET + polish.repeats):
-            winner = self._optimiser.nudged(winner, polish.tune_on, iterations, sample_set, polish.share_of_the_way)
-        return self._optimiser.design(winner)
+            candidates = self._optimiser.nudged(
+                candidates, polish.tune_on, iterations, sample_set, polish.share_of_the_way
+            )
+        return candidates
 
     def _score_again(self, goal: Design) -> Design:
         """Score an earlier search's goal in the present geometry, starting from its old beams and from new ones."""
         starts = self._optimiser.fresh(goal.pose[None]) + self._optimiser.resumed(goal.pose, [goal.warm_start])
         best_start = self._run_round(starts, self._schedule.old_goal_starts).best(1)
-        return self._finish(self._run_round(best_start, self._schedule.old_goal_tuning))
+        return self._finish(self._run_round(best_start, self._schedule.old_goal_tuning), peaks=starts[:0])
 
     def _run_round(self, candidates: Candidates, this_round: Round) -> Candidates:
         """Tune the candidates' beams, and then score them on held-out samples.

@@ -57,8 +57,10 @@ class SampleBatch(NamedTuple):
     offsets: np.ndarray  # (N, OFFSET_FIELDS, E): each node's antennas, from its array's centre
     walls: np.ndarray  # (W, WALL_FIELDS)
     normals: np.ndarray  # (CHAINS + 2 K, S): standard normal numbers for the UAV's errors, which all nodes share
+    given_errors: np.ndarray  # (any, S): all the errors of groups that are ``given``; see given_errors.py
     seed: int  # of the nodes' own errors, which the kernels generate
     turns_per_m: float  # of a ray's phase; negative on a baseband
+    detunings: np.ndarray  # (parts of the band, 1): what each adds to that. A rate is the mean over the parts.
     path_loss_exponent: float
     phase_sigma: float  # of a chain's phase
     gain_sigma: float  # of the log2 of a chain's amplitude
@@ -79,6 +81,7 @@ GROUP = np.dtype(
         ("reflections", np.int64),  # 0 for the direct ray alone, with no reflection and no scatter
         ("endless", np.int64),  # whether fades average out, and so may be drawn in antithetic pairs
         ("exact", np.int64),  # whether all samples are the same, and differ in their fades alone
+        ("given", np.int64),  # whether its errors are read from SampleBatch.given_errors
     ]
 )
 

@@ -4,6 +4,7 @@
 streams, A is that of the artificial noise, and ' is the conjugate transpose.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,9 @@ import numpy as np
 from u2g_secure_ros.compute.compiled import allocating, inlined, kernel
 from u2g_secure_ros.compute.lane_functions import complexes, gaussian, log2, power
 from u2g_secure_ros.compute.lanes import Real, as_complex, conj, real, sqrt
-from u2g_secure_ros.rates.kernels.geometry import Link
+from u2g_secure_ros.rates.kernels.geometry import SAMPLE, Link
+from u2g_secure_ros.rates.kernels.given_errors import fade_row, given_pair
+from u2g_secure_ros.rates.kernels.layout import SampleBatch
 from u2g_secure_ros.rates.kernels.random_numbers import gaussian_with_tails
 
 States = tuple[int, int]  # the random generator's, before and after the last fade
@@ -38,9 +41,33 @@ def empty_received(receive: int, transmit: int, columns: int) -> Received:
     return Received(matrices[0], matrices[1:], factors, complexes(1, receive, transmit)[0])
 
 
+@inlined
+def next_fade(
+    channel: np.ndarray, link: Link, batch: SampleBatch, group: Any, index: int, states: States, work: Received
+) -> States:
+    """Puts fade number ``index``, ``H = mean + scatter * G``, into ``channel`` (min(N, K), K)."""
+    if group.given and group.reflections and not group.endless:
+        _read_fade(channel, link, batch.given_errors[fade_row(batch, group, index) :], group, work)
+        return states
+    return generate_fade(channel, link, group, index, states, work)
+
+
 @kernel
-def next_fade(channel: np.ndarray, link: Link, group: Any, index: int, states: States, work: Received) -> States:
-    """Draws fade number ``index``, ``H = mean + scatter * G``, into ``channel`` (min(N, K), K).
+def _read_fade(channel: np.ndarray, link: Link, errors: np.ndarray, group: Any, work: Received) -> None:
+    """G is taken against the direct ray's phase, so that a small move of an antenna does not make it another fade."""
+    receive, transmit = group.members * group.antennas, channel.shape[1]
+    full = work.tall[:receive] if receive > transmit else channel
+    for n in range(receive):
+        for k in range(transmit):
+            entry = given_pair(errors, 2 * (n * transmit + k), link.indices[SAMPLE]) * math.sqrt(0.5)
+            full[n, k] = link.mean[n, k] + link.direct[n, k] * entry
+    if receive > transmit:
+        _reduce_by_qr(channel, full)
+
+
+@kernel
+def generate_fade(channel: np.ndarray, link: Link, group: Any, index: int, states: States, work: Received) -> States:
+    """``next_fade`` from the random generator.
 
     Where fades average out they come in antithetic pairs, G and -G, which cancels every odd term of the rate.
     Only their mean matters then, so they come from a small pool, which is quick. Otherwise a rare fade can set the

@@ -58,6 +58,16 @@ def add_ray(
 
 
 @inlined
+def delayed(factor: Complex, way: Vector, direct_way: Vector, detuning: float) -> Complex:
+    """A reflection's factor away from the carrier, where its longer way turns it against the direct ray."""
+    if detuning == 0:
+        return factor
+    length = sqrt(power(way[0]) + way[1] * way[1])
+    direct_length = sqrt(power(direct_way[0]) + direct_way[1] * direct_way[1])
+    return factor * phasor(detuning * (length - direct_length))
+
+
+@inlined
 def fresnel_amplitude(batch: SampleBatch, way: Vector) -> Real:
     """The ground's ``|s - r| / (s + r)`` for a ray along ``way``, with ``r = sqrt(permittivity - cos^2 grazing)``.
 

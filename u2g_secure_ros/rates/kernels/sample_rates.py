@@ -70,12 +70,14 @@ def _fill_rates(
     """The loop of ``mean_rates``. It stands apart from the allocations, so that Numba counts no references in it."""
     (shift, weights, beams, streams), states = sent, (state, state)
     for start in range(0, len(sample_indices), LANES):
-        draw_link(link, batch, group, sample_indices[start:], shift, weights)
-        summed = real(0.0)
-        for fade in range(fades):
-            states = next_fade(channel, link, group, fade, states, work)
-            summed += rate(channel, beams, streams, work)
-        store(rates, start, summed / fades)
+        summed, first_states = real(0.0), states
+        for part in range(len(batch.detunings)):
+            draw_link(link, batch, group, sample_indices[start:], shift, weights, np.float64(batch.detunings[part, 0]))
+            states = first_states  # every part of the band meets the same fades
+            for fade in range(fades):
+                states = next_fade(channel, link, batch, group, fade, states, work)
+                summed += rate(channel, beams, streams, work)
+        store(rates, start, summed / (fades * len(batch.detunings)))
 
 
 @entry(FLOATS, BATCH_TYPE, GROUP_TYPE, INDICES, FLOATS, COMPLEXES, COMPLEX_TABLE, types.int64, types.int64, types.int64)
@@ -112,7 +114,7 @@ def mean_grams(
     link = empty_link(receive, transmit)
     for b in range(len(shifts)):
         for start in range(0, len(sample_indices), LANES):
-            draw_link(link, batch, group, sample_indices[start:], shifts[b], weights[b])
+            draw_link(link, batch, group, sample_indices[start:], shifts[b], weights[b], 0.0)
             for k in range(transmit):
                 for j in range(transmit):
                     product = as_complex(0.0)

@@ -11,7 +11,7 @@ from u2g_secure_ros.model.link_geometry import LinkGeometry, PoseBelief, Receive
 from u2g_secure_ros.model.sampling import Stream
 from u2g_secure_ros.planning.plan import Plan
 from u2g_secure_ros.rates.sampled import Beams, drawn_rates
-from u2g_secure_ros.rates.sensed import TRUSTED_SIGMA_M
+from u2g_secure_ros.rates.smaller_sigmas import TRUSTED_SIGMA_M
 from u2g_secure_ros.report.parallel import progress
 from u2g_secure_ros.settings.scenario import Scenario
 

@@ -11,7 +11,14 @@ import numpy as np
 from numba import from_dtype, types
 
 from u2g_secure_ros.compute.compiled import allocating, entry, kernel
-from u2g_secure_ros.planning.robust.kernels.objective import SHARE, Objective, draw_objective, empty_objective, evaluate
+from u2g_secure_ros.planning.robust.kernels.objective import (
+    SHARE,
+    Chosen,
+    Objective,
+    draw_objective,
+    empty_objective,
+    evaluate,
+)
 from u2g_secure_ros.planning.robust.kernels.power import fill_beams, normalise
 from u2g_secure_ros.rates.kernels.layout import (
     BATCH_TYPE,
@@ -19,7 +26,9 @@ from u2g_secure_ros.rates.kernels.layout import (
     DOUBLE_TABLE,
     DOUBLES,
     FLOAT_TABLE,
+    FLOATS,
     GROUP_TYPE,
+    INDICES,
     SampleBatch,
     array_type,
 )
@@ -43,7 +52,8 @@ class History(NamedTuple):
 
 @entry(
     *(DOUBLE_TABLE, DOUBLES, DOUBLE_TABLE),
-    *(BATCH_TYPE, array_type(GROUP_TYPE, 1), array_type(from_dtype(SHARE), 1), FLOAT_TABLE, COMPLEX_TABLE),
+    *(BATCH_TYPE, array_type(GROUP_TYPE, 1), array_type(from_dtype(SHARE), 1), types.Tuple((INDICES, FLOATS))),
+    *(FLOAT_TABLE, COMPLEX_TABLE),
     *(types.int64, types.float64, types.UniTuple(types.float64, 2)),
     *(types.int64, types.float64, types.boolean, types.int64),
 )
@@ -54,6 +64,7 @@ def improve(
     batch: SampleBatch,
     groups: np.ndarray,
     shares: np.ndarray,
+    chosen: Chosen,
     shifts: np.ndarray,
     weights: np.ndarray,
     streams: int,
@@ -77,7 +88,7 @@ def improve(
     for b in range(len(points)):
         normalise(points[b], transmit, columns, streams)
         fill_beams(objective.sent.beams, points[b], streams, cap, objective.limits)
-        draw_objective(objective, batch, shifts[b], weights[b], state)
+        draw_objective(objective, batch, chosen, shifts[b], weights[b], state)
         scores[b] = _ascend(objective, points[b], gradients[b], iterations, first_step, keeps_signal, history)
 
 

@@ -32,6 +32,8 @@ SHARE = np.dtype(
         ("softness", np.float64),  # in bit/s/Hz
     ]
 )
+# For each kept sample of all groups (S,): its sample index, and how many samples it stands for.
+Chosen = tuple[np.ndarray, np.ndarray]
 _SCREENING_FADES = 2  # for each sample, to choose those that are kept
 _NEGLIGIBLE = 0.01  # of an even weight: a block of samples that all weigh less is left out of the gradient
 _SOFTNESS_BETWEEN_GROUPS = 0.5  # of the softness within a group
@@ -109,21 +111,27 @@ def _empty_beam_matrix(transmit: int, columns: int) -> BeamMatrix:
 
 @allocating
 def draw_objective(
-    objective: Objective, batch: SampleBatch, shift: np.ndarray, weights: np.ndarray, state: int
+    objective: Objective, batch: SampleBatch, chosen: Chosen, shift: np.ndarray, weights: np.ndarray, state: int
 ) -> None:
     """Draws the channels for the UAV moved by ``shift``, with its antennas multiplied by ``weights`` (K,).
 
     Each group keeps mostly the samples that are worst for the present beams, so that far eavesdroppers cost little.
+    For a group whose errors are given, the caller has ``chosen`` them.
     """
     for index in range(len(objective.groups)):
         group, share = objective.groups[index], objective.shares[index]
-        sample_indices = _keep_worst_samples(objective, index, batch, shift, weights, ~state)
+        if group.given:
+            sample_indices = chosen[0][share.first_sample :]
+            for at in range(share.first_sample, share.first_sample + share.kept):
+                objective.counts[at] = chosen[1][at]
+        else:
+            sample_indices = _keep_worst_samples(objective, index, batch, shift, weights, ~state)
         link, states = empty_link(group.members * group.antennas, len(weights)), (state, state)
         for at in range(0, share.kept, LANES):
-            draw_link(link, batch, group, sample_indices[at:], shift, weights)
+            draw_link(link, batch, group, sample_indices[at:], shift, weights, 0.0)
             for fade in range(share.fades):
                 channel = objective.channels[_channel_index(share, at, fade)]
-                states = next_fade(channel, link, group, fade, states, objective.work)
+                states = next_fade(channel, link, batch, group, fade, states, objective.work)
         state = states[1]
 
 
