@@ -85,7 +85,9 @@ class BruteForce:
         for first in range(0, draws, _DRAWS_AT_ONCE):
             channels = draw(min(_DRAWS_AT_ONCE, draws - first), reflections, who)
             yield (
-                as_one_receiver(np.array(channels)) if who == "sensed" and self._geometry.threat.collusion else channels
+                [as_one_receiver(np.array(channels))[0]]
+                if who == "sensed" and self._geometry.threat.collusion
+                else channels
             )
 
     def _referees_channels(self, draws: int, reflections: bool, who: str | complex) -> Sequence[np.ndarray]:

@@ -17,8 +17,8 @@ from benchmark.table import Targets, heading, row
 from u2g_secure_ros.bridges.live.frame_note import FrameNote
 from u2g_secure_ros.bridges.live.ground import GroundStation
 from u2g_secure_ros.bridges.live.sample_block import SampleBlock
-from u2g_secure_ros.bridges.live.sender import transmission_for
 from u2g_secure_ros.bridges.live.sockets import DatagramInlet, DatagramOutlet, free_addresses
+from u2g_secure_ros.bridges.live.transmissions import transmission_for
 from u2g_secure_ros.control.controller import TICK_S, Controller
 from u2g_secure_ros.modem.transmitter import Transmitter
 from u2g_secure_ros.planning.plan import prepare

@@ -12,7 +12,7 @@ from examples import ROOT
 PACKAGE = ROOT / "u2g_secure_ros"
 # From the bottom up. Folders joined by a comma share a layer.
 ORDER = (
-    "settings reasons,compute modem model sites,rates planning sensing radio control messages recordings "
+    "settings reasons,compute modem,keys model sites,rates planning sensing radio control messages recordings "
     "bridges,sim,replay ros report,view cli"
 )
 LAYERS = {folder: height for height, folders in enumerate(ORDER.split()) for folder in folders.split(",")}
@@ -51,10 +51,10 @@ def test_the_documented_python_example_runs(capsys):
     assert all(getattr(u2g_secure_ros, name).__name__ == name and f"`{name}" in page for name in u2g_secure_ros.__all__)
 
 
-def test_the_modem_cannot_reach_a_seeded_generator():
-    """It lies below the model and the planner, so it cannot import theirs. This keeps it from making its own."""
-    for path in (PACKAGE / "modem").rglob("*.py"):
+def test_the_modem_and_the_keys_cannot_reach_a_seeded_generator():
+    """They lie below the model and the planner, so cannot import theirs. This keeps them from making their own."""
+    for path in (*(PACKAGE / "modem").rglob("*.py"), *(PACKAGE / "keys").rglob("*.py")):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             names = [getattr(node, field, None) or "" for field in ("attr", "module", "name")]
             assert not {"random", "stats"} & {part for name in names for part in name.split(".")}, path
-    assert LAYERS["modem"] < LAYERS["model"]
+    assert LAYERS["modem"] == LAYERS["keys"] < LAYERS["model"]

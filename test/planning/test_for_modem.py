@@ -114,7 +114,7 @@ def test_a_null_that_holds_only_at_the_carrier_does_not_count():
     turns = np.linspace(-1e7, 1e7, 1001) * 12 / 299_792_458
     exact = np.log2(1 + snr * abs(0.7 - 0.7 * np.exp(2j * np.pi * turns)) ** 2).mean()
     leak_rate = frame_leak_rate(geometry, precoder, np.zeros((2, 0)), 0.05, 0)
-    assert 1 < exact and leak_rate == pytest.approx(exact, abs=0.05)
+    assert exact > 1 and leak_rate == pytest.approx(exact, abs=0.05)
 
 
 def test_plans_give_the_modems_rate_only_when_it_is_on(capsys):

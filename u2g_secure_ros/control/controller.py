@@ -29,7 +29,8 @@ class Controller:
 
     The three workers run the slow jobs: ``step_worker`` improves the beams, ``search_worker`` looks for a better hover
     pose, and ``check_worker`` computes the rates that may be stated. Without workers it solves inline with no time
-    budgets, so the same calls give the same outputs.
+    budgets, so the same calls give the same outputs. Only with a ``key_worker`` does it take part in the key agreement,
+    through ``keys``.
 
     The state is decided anew in each tick, by ``_halted_status``, ``_flying_status`` and ``_transmission`` in turn.
     """
@@ -40,6 +41,7 @@ class Controller:
         step_worker: Worker | None = None,
         search_worker: Worker | None = None,
         check_worker: Worker | None = None,
+        key_worker: Worker | None = None,
     ) -> None:
         self.scenario = scenario
         self.enabled = True
@@ -48,7 +50,9 @@ class Controller:
         self._preparation = Preparation(check_worker, step_worker)
         self._world = WorldEstimate()
         self._motion = MotionControl(search_worker, scenario)
-        self._radio = RadioControl(step_worker, check_worker)
+        self._radio = RadioControl(step_worker, check_worker, key_worker)
+        self.keys = self._radio.keys
+        self._workers += filter(None, [key_worker])
         self._airtime = Airtime()
         self._sharpening = Sharpening()
         self._disabled_reason = FlightStatus.DISABLED.reason()
@@ -121,6 +125,8 @@ class Controller:
         now_s, scenario = self._ticked_s, self.scenario
         new_sighting, self._new_sighting = self._new_sighting, False
         status, command = self._status, None
+        if self.keys:
+            self.keys.begin_tick()
         # Beams and a goal that were found for a very vague position are of no use once that position is known well.
         if self._may_solve and self._sharpening.has_happened(self._world.link_sigma_m(scenario)):
             self._radio.forget_beams()
@@ -133,6 +139,8 @@ class Controller:
             self._radio.solve(now_s, self._world, self._motion, new_sighting, scenario)
             self._motion.search(now_s, self._world)
             status, command = self._transmission(now_s)
+            if self.keys and status.state is not State.HOLDING:
+                self.keys.step(now_s, self._world, self._motion, scenario)
         command = command or RadioCommand.silent(now_s, scenario.flight.command_validity_s, scenario.uav.array.elements)
         self._airtime.record(now_s, None if command.muted else command.expiry_s)
         return self._output(now_s, status, command)
@@ -224,4 +232,5 @@ class Controller:
             "setpoint_restarts": str(self._motion.restarts),
             "optimiser": str(self._radio.optimiser_failure or "ok"),
             "search": str(self._motion.search_failure or "ok"),
+            **({"key_planner": str(self.keys.failure or "ok")} if self.keys else {}),
         }

@@ -3,6 +3,7 @@
 from typing import Any
 
 from u2g_secure_ros.control.beamformer import Beamformer
+from u2g_secure_ros.control.key_control import KeyControl
 from u2g_secure_ros.control.motion_control import MotionControl
 from u2g_secure_ros.control.rate_checker import RateChecker, Verdict
 from u2g_secure_ros.control.workers import Worker
@@ -14,8 +15,9 @@ from u2g_secure_ros.settings.scenario import Scenario
 
 
 class RadioControl:
-    def __init__(self, step_worker: Worker, check_worker: Worker) -> None:
+    def __init__(self, step_worker: Worker, check_worker: Worker, key_worker: Worker | None = None) -> None:
         self.withdrawals = 0
+        self.keys = KeyControl(key_worker) if key_worker else None
         self._beamformer = Beamformer(step_worker)
         self._checker = RateChecker(check_worker)
 
@@ -57,6 +59,8 @@ class RadioControl:
         """Send nothing until a check that starts after now has finished."""
         self.withdrawals += 1
         self._checker.withdraw()
+        if self.keys:
+            self.keys.withdraw()
 
     def forget_beams(self) -> None:
         self._beamformer.forget_beams(keep_warm_starts=False)
@@ -64,7 +68,11 @@ class RadioControl:
     def configure(self, old: Scenario, new: Scenario) -> None:
         self.withdraw()
         self._beamformer.forget_beams(keep_warm_starts=new.method == old.method)
+        if self.keys:
+            self.keys.forget()
 
     def follow_clock_step(self, now_s: float) -> None:
         self._checker.follow_clock_step(now_s)
         self._beamformer.follow_clock_step(now_s)
+        if self.keys:
+            self.keys.follow_clock_step(now_s)

@@ -17,6 +17,7 @@ from u2g_secure_ros.settings.threads import ONE_THREAD
 # A new session would do that too, but Linux would schedule it apart from the parent and ignore its niceness.
 _OWN_GROUP: dict[str, Any] = {"process_group": 0} if sys.version_info >= (3, 11) else {"preexec_fn": os.setpgrp}
 _OPTIMISER_NICENESS, _SEARCH_NICENESS = 1, 5  # both give way to the node, and the search to the optimiser
+_KEY_NICENESS = 5
 _THREAD_EXIT_WAIT_S = 0.02
 
 
@@ -37,6 +38,11 @@ def real_time_workers() -> tuple[Worker, Worker, Worker]:
     """For the optimiser, the search and the check. The first two share a process, since Numba is large."""
     process = SolverProcess(niceness=(_OPTIMISER_NICENESS, _SEARCH_NICENESS))
     return ProcessWorker(process, 0), ProcessWorker(process, 1), ThreadWorker()
+
+
+def key_worker() -> Worker:
+    """Keys are the least urgent job, and would hold up the others if they shared their process."""
+    return ProcessWorker(SolverProcess(niceness=(_KEY_NICENESS,)))
 
 
 class InlineWorker:

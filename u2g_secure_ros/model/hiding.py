@@ -5,13 +5,13 @@ poorly that a Gaussian error is not credible. It may stand anywhere in a disc ro
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
 from u2g_secure_ros.model.link_geometry import LinkGeometry, Receivers
+from u2g_secure_ros.model.sector import Sector
 from u2g_secure_ros.model.shapes import Disc, Polygon, Shape, along_edge
 from u2g_secure_ros.settings.scenario import GroundNode, HiddenEavesdropper
 
@@ -32,14 +32,10 @@ class Whereabouts:
     listener: Receivers  # one: its equipment, height and heading
     shape: Shape
     inside: bool
-    # Which of the allowed places (n,) matter, where other beams guard the rest. None means all.
-    part: Callable[[np.ndarray], np.ndarray] | None = None
+    sector: Sector | None = None  # the part of that ground that matters, where other beams guard the rest
 
     def allows(self, points: np.ndarray) -> np.ndarray:
         return self.shape.contains(points) == self.inside
-
-    def in_part(self, places: np.ndarray) -> np.ndarray:
-        return np.ones(len(places), bool) if self.part is None else self.part(places)
 
     def nearest(self, points: np.ndarray) -> np.ndarray:
         """The allowed places that are nearest to these points."""
@@ -66,7 +62,7 @@ def copies_at(listener: Receivers, places: np.ndarray) -> Receivers:
 def of_hidden(geometry: LinkGeometry) -> Whereabouts:
     """Outside the watched area, with any heading."""
     whereabouts = _of_hidden(geometry.threat.hidden, geometry.radio.wavelength_m)
-    return whereabouts if geometry.hiding_part is None else replace(whereabouts, part=geometry.hiding_part)
+    return whereabouts if geometry.hiding_sector is None else replace(whereabouts, sector=geometry.hiding_sector)
 
 
 def of_vague(geometry: LinkGeometry, index: int, risk: float) -> Whereabouts:
@@ -115,8 +111,10 @@ def typical_places(geometry: LinkGeometry, whereabouts: Whereabouts, count: int)
 
     Half lie on the edge, closer together where it is near the UAV. A quarter lie away from the edge, and a quarter
     evenly over the UAV's directions, which matters where the ground below the UAV is allowed. One is the place nearest
-    to the destination.
+    to the destination. A sector brings its own places.
     """
+    if whereabouts.sector is not None:
+        return whereabouts.sector.own_places
     shape, quarter = whereabouts.shape, count // 4
     below_uav = complex(*geometry.uav.position_m[:2])
     height_m = max(abs(geometry.uav.position_m[2] - whereabouts.listener.position_m[2, 0]), _LEAST_HEIGHT_M)

@@ -1,12 +1,13 @@
 """What is known at one moment: where the antennas are, and how well that is known."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from u2g_secure_ros.model.antenna import antenna_offsets_m, pattern_gain_db, unit_axis
+from u2g_secure_ros.model.sector import Sector
 from u2g_secure_ros.settings.scenario import MAX_ANTENNAS, AntennaPattern, GroundNode, Radio, Scenario, Site, Threat
 
 # A pose as six numbers is x, y, z, roll, pitch and yaw.
@@ -134,7 +135,7 @@ class LinkGeometry:
     eavesdroppers: Receivers
     modem: ModemLimits = ModemLimits()
     band_offsets_hz: tuple[float, ...] = (0.0,)  # from the carrier: the kernels' rates are means over these
-    hiding_part: Callable[[np.ndarray], np.ndarray] | None = None  # see ``hiding.Whereabouts.part``
+    hiding_sector: Sector | None = None  # if given, the hidden eavesdropper is taken to stand there
 
     @classmethod
     def of(cls, scenario: Scenario) -> "LinkGeometry":

@@ -113,6 +113,17 @@ class FrameFormat:
     def secret_bits_per_sample(self) -> float:
         return 8 * self.secret_bytes / self.samples
 
+    @property
+    def is_for_key(self) -> bool:
+        """Key frames have the shortest message. A data frame has it only where it has room for no more."""
+        return self.secret_bytes == MIN_SECRET_BYTES
+
+    @property
+    def covered_leak_rate(self) -> float:
+        """The most bits a data symbol that an eavesdropper may learn, with the message still secret."""
+        margin_bits = wiretap.random_bits_needed(self.data_symbols, len(self.streams), leak_rate=0.0)
+        return (8 * self.random_bytes - margin_bits) / self.data_symbols
+
     def to_json(self) -> dict[str, object]:
         return {
             "samples": self.samples,

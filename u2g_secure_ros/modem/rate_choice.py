@@ -48,6 +48,9 @@ MAX_BITS_PER_SYMBOL = CONSTELLATIONS[-1].bits * CODE_RATES[-1] / RATE_STEPS  # o
 HIGHEST_USEFUL_SINR_DB = 24.3  # at which a stream reaches that
 SNR_GAP_DB = 1.7  # over that table, a stream needs about this much more SINR than an ideal code would
 
+LONGEST_LIVE_FRAME_S = 0.1  # the channel must hold still for so long, and data waits as long for the next frame
+KEY_BODY_SYMBOLS = 96  # a longer key frame would cover under 0.05 bit a symbol more, and takes airtime from the data
+
 # What the receiver loses by not knowing the channel: a part that stays, and a part that more pilots make smaller.
 _TRACKING_LOSS_DB, _ESTIMATION_LOSS_DB_TIMES_PILOTS = 0.05, 150.0
 _SINRS_DB = np.arange(-10, 35, 0.25)  # at which each constellation's information is tabulated
@@ -97,6 +100,12 @@ def stream_for(link_rate: float, body_symbols: int) -> StreamFormat | None:
     """The fastest format that decodes on a lone stream whose ideal rate is ``link_rate = log2(1 + SINR)``."""
     sinr = np.full((1, 1, 1, 1), 2 ** min(link_rate, 2 * MAX_BITS_PER_SYMBOL) - 1)
     return _fastest_stream(_decodable_rates(sinr, body_symbols).ravel())
+
+
+def key_frame_for(link_rate: float, body_symbols: int) -> FrameFormat | None:
+    """A frame with the shortest message, so that nearly all that the link carries is random bits to cover a leak."""
+    stream = stream_for(link_rate, body_symbols)
+    return None if stream is None else FrameFormat(body_symbols, (stream,), MIN_SECRET_BYTES)
 
 
 def receiver_loss_db(body_symbols: int) -> float:

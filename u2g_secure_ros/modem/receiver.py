@@ -43,6 +43,7 @@ class LostFrame:
 
     start_sample: int
     reason: Reason
+    frame: FrameFormat | None = None  # of one that arrived in full, but could not be decoded
 
 
 Outcome = ReceivedFrame | LostFrame
@@ -140,7 +141,7 @@ class Receiver:
         self._awaited, start = None, awaited.lock.start
         payload = read_payload(self._buffer.since(start), replace(awaited.lock, start=0), awaited.frame)
         if isinstance(payload, Reason):
-            return LostFrame(start, payload)
+            return LostFrame(start, payload, awaited.frame)
         return ReceivedFrame(start, awaited.frame, payload)
 
     def _give_up(self, reason: Reason) -> LostFrame:

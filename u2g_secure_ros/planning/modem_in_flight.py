@@ -20,13 +20,13 @@ from u2g_secure_ros.rates.check import Precision, check
 from u2g_secure_ros.rates.estimator import USUAL_RISK
 from u2g_secure_ros.settings.scenario import Scenario
 
-_ONE_STREAM = ModemLimits(1, 10 ** (SNR_GAP_DB / 10), MAX_BITS_PER_SYMBOL)
+ONE_STREAM = ModemLimits(1, 10 ** (SNR_GAP_DB / 10), MAX_BITS_PER_SYMBOL)
 _RAISED_AMPLITUDE = math.sqrt(EAVESDROPPER_POWER_GAIN)
 
 
 def for_optimiser(geometry: LinkGeometry, scenario: Scenario) -> LinkGeometry:
     """With the modem on, the search and the steps aim at what one of its streams delivers."""
-    return replace(with_one_fade(geometry), modem=_ONE_STREAM) if scenario.modem.enabled else geometry
+    return replace(with_one_fade(geometry), modem=ONE_STREAM) if scenario.modem.enabled else geometry
 
 
 def checked_for_frames(design: Design, geometry: LinkGeometry, scenario: Scenario, precision: Precision) -> Plan:

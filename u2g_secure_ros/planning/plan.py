@@ -28,6 +28,7 @@ from u2g_secure_ros.reasons.reason import Reason
 from u2g_secure_ros.settings.scenario import Radio, Scenario
 
 if TYPE_CHECKING:
+    from u2g_secure_ros.planning.keys.key_plan import KeyPlan
     from u2g_secure_ros.planning.modem_check import ModemPlan
 
 MIN_SECRECY_RATE = 0.01  # less is within the check's own error
@@ -96,6 +97,7 @@ class Plan:
     latitude_deg: float | None = None  # of position_m, where the scenario places the world frame on Earth
     longitude_deg: float | None = None
     modem: "ModemPlan | None" = None  # only in a plan that was made for the modem
+    keys: "KeyPlan | None" = None  # only with keys.enabled
 
     @property
     def secrecy_rate(self) -> float:
@@ -132,6 +134,7 @@ class Plan:
             "limited_by": self.limited_by and _listener_json(self.limited_by),
             **({} if self.paper_estimate is None else {"paper_estimate": self.paper_estimate}),
             **({} if self.modem is None else {"modem": self.modem.to_json()}),
+            **({} if self.keys is None else {"keys": self.keys.to_json()}),
             "mute_reason": self.mute_reason,
             "solve_time_s": self.solve_time_s,
         }
@@ -152,6 +155,11 @@ def plan(scenario: Scenario) -> Plan:
         made = plan_for_modem(scenario)
     else:
         made = _plan_for_ideal_coding(scenario)
+    if scenario.keys.enabled:
+        from u2g_secure_ros.planning.keys.key_plan import plan_keys  # it too builds on this module
+
+        there = LinkGeometry.of(scenario).at([*made.position_m, math.radians(made.yaw_deg)])
+        made = replace(made, keys=plan_keys(there, scenario))
     if origin := WorldOrigin.of(scenario.px4):
         latitude_deg, longitude_deg = origin.latitude_longitude_deg(made.position_m)
         made = replace(made, latitude_deg=latitude_deg, longitude_deg=longitude_deg)

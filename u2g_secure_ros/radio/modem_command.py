@@ -2,6 +2,8 @@
 
 They are those of a radio command, followed by two more. The topic exists only while the planner checks its rates for
 the modem's frames (planning/modem_in_flight.py), so the transmitter can never take ordinary rates for those.
+
+``~/key_command`` has the same numbers, after one more that names the command. It allows one key frame and no data.
 """
 
 import math
@@ -15,6 +17,7 @@ from u2g_secure_ros.settings.errors import InputError
 from u2g_secure_ros.settings.scenario import Radio
 
 FIELDS = f"{radio_command.FIELDS},bandwidth_hz,interruptions"
+KEY_FIELDS = f"number,{FIELDS}"
 
 
 class ModemCommand(NamedTuple):

@@ -11,6 +11,7 @@ from u2g_secure_ros.rates.bound import leak_bounds
 from u2g_secure_ros.rates.kernels.layout import DESTINATION, MAX_SIGMAS, SampleBatch
 from u2g_secure_ros.rates.rare import RARE_RISK
 from u2g_secure_ros.rates.rare.effort import RareEffort
+from u2g_secure_ros.rates.rare.tail import Tail
 from u2g_secure_ros.rates.sampled import Beams, Sampler
 from u2g_secure_ros.rates.tail import FIRST_RECEIVERS, greatest_mean, upper_quantile
 
@@ -27,6 +28,9 @@ class SampleSizes:
     splitting_s: float  # about how long a desktop core may take for one estimate at a rare risk
 
 
+_ROUGH_SIZES = SampleSizes(sample_count=64, fades=16, exact_fades=256, splitting_s=0.0)
+
+
 @dataclass(frozen=True, eq=False)
 class Estimator:
     """Every estimate is moved to the safe side by its own sampling error."""
@@ -36,6 +40,13 @@ class Estimator:
     risk: float  # of the leak
     seed: Seed
     sizes: SampleSizes
+
+    @classmethod
+    def rough(
+        cls, geometry: LinkGeometry, beams: Beams, risk: float, seed: Seed, splitting_s: float = 0.0
+    ) -> "Estimator":
+        """With few samples, for scoring places."""
+        return cls(geometry, beams, risk, seed, replace(_ROUGH_SIZES, splitting_s=splitting_s))
 
     @property
     def is_rare(self) -> bool:
@@ -88,11 +99,10 @@ class Estimator:
             bounds = leak_bounds(self.geometry, listeners, self.beams, float(batch.normals[0].max()), MAX_SIGMAS)
         return upper_quantile(sampler, self.risk, self._fades(sampler), bounds)
 
-    def rough_leaks(self, listeners: Receivers, reflections: bool) -> np.ndarray:
-        """At a rare risk, about the leak (E,) to each of these listeners by itself. It is only for ranking them."""
+    def rough_tails(self, listeners: Receivers, reflections: bool) -> list[Tail]:
+        """The rarest rates of each listener by itself, from few samples. They are for rankings and maps."""
         sampler = self.sampler(self.batch(listeners), listeners, FIRST_LISTENER, reflections)
-        tails = self._rare_effort(sampler).rough_tails(np.arange(len(listeners)), self.risk)
-        return np.array([tail.mean_cost for tail in tails])
+        return self._rare_effort(sampler).rough_tails(np.arange(len(listeners)), self.risk)
 
     def _rare_effort(self, sampler: Sampler) -> RareEffort:
         fades = round(_SPLITTING_FADE_SHARE * self.sizes.fades)

@@ -66,8 +66,9 @@ class LobeGrid:
         on_edge = along_edge(whereabouts.shape, lambda points: self._steps_between(points) / _EDGE_STEP)
         by_destination = whereabouts.nearest(np.array([complex(*geometry.destination.position_m[:2, 0])]))
         parts = by_destination, whereabouts.shape.corners, on_edge, on_rings[whereabouts.allows(on_rings)]
-        places = np.concatenate(parts)
-        self.places = places[whereabouts.in_part(places)]
+        self.places = np.concatenate(parts)
+        if sector := whereabouts.sector:  # its own places keep a narrow piece of it from slipping through the grid
+            self.places = np.union1d(self.places[sector.contains(self.places)], sector.own_places)
 
     def with_neighbours(self, places: np.ndarray, step: float, turn: float) -> np.ndarray:
         """Each place (n,) followed by its neighbours at this many grid steps, as (n, 1 + NEIGHBOURS).
@@ -76,7 +77,9 @@ class LobeGrid:
         """
         steps = np.append(0, step * np.exp(1j * math.tau * (np.arange(NEIGHBOURS) + turn) / NEIGHBOURS))
         moved = self._whereabouts.nearest(self._moved(places, steps).ravel())
-        return np.where(self._whereabouts.in_part(moved), moved, places.repeat(len(steps))).reshape(len(places), -1)
+        if sector := self._whereabouts.sector:
+            moved = np.where(sector.contains(moved), moved, places.repeat(len(steps)))
+        return moved.reshape(len(places), -1)
 
     def apart(self, ranked: np.ndarray, count: int, step: float) -> np.ndarray:
         """The best ``count`` places, but only one of those that would share neighbours, so that no lobe takes all."""

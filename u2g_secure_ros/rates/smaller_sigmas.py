@@ -77,7 +77,7 @@ def _for_rare_risk(
         return
     tries = listeners[np.tile(loose, len(scales))]
     tries = replace(tries, position_sigma_m=tries.position_sigma_m * scales.repeat(len(loose)))
-    scores = estimator.rough_leaks(tries, reflections).reshape(len(scales), len(loose))
+    scores = np.reshape([tail.mean_cost for tail in estimator.rough_tails(tries, reflections)], (len(scales), -1))
     factors[loose] = scales[scores.argmax(axis=0)]
     if (factors < 1).any():
         yield factors, loose[np.argsort(-scores.max(axis=0))]

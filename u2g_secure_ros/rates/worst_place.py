@@ -71,8 +71,6 @@ def worst_place(estimator: Estimator, whereabouts: Whereabouts) -> WorstPlace:
     """The rate L with ``P(rate at p > L) <= risk`` for every allowed place p, with reflections and without."""
     most_places = max(_LEAST_GRID_LIMIT, _GRID_LIMIT_PER_SAMPLE * estimator.sizes.sample_count)
     grid = LobeGrid(estimator.geometry, whereabouts, most_places)
-    if not len(grid.places):  # other beams guard all of them
-        return WorstPlace(0.0, whereabouts.shape.centre)
     beams = estimator.beams
     for amplitude in _NOISE_AMPLITUDES:
         estimator = replace(estimator, beams=beams.with_noise_scaled(amplitude))

@@ -27,7 +27,7 @@ def reasons_to_hold(world: WorldEstimate, now_s: float, scenario: Scenario) -> l
         Source.UAV: world.uav_feed.fault(now_s, flight.uav_timeout_s) or _uav_fault(world, scenario),
         Source.DESTINATION: world.destination_feed.fault(now_s, flight.ground_timeout_s),
         Source.EAVESDROPPERS: (
-            eavesdroppers.detectors.fault(now_s, flight.ground_timeout_s)
+            _detector_fault(eavesdroppers, now_s, scenario)
             or _untracked(eavesdroppers, now_s, flight)
             or _vague_eavesdropper(world, now_s, scenario)
         ),
@@ -66,6 +66,14 @@ def _uav_fault(world: WorldEstimate, scenario: Scenario) -> Reason | None:
     if vehicle.is_outside_tether(state, sigmas, expected):
         return VehicleFault.OUTSIDE_TETHER.reason(tether_m=scenario.uav.d_max_m)
     return VehicleFault.NO_HEADING.reason() if world.uav.lacks_heading else None
+
+
+def _detector_fault(eavesdroppers: Eavesdroppers, now_s: float, scenario: Scenario) -> Reason | None:
+    """A guarded area needs no detector. One that has been heard is relied on all the same."""
+    hidden = scenario.threat.hidden
+    if hidden.guarded and hidden.is_declared and not len(eavesdroppers.detectors):
+        return None
+    return eavesdroppers.detectors.fault(now_s, scenario.flight.ground_timeout_s)
 
 
 def _vague_uav(world: WorldEstimate, scenario: Scenario) -> Reason | None:

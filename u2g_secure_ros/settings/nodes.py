@@ -9,19 +9,20 @@ from u2g_secure_ros.settings.names import is_within
 PLANNER, SIMULATOR, PX4_BRIDGE = "secure_hover", "hover_sim", "px4_bridge"
 ORIGIN = ("px4.origin_latitude_deg", "px4.origin_longitude_deg", "px4.origin_altitude_m")
 _WORLD = ("frame_id", "risk", "link_risk", "seed", "radio", "site", "uav", "destination", "eavesdroppers", "threat")
+_KEY_RULES = ("keys.enabled", "keys.risk", "keys.interval_s")
 _COMMAND_TIMING = ("flight.command_validity_s", "flight.future_tolerance_s")
 # The sections and single settings that each node reads. A setting is meant for the first node that reads it.
 READS = {
-    PLANNER: (*_WORLD, "method", "planner", "modem.enabled", "flight", *ORIGIN, "px4.body_frame_id"),
+    PLANNER: (*_WORLD, "method", "planner", "modem.enabled", *_KEY_RULES, "flight", *ORIGIN, "px4.body_frame_id"),
     PX4_BRIDGE: ("px4", "frame_id", "uav", "flight", "site", "radio"),
     SIMULATOR: (*_WORLD, "sim", "modem.enabled", *ORIGIN),
     "radio_bridge": ("radio_bridge", "uav.array", *_COMMAND_TIMING, "site", "radio"),
     "hover_view": (*_WORLD, "view", "method", "planner", "flight"),
     "modem_transmitter": (
-        *("modem.udp_in", "modem.queue_bytes", "modem.transmit_endpoint"),
+        *("modem.udp_in", "modem.queue_bytes", "modem.transmit_endpoint", "keys"),
         *("uav.array", *_COMMAND_TIMING, "radio"),
     ),
-    "modem_receiver": ("modem.receive_endpoint", "modem.udp_out"),
+    "modem_receiver": ("modem.receive_endpoint", "modem.udp_out", "keys.enabled", "keys.folder", "keys.uav_address"),
     "modem_air": (*_WORLD, "modem.transmit_endpoint", "modem.receive_endpoint", "modem.eavesdropper_endpoint"),
 }
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from u2g_secure_ros.settings.declaration import Point, setting
+from u2g_secure_ros.settings.keys import KeySettings
 from u2g_secure_ros.settings.modem import ModemSettings
 from u2g_secure_ros.settings.px4 import Px4Settings
 from u2g_secure_ros.settings.radio_bridge import RadioBridgeSettings
@@ -197,6 +198,7 @@ class HiddenEavesdropper:
         (), "m", "The corners of the watched area, each [x, y], in place of the circle.",
         maximum=MAX_OUTLINE_CORNERS, kind="plane points",
     )  # fmt: skip
+    guarded: bool = setting(False, "", "Nobody can enter the watched area, so the UAV needs no detector.")
     height_m: float = setting(1.5, "m", "Height of its antennas.", minimum=0, maximum=1000)
     rician_k: float = setting(10.0, "", "Line-of-sight power over scattered power.", minimum=0, maximum=1e6)
     gain_db: float = setting(0.0, "dB", "Its antenna gain towards the UAV.", minimum=-100, maximum=100)
@@ -334,6 +336,7 @@ class Scenario:
     threat: Threat = Threat()
     planner: Planner = Planner()
     modem: ModemSettings = ModemSettings()
+    keys: KeySettings = KeySettings()
     flight: Flight = Flight()
     sim: Sim = Sim()
     px4: Px4Settings = Px4Settings()

@@ -53,8 +53,8 @@ class Air:
         return self.broken_frames / max(1, self.frames)
 
     def audit(self, note: FrameNote, truth: LinkGeometry, sample_rate_hz: float) -> FrameChannels:
-        """Draw one frame's channels, and count the frame."""
-        uav = draw_uav(truth, 1, self._random)
+        """Draw one frame's channels, and count the frame if it carries data."""
+        uav, is_data = draw_uav(truth, 1, self._random), not note.is_for_key
         listeners: list[tuple[float, Rays]] = []
         if len(truth.eavesdroppers):
             paths = self._draw(truth, uav, truth.eavesdroppers)
@@ -62,13 +62,13 @@ class Air:
             listeners.append((leaks.max(), _rays(paths, int(leaks.argmax()))))
             if truth.threat.collusion:
                 leaks = true_leaks(paths, note, sample_rate_hz, colluding=True)
-            self._broken_by_sensed += breaks(note, leaks.max())
+            self._broken_by_sensed += is_data and breaks(note, leaks.max())
         if truth.has_hidden:
             paths = self._draw(truth, uav, hiding.listeners(truth, hiding.rings(truth, _HIDING_PLACES)))
             leaks = true_leaks(paths, note, sample_rate_hz)
             listeners.append((leaks.max(), _rays(paths, int(leaks.argmax()))))
-            self._broken_by_place += [breaks(note, leak) for leak in leaks]
-        self.frames += 1
+            self._broken_by_place += [is_data and breaks(note, leak) for leak in leaks]
+        self.frames += is_data
         destination = _rays(self._draw(truth, uav, truth.destination).blocked_by_walls(), 0)
         return FrameChannels(destination, max(listeners, key=lambda each: each[0])[1] if listeners else None)
 

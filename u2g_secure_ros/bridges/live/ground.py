@@ -4,10 +4,12 @@ import time
 from collections.abc import Callable
 
 from u2g_secure_ros.bridges.live.datagrams import Reassembler
+from u2g_secure_ros.bridges.live.key_link import GroundKeyLink
 from u2g_secure_ros.bridges.live.sample_block import SampleBlock
 from u2g_secure_ros.bridges.live.sockets import SampleInlet
 from u2g_secure_ros.bridges.live.throughput import Throughput
 from u2g_secure_ros.compute.compiled import ensure_compiled
+from u2g_secure_ros.keys.key_frames import FrameSecret
 from u2g_secure_ros.modem.receiver import Outcome, ReceivedFrame, Receiver
 from u2g_secure_ros.settings.errors import InputError
 
@@ -15,11 +17,12 @@ _WAIT_S = 0.1
 
 
 class GroundStation:
-    """It takes the number of antennas from the blocks. ``deliver`` gets each datagram."""
+    """It takes the number of antennas from the blocks. ``deliver`` gets each datagram, and ``keys`` each key frame."""
 
-    def __init__(self, deliver: Callable[[bytes], None]) -> None:
+    def __init__(self, deliver: Callable[[bytes], None], keys: GroundKeyLink | None = None) -> None:
         ensure_compiled("modem")
-        self.frames_received = self.datagrams = self.delivered_bytes = self.bad_blocks = 0
+        self.frames_received = self.datagrams = self.delivered_bytes = self.bad_blocks = self.key_frames = 0
+        self.keys = keys
         self.last_problem = ""  # why the last frame was lost, or the last block refused
         self._deliver, self._reassembler, self._throughput = deliver, Reassembler(), Throughput()
         self._receiver: Receiver | None = None
@@ -39,6 +42,8 @@ class GroundStation:
         except InputError as error:
             self.bad_blocks += 1
             self.last_problem = str(error)
+        if self.keys:
+            self.keys.exchange()
 
     def push(self, block: SampleBlock) -> None:
         antennas = block.samples.shape[1]
@@ -51,7 +56,7 @@ class GroundStation:
         if block.ends_burst:
             self._take(self._receiver.finish())
 
-    def status(self) -> dict[str, float]:
+    def status(self) -> dict[str, object]:
         """The keys and values of /diagnostics. Call it about once a second."""
         return {
             "delivered_bits_per_s": round(self._throughput.bits_per_s(self.delivered_bytes, time.monotonic())),
@@ -61,6 +66,7 @@ class GroundStation:
             "foreign_frames": self._reassembler.foreign_frames,
             "datagrams": self.datagrams,
             "bad_blocks": self.bad_blocks,
+            **({"key_frames": self.key_frames, **self.keys.end.status()} if self.keys else {}),
         }
 
     def summary(self) -> str:
@@ -71,11 +77,16 @@ class GroundStation:
         for outcome in outcomes:
             if isinstance(outcome, ReceivedFrame):
                 self._take_payload(outcome.payload)
-            else:
+            elif not (outcome.frame and outcome.frame.is_for_key):  # key frames are meant to be lost now and then
                 self._lost_since += 1
                 self.last_problem = f"A frame was lost: {outcome.reason}."
 
     def _take_payload(self, payload: bytes) -> None:
+        if secret := FrameSecret.from_payload(payload):
+            self.key_frames += 1
+            if self.keys:
+                self.keys.end.take_frame(secret)
+            return
         missed_before = self._reassembler.missed_frames
         for datagram in self._reassembler.add(payload):
             self._deliver(datagram)

@@ -1,11 +1,13 @@
 """The UAV's end of the live link, without ROS or sockets: commands and datagrams in, frames with deadlines out.
 
 When a frame goes out and how long it is follow from the commands and the clock alone, never from the data. Each frame
-is as long as its command still allows, and has as many random bits as that command's leak calls for.
+is as long as its command still allows, and has as many random bits as that command's leak calls for. A key command
+allows one key frame, which goes before the next data frame.
 """
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Protocol
 
 import numpy as np
@@ -14,8 +16,16 @@ from u2g_secure_ros.bridges.live.datagrams import DatagramQueue
 from u2g_secure_ros.bridges.live.deadline import SteadyDeadlines
 from u2g_secure_ros.bridges.live.frame_note import FrameNote
 from u2g_secure_ros.bridges.live.sample_block import LONGEST_LEAD_S, SampleBlock
-from u2g_secure_ros.modem.frame_format import MIN_BODY_SYMBOLS, MIN_SECRET_BYTES, FrameFormat, most_secret_bytes
-from u2g_secure_ros.modem.rate_choice import body_symbols_within, stream_for
+from u2g_secure_ros.bridges.live.transmissions import key_transmission_for, transmission_for
+from u2g_secure_ros.keys.key_frames import FrameSecret
+from u2g_secure_ros.keys.risk_questions import SentFrame
+from u2g_secure_ros.keys.uav_end import UavEnd
+from u2g_secure_ros.modem.frame_format import MIN_BODY_SYMBOLS
+from u2g_secure_ros.modem.rate_choice import (
+    KEY_BODY_SYMBOLS,
+    LONGEST_LIVE_FRAME_S,
+    body_symbols_within,
+)
 from u2g_secure_ros.modem.transmitter import Transmission, Transmitter
 from u2g_secure_ros.radio.gate import PERIOD_S, RadioGate, RadioOutput
 from u2g_secure_ros.radio.modem_command import ModemCommand
@@ -26,7 +36,6 @@ from u2g_secure_ros.settings.errors import InputError
 from u2g_secure_ros.settings.scenario import Scenario
 
 RADIO_DELAY_S = 0.02  # a frame is planned to end this long before its deadline, which leaves time for a radio's buffers
-_LONGEST_FRAME_S = 0.1  # the channel must hold still for so long, and data waits as long for the next frame
 _IDLE_SAMPLES = 64  # between frames, in which a radio ends one burst and starts the next
 # The load is the time that a frame takes to build, over the time that it lasts. A slow computer gets shorter frames.
 _FIRST_LOAD = 0.3
@@ -45,22 +54,31 @@ class Radio(Protocol):
 class Sender:
     """Call ``tick`` every PERIOD_S. ``now`` is the clock of the commands' stamps, and ``steady`` is the radio's."""
 
-    def __init__(self, settings: Scenario, radio: Radio, now: Callable[[], float], steady: Callable[[], float]) -> None:
+    def __init__(
+        self,
+        settings: Scenario,
+        radio: Radio,
+        now: Callable[[], float],
+        steady: Callable[[], float],
+        keys: UavEnd | None = None,
+    ) -> None:
         self.queue = DatagramQueue(settings.modem.queue_bytes)
         self.reason = LinkStatus.NO_MODEM_COMMAND.reason()
-        self.frames_sent = self.samples_sent = 0
+        self.frames_sent = self.key_frames_sent = self.samples_sent = 0
         self.frames_too_late = 0  # built, but never sent. Their data stays in the queue.
         self.capacity_bytes = 0  # what all the frames so far had room for
         self._radio, self._now, self._steady = radio, now, steady
         self._antennas, self._bandwidth_hz = settings.uav.array.elements, settings.radio.bandwidth_hz
         self._gate, self._deadlines = RadioGate(settings), SteadyDeadlines()
+        self._keys, self._key_gate, self._key_command = keys, RadioGate(settings), 0
         self._interruptions = 0.0
         self._load, self._built_s = _FIRST_LOAD, -math.inf
-        self._busy_until_s = self._last_deadline_s = -math.inf  # of the frames that the radio has been given
+        self._busy_until_s = -math.inf  # with the frames that the radio has been given
+        self._last_deadline_s = -math.inf  # of the data frames. A key frame may go on while the data is muted.
         self._warm_up()
 
     def configure(self, settings: Scenario) -> None:
-        self._gate.settings = settings
+        self._gate.settings = self._key_gate.settings = settings
 
     def receive(self, numbers: Sequence[float]) -> None:
         """Take the numbers of one ``modem_command``. A bad one also ends the command before it."""
@@ -75,17 +93,29 @@ class Sender:
             self._gate.receive(command.radio_numbers, *self._read_clocks())
         self.tick()
 
+    def receive_key_command(self, numbers: Sequence[float]) -> None:
+        """Take the numbers of one ``key_command``. A bad one sends nothing."""
+        with suppress(InputError):
+            command = ModemCommand.from_floats(numbers[1:])
+            if math.isfinite(numbers[0]):
+                self._key_command, self._bandwidth_hz = int(numbers[0]), command.bandwidth_hz
+                self._key_gate.receive(command.radio_numbers, *self._read_clocks())
+        self.tick()
+
     def tick(self) -> None:
         now_s, steady_s = self._read_clocks()
-        output = self._gate.output(now_s, steady_s)
+        output, for_key = self._gate.output(now_s, steady_s), self._key_gate.output(now_s, steady_s)
         if output.muted:
             self._fall_silent(output.reason)
-        elif not self._radio.has_subscriber():
-            self.reason = LinkStatus.NO_RADIO.reason()
-        elif self._busy_until_s - steady_s < self._load * _LONGEST_FRAME_S + PERIOD_S:  # the next tick is too late
-            self.reason = self._send_frame(output, steady_s)
+        if not self._radio.has_subscriber():
+            self.reason = self.reason if output.muted else LinkStatus.NO_RADIO.reason()
+        elif self._keys and not for_key.muted:
+            self._send_key_frame(self._keys, for_key, steady_s)
+        elif not output.muted and self._busy_until_s - steady_s < self._load * LONGEST_LIVE_FRAME_S + PERIOD_S:
+            self.reason = self._send_frame(output, steady_s)  # the next tick would be too late
 
     def close(self) -> None:
+        self._last_deadline_s = max(self._last_deadline_s, self._busy_until_s)  # so that a key frame is cancelled too
         self._fall_silent(self._gate.mute(BridgeStatus.SHUTTING_DOWN.reason()).reason)
 
     def _read_clocks(self) -> tuple[float, float]:
@@ -107,8 +137,7 @@ class Sender:
             self._busy_until_s, self._last_deadline_s = min(self._busy_until_s, steady_s), -math.inf
 
     def _send_frame(self, output: RadioOutput, steady_s: float) -> Reason:
-        deadline_s = min(self._deadlines.after(output.valid_for_s), steady_s + LONGEST_LEAD_S / 2)
-        body_symbols = self._body_symbols(steady_s, deadline_s - RADIO_DELAY_S)
+        deadline_s, body_symbols = self._next_slot(output, steady_s)
         if body_symbols < MIN_BODY_SYMBOLS:
             if steady_s > self._built_s + _RECENT_S:
                 self._load *= _LOAD_MEMORY  # or one slow frame could stop all later ones
@@ -119,26 +148,46 @@ class Sender:
             return self._unless_just_sent(reason, steady_s)
 
         packed = self.queue.pack(transmission.frame.payload_bytes)
-        samples, note = self._build(packed.payload, transmission), FrameNote.of(transmission).to_bytes()
+        if not self._hand_over(packed.payload, transmission, deadline_s):
+            return self._unless_just_sent(LinkStatus.NO_TIME.reason(), steady_s)
+        self.queue.mark_sent(packed)
+        self._last_deadline_s = max(self._last_deadline_s, deadline_s)
+        self.frames_sent += 1
+        self.capacity_bytes += transmission.frame.payload_bytes
+        return LinkStatus.SENDING.reason()
+
+    def _send_key_frame(self, keys: UavEnd, output: RadioOutput, steady_s: float) -> None:
+        """The command is used up, whether or not a frame fits."""
+        self._key_gate.mute(BridgeStatus.NO_COMMAND.reason())
+        deadline_s, body_symbols = self._next_slot(output, steady_s)
+        if transmission := key_transmission_for(output, min(body_symbols, KEY_BODY_SYMBOLS)):
+            secret = FrameSecret.new()
+            if self._hand_over(secret.to_payload(), transmission, deadline_s, is_for_key=True):
+                keys.note_sent(secret, SentFrame(self._key_command, transmission.frame.covered_leak_rate))
+                self.key_frames_sent += 1
+
+    def _next_slot(self, output: RadioOutput, steady_s: float) -> tuple[float, int]:
+        """The command's deadline, and the body of the longest frame that can be built and sent in time for it."""
+        deadline_s = min(self._deadlines.after(output.valid_for_s), steady_s + LONGEST_LEAD_S / 2)
+        end_s = deadline_s - RADIO_DELAY_S
+        duration_s = min(end_s - max(self._busy_until_s, steady_s), (end_s - steady_s) / (1 + self._load))
+        longest = max(MIN_BODY_SYMBOLS, body_symbols_within(LONGEST_LIVE_FRAME_S, self._bandwidth_hz))
+        return deadline_s, min(longest, body_symbols_within(duration_s, self._bandwidth_hz))
+
+    def _hand_over(
+        self, payload: bytes, transmission: Transmission, deadline_s: float, is_for_key: bool = False
+    ) -> bool:
+        """Build the frame, and give it to the radio unless it has become too late. Returns whether it was given."""
+        samples, note = self._build(payload, transmission), FrameNote.of(transmission, is_for_key).to_bytes()
         block = SampleBlock(samples, self._bandwidth_hz, self.samples_sent, deadline_s, ends_burst=True, note=note)
         start_s = max(self._busy_until_s, self._steady())
         if not block.may_start_at(start_s + RADIO_DELAY_S / 2):
             self.frames_too_late += 1
-            return self._unless_just_sent(LinkStatus.NO_TIME.reason(), steady_s)
+            return False
         self._radio.send(block)
-        self.queue.mark_sent(packed)
         self._busy_until_s = start_s + block.duration_s + _IDLE_SAMPLES / self._bandwidth_hz
-        self._last_deadline_s = max(self._last_deadline_s, deadline_s)
-        self.frames_sent += 1
         self.samples_sent += len(samples)
-        self.capacity_bytes += transmission.frame.payload_bytes
-        return LinkStatus.SENDING.reason()
-
-    def _body_symbols(self, steady_s: float, end_s: float) -> int:
-        """Of the longest frame that can be built and sent, after the frames before it, by ``end_s``."""
-        duration_s = min(end_s - max(self._busy_until_s, steady_s), (end_s - steady_s) / (1 + self._load))
-        longest = max(MIN_BODY_SYMBOLS, body_symbols_within(_LONGEST_FRAME_S, self._bandwidth_hz))
-        return min(longest, body_symbols_within(duration_s, self._bandwidth_hz))
+        return True
 
     def _unless_just_sent(self, reason: Reason, steady_s: float) -> Reason:
         """The last moments of most commands are too short for a frame, which is no fault."""
@@ -157,16 +206,3 @@ class Sender:
         one_antenna = RadioOutput(np.array([[1.0 + 0j, 0.0]]), self.reason, link_rate=4.0)
         if transmission := transmission_for(one_antenna, MIN_BODY_SYMBOLS):
             Transmitter().frame(b"", transmission)
-
-
-def transmission_for(output: RadioOutput, body_symbols: int) -> Transmission | None:
-    """The frame of this length that the command's link carries, or None if its leak leaves no room for a message."""
-    precoder, noise_precoder = np.hsplit(output.matrix, 2)
-    stream = stream_for(output.link_rate, body_symbols)
-    if stream is None or precoder[:, 1:].any():  # the link rate of several streams does not give each one's SINR
-        return None
-    secret_bytes = most_secret_bytes(body_symbols, (stream,), output.leak_rate)
-    if secret_bytes < MIN_SECRET_BYTES:
-        return None
-    frame = FrameFormat(body_symbols, (stream,), secret_bytes)
-    return Transmission(frame, precoder[:, :1], noise_precoder, output.leak_rate)

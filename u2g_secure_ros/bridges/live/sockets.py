@@ -19,7 +19,7 @@ except ImportError as error:
 _QUEUED_BLOCKS = 16  # for a reader that stalls. Further blocks are dropped, so the memory is bounded.
 _LINGER_MS = 200  # how long closing waits for the last block to leave
 _UDP_BUFFER_BYTES = 2**22  # asked of the system, which may give less
-_MOST_DATAGRAMS_AT_ONCE = 1000  # so that a flood cannot hold up the frames
+_MOST_DATAGRAMS_AT_ONCE, _MOST_PACKETS_AT_ONCE = 1000, 32  # so that a flood cannot hold up the frames
 _SO_RXQ_OVFL = 40  # on Linux, each datagram then comes with the count of those that the system has dropped
 _COUNT_BYTES = 4
 
@@ -118,6 +118,35 @@ class DatagramOutlet:
         self._socket.close()
 
 
+class PacketSocket:
+    """For short messages both ways over UDP. It listens at the address, or else only knows it as its peer's."""
+
+    def __init__(self, name: str, address: str, listen: bool) -> None:
+        self.address = _host_and_port(name, address)
+        self._socket = socket.socket(type=socket.SOCK_DGRAM)
+        self._socket.setblocking(False)
+        try:
+            if listen:
+                self._socket.bind(self.address)
+        except OSError as error:
+            self.close()
+            raise _cannot_bind(name, address, str(error.strerror)) from error
+
+    def waiting(self) -> Iterator[tuple[bytes, tuple[str, int]]]:
+        """Each packet, with its sender's address."""
+        with suppress(OSError):  # nothing more is waiting
+            for _ in range(_MOST_PACKETS_AT_ONCE):
+                yield self._socket.recvfrom(MAX_DATAGRAM_BYTES)
+
+    def send(self, packet: bytes, address: tuple[str, int]) -> None:
+        """A packet that cannot be sent is lost, as any other may be."""
+        with suppress(OSError):
+            self._socket.sendto(packet, address)
+
+    def close(self) -> None:
+        self._socket.close()
+
+
 def free_addresses() -> dict[str, str]:
     """Settings for a link on loopback that no other link on this computer uses."""
     with ExitStack() as probes:
@@ -129,7 +158,9 @@ def free_addresses() -> dict[str, str]:
 
         ends = ("transmit", "receive", "eavesdropper")
         samples = {f"modem.{end}_endpoint": f"tcp://{free(socket.SOCK_STREAM)}" for end in ends}
-        return samples | {f"modem.udp_{way}": free(socket.SOCK_DGRAM) for way in ("in", "out")}
+        return samples | {
+            name: free(socket.SOCK_DGRAM) for name in ("modem.udp_in", "modem.udp_out", "keys.uav_address")
+        }
 
 
 def _host_and_port(name: str, address: str, scheme: str = "") -> tuple[str, int]:

@@ -20,7 +20,7 @@ from u2g_secure_ros.rates.lobe_grid import LobeGrid
 from u2g_secure_ros.rates.place_scores import PlaceScorer, with_fewer_band_parts
 
 # The ranking is noisy, so the best place that it finds is checked for only this share of the risk.
-RANKED_RISK_SHARE = 0.6
+RANKED_RISK_SHARE = 0.75
 
 # Numbers of places, for a flight's effort. A check with more time multiplies them.
 _GUESSED, _USUAL_LEADERS = 32, 8
@@ -46,7 +46,7 @@ def rank_for_rare_risk(
     rough = replace(estimator, geometry=with_fewer_band_parts(estimator.geometry))
     for index, (count, step) in enumerate(_ROUNDS):
         places, fresh = np.unique(places), replace(rough, seed=(*estimator.seed, index))
-        scores = fresh.rough_leaks(whereabouts.listeners(places), reflections)
+        scores = np.array([tail.mean_cost for tail in fresh.rough_tails(whereabouts.listeners(places), reflections)])
         best = np.argsort(-scores)[: multiple * count]
         places = grid.with_neighbours(places[best], step, 0).ravel() if step else places[best]
     return places, scores[best]

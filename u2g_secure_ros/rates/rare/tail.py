@@ -34,6 +34,11 @@ class Tail(NamedTuple):
         return cls.of(np.concatenate(costs), np.concatenate(families), np.concatenate(weights))
 
     @property
+    def level(self) -> float:
+        """The cost above which the samples lie."""
+        return float(self.costs[-1])
+
+    @property
     def mean_cost(self) -> float:
         """A steadier stand-in for the quantile, for ranking receivers."""
         return float(self.costs @ self.weights / self.weights.sum())

@@ -45,6 +45,7 @@ ARGUMENTS = [
     Argument("auto_arm", "", "true arms PX4 and enters Offboard without the pilot. It sets px4.auto_arm."),
     Argument("radio", "false", "Start the radio bridge.", SWITCH),
     Argument("modem", "false", "Carry UDP data over the modem. It sets modem.enabled.", SWITCH),
+    Argument("keys", "false", "Also agree on keys over the modem. It sets keys.enabled and modem:=true.", SWITCH),
     Argument("view", "false", "Serve the live view to a browser.", SWITCH),
     Argument("rviz", "false", "Open RViz.", SWITCH),
     Argument("bag", "", "Record inputs and outputs into this new folder."),

@@ -54,12 +54,14 @@ class LaunchSettings(Ensemble):
         self.force({"sim.vehicle": self.vehicle == SIMULATED}, f"the vehicle {self.vehicle}")
         if given.get("modem") == "true":
             self.force({"modem.enabled": True}, "modem:=true")
+        if given.get("keys") == "true":
+            self.force({"modem.enabled": True, "keys.enabled": True}, "keys:=true")
         if given["sensing"] != "auto":
             self.force({"sim.sensing": given["sensing"] == "sim"}, f"sensing:={given['sensing']}", quietly=True)
 
     def _executables(self) -> list[str]:
         given, simulated = self._request.given, self.vehicle == SIMULATED
-        modem = given.get("modem") == "true"
+        modem = "true" in (given.get("modem"), given.get("keys"))
         simulated_air = modem and (simulated or self._request.gazebo)
         wanted = {
             PLANNER: True,

@@ -9,6 +9,7 @@ from contextlib import suppress
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.clock import Clock, ClockType
 
+from u2g_secure_ros.keys.end import End
 from u2g_secure_ros.ros.nodes.messages import MESSAGES
 from u2g_secure_ros.ros.process.parameters import SettingsNode
 
@@ -24,6 +25,7 @@ class LinkNode(SettingsNode):
         _reuse_freed_memory()
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._background: list[Future] = []
+        self._logged_key_state = "", 0
 
     def every(self, period_s: float, work: Callable[[], None]) -> None:
         """On the steady clock, which goes on when a simulator stops."""
@@ -36,6 +38,12 @@ class LinkNode(SettingsNode):
             self._diagnostics.publish(MESSAGES.diagnostics(self.now_s(), self.get_fully_qualified_name(), *report()))
 
         self.every(_REPORT_PERIOD_S, publish)
+
+    def log_key_changes(self, end: End) -> None:
+        """Each new key, and each new reason why there is none."""
+        if (state := (end.reason.code, end.keys_agreed)) != self._logged_key_state:
+            self._logged_key_state = state
+            self.get_logger().info(str(end.reason))
 
     def keep_doing(self, work: Callable[[], None]) -> None:
         """In a thread, which ends before the sockets that were opened earlier are closed."""

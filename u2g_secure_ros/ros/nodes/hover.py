@@ -11,7 +11,7 @@ from std_srvs.srv import SetBool
 
 from u2g_secure_ros.control.controller import TICK_S, Controller
 from u2g_secure_ros.control.output import State
-from u2g_secure_ros.control.workers import real_time_workers
+from u2g_secure_ros.control.workers import key_worker, real_time_workers
 from u2g_secure_ros.messages.inputs import FLYING_INPUT, INPUTS, OPTIONAL_INPUTS, observation_of
 from u2g_secure_ros.messages.journal import Journal
 from u2g_secure_ros.messages.topics import OUTPUTS, Topics
@@ -19,6 +19,7 @@ from u2g_secure_ros.radio import modem_command
 from u2g_secure_ros.radio.command import RadioCommand
 from u2g_secure_ros.ros.nodes.detector_inbox import DetectorInbox
 from u2g_secure_ros.ros.nodes.frames import FrameConverter
+from u2g_secure_ros.ros.nodes.key_topics import KeyTopics
 from u2g_secure_ros.ros.nodes.messages import MESSAGES, is_installed, message_type
 from u2g_secure_ros.ros.process.parameters import SettingsNode
 from u2g_secure_ros.sensing.clock import ClockWatch
@@ -35,7 +36,8 @@ _OVERDUE_S, _OVERDUE_WHEN_STOPPED_S = 1.4 * TICK_S, 0.9 * TICK_S
 class HoverNode(SettingsNode):
     def __init__(self) -> None:
         super().__init__("secure_hover")
-        self._controller = Controller(self.settings, *real_time_workers())
+        has_keys = self.settings.modem.enabled and self.settings.keys.enabled
+        self._controller = Controller(self.settings, *real_time_workers(), key_worker() if has_keys else None)
         self._controller.enabled = self.recall("enabled", True)  # a restarted node must not begin to transmit again
         outputs = dict(OUTPUTS)
         if not (markers := is_installed(OUTPUTS["~/markers"])):
@@ -52,6 +54,7 @@ class HoverNode(SettingsNode):
             self._subscribe(topic, source, kind)
         self.create_subscription(message_type(FLYING_INPUT[1]), FLYING_INPUT[0], self._observe_flying, _INPUT_QOS)
         self.create_service(SetBool, "~/enable", self._enable)
+        self._key_topics = KeyTopics(self, self._controller.keys) if self._controller.keys else None
         self._ticked_steady_s, self._idealisations = 0.0, ""
         self._note_idealisations(self.settings)
         self.closing.callback(self._close)
@@ -123,6 +126,8 @@ class HoverNode(SettingsNode):
         setpoint = self._controller.motion_step(now_s, self._clock_watch.is_stopped(now_s, self._ticked_steady_s))
         self._publish(self._topics.of_motion_step(setpoint, self.settings.frame_id))
         output = self._controller.radio_step()
+        if self._key_topics:  # first, so that the key frame is not queued behind one more data frame
+            self._key_topics.publish()
         if self.settings.modem.enabled:
             self._tell_modem(output.command)
         if self._idealisations:

@@ -152,7 +152,8 @@ class SimNode(SettingsNode):
         audit = self._audit
         text = f"leak above leak_rate {audit.leak_share:.1%} of the time, link below link_rate {audit.link_share:.1%}"
         shares = {"leak_share": audit.leak_share, "link_share": audit.link_share, "samples": audit.samples}
-        level = WARN if max(audit.leak_share, audit.link_share) > self.settings.risk else OK
+        is_over = audit.leak_share > self.settings.risk or audit.link_share > self.settings.accepted_link_risk
+        level = WARN if is_over else OK
         name, values = self.get_fully_qualified_name(), shares | self._score.values
         self._diagnostics.publish(MESSAGES.diagnostics(self._world.time_s, name, level, text, values))
 
