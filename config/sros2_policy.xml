@@ -12,6 +12,7 @@
           <topics publish="ALLOW" subscribe="ALLOW">
             <topic>secure_hover/*</topic>
             <topic>hover_sim/*</topic>
+            <topic>modem_transmitter/*</topic>
             <topic>uav/*</topic>
             <topic>destination/*</topic>
             <topic>eavesdroppers/*</topic>

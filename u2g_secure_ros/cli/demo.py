@@ -21,7 +21,7 @@ _DURATION = Spec("float", 20.0, "s", "seconds of flight", minimum=1, maximum=360
 _SETTINGS = {"method": "robust", "sim.vehicle": True, "sim.sensing": True, "sim.airborne": True}
 _VIEW, _VIEW_DURATION_S = "u2g_secure_ros.cli.hover_view:for_demo", 120.0
 # Two cores carry this bandwidth beside the flight, the air and two receivers. The user's own --set wins.
-_MODEM_SETTINGS = ("modem.enabled=true", "radio.bandwidth_hz=250000")
+_MODEM_SETTINGS = ("modem.enabled=true", "radio.bandwidth_hz=250000", "keys.enabled=true", "keys.risk=0.001")
 _MODEM_DURATION_S = 30.0  # leaves time for both copies of the picture, after the climb above the wall
 _RECEIVED = "received.png"
 _BAG_FILES = ("metadata.yaml", "bag.mcap")
@@ -44,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--view", action="store_true", help="watch and drag people on a local 3D page (needs the extra 'view')"
     )
     parser.add_argument(
-        "--modem", action="store_true", help="send a picture over the modem in flight (needs the extra 'radio')"
+        "--modem", action="store_true", help="send a picture and agree on keys in flight (needs the extra 'radio')"
     )
     parser.add_argument(
         "--set", action="append", default=[], metavar="NAME=VALUE", help="change a setting, as in view.port=9000"
@@ -77,7 +77,7 @@ def run(args: argparse.Namespace) -> int:
     replay_line = f"{'Replay the bag':16}{_replay_command(args, bag, as_written)}"
 
     prepare(scenario)  # here, so that the user is told why a first start is slow
-    link = _picture_link() if args.modem else None
+    link = _picture_link(args.out if scenario.keys.enabled else None) if args.modem else None
     print(f"Flying {args.scenario} for {duration_s:g} s, with {' and '.join(NODES)} over DDS.", flush=True)
     flown = _fly_live(parameters, duration_s, args.out, args.view, link)
     if link:
@@ -95,11 +95,11 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _picture_link() -> "PictureLink":
+def _picture_link(key_folder: Path | None) -> "PictureLink":
     from u2g_secure_ros.report.flight.picture import postcard
     from u2g_secure_ros.ros.demo.picture_link import PictureLink
 
-    return PictureLink(postcard())
+    return PictureLink(postcard(), key_folder)
 
 
 def _show_received(link: "PictureLink", path: Path) -> None:
@@ -117,9 +117,10 @@ def _claim_outputs(args: argparse.Namespace) -> tuple[Path, Path]:
     logs = (args.out / f"{node}.log" for node in ((*NODES, VIEW) if args.view else NODES))
     of_link = []
     if args.modem:
-        from u2g_secure_ros.ros.demo import picture_link
+        from u2g_secure_ros.ros.demo import demo_keys, picture_link
 
         of_link = [args.out / name for name in (_RECEIVED, *(f"{node}.log" for node in picture_link.NODES))]
+        of_link += demo_keys.key_paths(args.out)
     claim_outputs(args.force, picture_path, bag, *logs, *of_link)
     _remove_bag(bag)
     for path in of_link:

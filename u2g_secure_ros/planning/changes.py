@@ -32,6 +32,7 @@ def possible_changes(scenario: Scenario) -> list[Change]:
         *_sharper_navigation(scenario),
         *_sharper_sensing(scenario),
         *_other_powers(scenario.radio),
+        *_usual_link_risk(scenario),
     ]
 
 
@@ -113,6 +114,12 @@ def _other_powers(radio: Radio) -> Iterator[Change]:
     for step_db in _POWER_STEPS_DB:
         description = f"{abs(step_db):g} dB {'more' if step_db > 0 else 'less'} power"
         yield Change("power", description, {name: _rounded(level + step_db)})
+
+
+def _usual_link_risk(scenario: Scenario) -> Iterator[Change]:
+    """A lost frame reveals nothing, so a small risk is seldom worth its price on the link."""
+    if scenario.accepted_link_risk < Scenario.risk:
+        yield Change("link risk", f"a link that may fail {Scenario.risk:.0%} of the time", {"link_risk": Scenario.risk})
 
 
 def _rounded(value: float) -> float:

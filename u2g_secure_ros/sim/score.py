@@ -49,7 +49,7 @@ class Score:
         self._last: AuditRow | None = None
 
     def configure(self, scenario: Scenario) -> None:
-        self._fence, self._risk = Fence.full(scenario), scenario.risk
+        self._fence, self._risks = Fence.full(scenario), (scenario.accepted_link_risk, scenario.risk)
         hover_m = min(scenario.uav.start_m[2], Fence.for_setpoints(scenario).ceiling_m)
         ground_m = scenario.px4.takeoff_height_m
         self._hover_from_m = hover_m - _HEIGHT_ERROR_M
@@ -86,8 +86,9 @@ class Score:
         lines |= self._hover_lines()
         if self._landed_at_s is not None:
             lines["Landed"] = f"at {self._landed_at_s:.0f} s. The descent and the ground do not count as hover."
-        for name, share in (("Link short", self._last.link_share), ("Leak over", self._last.leak_share)):
-            lines[name] = f"{share:.1%} of the time transmitting; risk allows {100 * self._risk:g}%"
+        shares = self._last.link_share, self._last.leak_share
+        for name, share, risk in zip(("Link short", "Leak over"), shares, self._risks, strict=True):
+            lines[name] = f"{share:.1%} of the time transmitting; risk allows {100 * risk:g}%"
         return "\n".join(["The flight, by its true pose:", *(f"  {name:14}{text}" for name, text in lines.items())])
 
     def _follow_hover(self, last: AuditRow, row: AuditRow) -> None:

@@ -45,8 +45,11 @@ class GroundKeyLink:
             if answer := self.end.receive(packet):
                 self._socket.send(answer, self._socket.address)
         if time.monotonic() >= self._acknowledged_s + _ACKNOWLEDGEMENT_PERIOD_S:
-            self._acknowledged_s = time.monotonic()
-            self._socket.send(self.end.acknowledgement(), self._socket.address)
+            self.acknowledge()
+
+    def acknowledge(self) -> None:
+        self._acknowledged_s = time.monotonic()
+        self._socket.send(self.end.acknowledgement(), self._socket.address)
 
     def close(self) -> None:
         self._socket.close()

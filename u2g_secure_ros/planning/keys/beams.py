@@ -93,7 +93,7 @@ def _threat_of(part: int, geometry: LinkGeometry) -> LinkGeometry | None:
     if part == SENSED:
         return sensed_alone(geometry) if len(geometry.eavesdroppers) or not geometry.has_hidden else None
     sector = _sectors(geometry).get(part - 1) if geometry.has_hidden else None
-    return sector and hidden_alone(geometry, sector)
+    return None if sector is None else hidden_alone(geometry, sector)
 
 
 def _sectors(geometry: LinkGeometry) -> dict[int, Sector]:

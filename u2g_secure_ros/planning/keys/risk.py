@@ -4,7 +4,7 @@ A frame is *exposed* to a listener whose rate exceeds the leak that the frame's 
 only if all its frames are. Errors of pose and calibration last from frame to frame, so the frames' chances must not be
 multiplied. Their smallest is a bound however they depend on each other::
 
-    risk <= min over frames of P(exposed to any sensed listener) + max over places of min over frames of P(exposed there)
+    risk <= min over frames of P(exposed to a sensed one) + max over places of min over frames of P(exposed there)
 
 Any choice of one frame for each minimum gives a valid bound, so quick estimates choose, and the check then states it.
 """

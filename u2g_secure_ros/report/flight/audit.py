@@ -105,5 +105,6 @@ def summary(flight: Flight, paper: Flight | None = None) -> str:
         lines["Audit"] = (
             f"leak above leak_rate {last.leak_share:.1%} of that time, link below link_rate {last.link_share:.1%}"
         )
-        lines[""] = f"(risk allows {100 * scenario.risk:g}% each in the long run; one short flight scatters widely)"
+        allowed = "% and ".join(f"{100 * risk:g}" for risk in (scenario.risk, scenario.accepted_link_risk))
+        lines[""] = f"(the risks allow {allowed}% in the long run; one short flight scatters widely)"
     return "\n".join(f"{name:16}{text}" for name, text in lines.items())

@@ -10,6 +10,7 @@ from matplotlib.patches import Circle, Ellipse, Rectangle
 
 from u2g_secure_ros.bridges.live.picture import HEIGHT, WIDTH
 from u2g_secure_ros.report import style
+from u2g_secure_ros.ros.demo.demo_keys import DemoKeys
 from u2g_secure_ros.ros.demo.picture_link import Listener, PictureLink
 
 _DPI = 100
@@ -55,7 +56,16 @@ def link_summary(link: PictureLink) -> str:
         "Best listener": _outcome(link.eavesdropper, link),
         "Frame audit": link.audit,
     }
+    if link.keys:
+        lines["Key"] = _key_outcome(link.keys)
     return "\n".join(f"{name:16}{text}" for name, text in lines.items())
+
+
+def _key_outcome(keys: DemoKeys) -> str:
+    end, (uav, ground) = keys.link.end, keys.files
+    if not keys.are_agreed:
+        return "none was agreed; modem_transmitter.log says why"
+    return f"{uav.path} and {ground.path.name} both hold key {end.key.id}, whose risk is at most {end.risk:g}"
 
 
 def _outcome(listener: Listener, link: PictureLink) -> str:

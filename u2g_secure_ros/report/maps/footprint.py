@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.colors import TwoSlopeNorm
 
 from u2g_secure_ros.planning.plan import Plan
-from u2g_secure_ros.report.maps.ground import MAP, add_colour_bar, draw_ground
+from u2g_secure_ros.report.maps.ground import MAP, add_colour_bar, cell_centres_m, draw_ground
 from u2g_secure_ros.report.maps.leak import leak_rates
 from u2g_secure_ros.report.style import RATE
 from u2g_secure_ros.settings.scenario import Scenario
@@ -35,9 +35,5 @@ def _survey(scenario: Scenario, plan: Plan, view_m: np.ndarray) -> np.ndarray:
     """The leak at the centres of square cells that fill the view, (north, east)."""
     size_m = view_m[1] - view_m[0]
     cell_m = math.sqrt(size_m.prod() / _CELLS * max(1, scenario.uav.array.elements / _FOR_ANTENNAS))
-    counts = np.round(size_m / cell_m).astype(int)
-    east_m, north_m = (
-        view_m[0, axis] + (np.arange(counts[axis]) + 0.5) * size_m[axis] / counts[axis] for axis in (0, 1)
-    )
-    points_m = np.stack(np.meshgrid(east_m, north_m), axis=-1)
+    points_m = cell_centres_m(view_m, cell_m)
     return leak_rates(scenario, plan, points_m.reshape(-1, 2)).reshape(points_m.shape[:2])

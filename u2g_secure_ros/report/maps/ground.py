@@ -49,6 +49,16 @@ def site_bounds_m(scenario: Scenario, *more_m: np.ndarray) -> np.ndarray:
     return bounds_m(scenario, *more_m, *(part for part in parts_m if np.abs(part[:, :2] - centre_m).max() < reach_m))
 
 
+def cell_centres_m(view_m: np.ndarray, cell_m: float) -> np.ndarray:
+    """Of cells of about this size that fill the view, as (north, east, 2)."""
+    size_m = view_m[1] - view_m[0]
+    counts = np.round(size_m / cell_m).astype(int)
+    east_m, north_m = (
+        view_m[0, axis] + (np.arange(counts[axis]) + 0.5) * size_m[axis] / counts[axis] for axis in (0, 1)
+    )
+    return np.stack(np.meshgrid(east_m, north_m), axis=-1)
+
+
 def node_positions_m(scenario: Scenario) -> np.ndarray:
     """The destination, then the eavesdroppers, (1 + E, 3)."""
     return np.array([node.position_m for node in (scenario.destination, *scenario.eavesdroppers)])

@@ -10,6 +10,8 @@ from u2g_secure_ros.model import hiding
 from u2g_secure_ros.model.link_geometry import LinkGeometry, PoseBelief, Receivers
 from u2g_secure_ros.model.sampling import Stream
 from u2g_secure_ros.planning.plan import Plan
+from u2g_secure_ros.rates.estimator import Estimator
+from u2g_secure_ros.rates.rare import RARE_RISK
 from u2g_secure_ros.rates.sampled import Beams, drawn_rates
 from u2g_secure_ros.rates.smaller_sigmas import TRUSTED_SIGMA_M
 from u2g_secure_ros.report.parallel import progress
@@ -35,13 +37,19 @@ def leak_rates(scenario: Scenario, plan: Plan, points_m: np.ndarray) -> np.ndarr
         for listener, indices in listening:
             for start in range(0, len(indices), _POINTS_AT_ONCE):
                 some = indices[start : start + _POINTS_AT_ONCE]
-                moved = hiding.copies_at(listener, places[some])
-                drawn = drawn_rates(geometry, moved, beams, _SAMPLES, _FADES, (scenario.seed, Stream.AUDIT))
-                is_exact = geometry.is_exact(moved)
-                leaks = drawn.mean(axis=1) if is_exact else np.quantile(drawn, 1 - scenario.risk, axis=1)
+                leaks = _rough_leaks(geometry, hiding.copies_at(listener, places[some]), beams, scenario)
                 rates[some] = np.maximum(rates[some], leaks)
                 bar.update(len(some))
     return rates
+
+
+def _rough_leaks(geometry: LinkGeometry, listeners: Receivers, beams: Beams, scenario: Scenario) -> np.ndarray:
+    seed, is_exact = (scenario.seed, Stream.AUDIT), geometry.is_exact(listeners)
+    if scenario.risk < RARE_RISK and not is_exact:
+        tails = Estimator.rough(geometry, beams, scenario.risk, seed).rough_tails(listeners, reflections=True)
+        return np.array([tail.level for tail in tails])
+    drawn = drawn_rates(geometry, listeners, beams, _SAMPLES, _FADES, seed)
+    return drawn.mean(axis=1) if is_exact else np.quantile(drawn, 1 - scenario.risk, axis=1)
 
 
 def _who_listens_where(

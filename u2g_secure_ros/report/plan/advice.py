@@ -44,7 +44,7 @@ def _best_first(advice: list[Advice]) -> list[Advice]:
 def _rate_with(scenario: Scenario, vehicle: str | None, change: Change) -> float:
     """Return the secrecy rate of a new plan with this change, or 0 if the changed settings are not valid."""
     try:
-        changed = override(scenario, change.settings)
+        changed = override(scenario, {**change.settings, "keys.enabled": False})  # keys take long, and are not compared
         check_site(changed)
         return Study.of(changed, vehicle).plan.secrecy_rate
     except InputError:

@@ -31,9 +31,11 @@ def assumptions(scenario: Scenario) -> dict[str, str]:
 
 
 def not_protected(scenario: Scenario) -> list[str]:
+    inside = (
+        "who gets into the guarded" if scenario.threat.hidden.guarded else "whom the sensors miss inside the watched"
+    )
     unsensed = (
-        "Anybody whom the sensors miss inside the watched area may hear everything, and so may a listener on a roof, "
-        "on a mast or in the air."
+        f"Anybody {inside} area may hear everything, and so may a listener on a roof, on a mast or in the air."
         if scenario.threat.hidden.is_declared
         else "Anybody who is not sensed may hear everything. This scenario allows for no unsensed eavesdropper."
     )
@@ -42,6 +44,7 @@ def not_protected(scenario: Scenario) -> list[str]:
         "This does not replace encryption. Encrypt and authenticate the data as you would without it.",
         f"For up to {100 * scenario.risk:g}% of the time an eavesdropper may hear more than the stated leak. "
         "The error that causes this can last for a whole flight.",
+        "That risk holds within the model. Where it is small, a wrong scenario or a missed listener is likelier.",
         unsensed,
         "An eavesdropper with more antennas or more gain than assumed above may hear more.",
         f"{who_colludes} who combine what they receive may hear more.",

@@ -14,6 +14,7 @@ from u2g_secure_ros.sim.prediction import has_walkers
 
 if TYPE_CHECKING:
     from u2g_secure_ros.modem.frame_format import FrameFormat
+    from u2g_secure_ros.planning.keys.key_plan import KeyPlan
     from u2g_secure_ros.planning.modem_check import ModemPlan
 
 STANDING_STILL = (
@@ -40,6 +41,8 @@ def findings(study: Study) -> dict[str, str]:
     rows["Secrecy rate"] = rate_text(study, plan.secrecy_rate) + (" with an ideal code" if plan.secrecy_rate else "")
     if plan.modem and plan.modem.transmission:
         rows["Modem"] = _modem_text(plan.modem, plan.modem.transmission.frame)
+    if plan.keys:
+        rows["Keys"] = _keys_text(plan.keys)
     if plan.paper_estimate is not None:
         rows["Paper estimate"] = f"{plan.paper_estimate:.2f} {RATE} (not a guarantee)"
     if flight := study.flight:
@@ -95,10 +98,11 @@ def _pose_rows(study: Study) -> dict[str, str]:
 
 
 def _beam_rows(study: Study) -> dict[str, str]:
-    plan, confidence = study.plan, f"with {100 * (1 - study.scenario.risk):g}% confidence"
+    plan, risks = study.plan, (study.scenario.accepted_link_risk, study.scenario.risk)
+    link_confidence, confidence = (f"with {100 * (1 - risk):.8g}% confidence" for risk in risks)
     streams = ", ".join(f"{share:.0%}" for share in plan.power_allocation if share >= _LEAST_SHOWN_SHARE)
     rows = {
-        "Link rate": f"{plan.link_rate:.2f} {RATE} or more at the destination, {confidence}",
+        "Link rate": f"{plan.link_rate:.2f} {RATE} or more at the destination, {link_confidence}",
         "Leak rate": f"{plan.leak_rate:.2f} {RATE} or less at the best eavesdropper, {confidence}",
     }
     if plan.limited_by:
@@ -119,6 +123,13 @@ def _modem_text(modem: "ModemPlan", frame: "FrameFormat") -> str:
         f"{megabits_text(modem.secret_bits_per_s)} delivered in secret, with {streams}; "
         f"{modem.arrival_chance:.0%} of frames arrive"
     )
+
+
+def _keys_text(keys: "KeyPlan") -> str:
+    if keys.is_released:
+        return f"each has a risk of at most {keys.risk:g}"
+    reached = f"a key's risk would be {keys.risk:g}" if keys.risk < 1 else "a listener would probably learn the key"
+    return f"none is released: {reached}, and keys.risk allows {keys.limit:g}"
 
 
 def _vehicle_text(study: Study) -> str:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 NODES = ("secure_hover", "hover_sim")
 VIEW = "hover_view"
 _LEAST_ROWS = 10  # after the first setpoint, however late a slow computer gives it
+_KEY_OVERTIME_S = 60.0  # a slow computer may fly this much longer for its first key
 
 
 @dataclass
@@ -67,13 +68,17 @@ def fly_graph(
         graph.spin_until(lambda: newest_setpoint, "secure_hover")
         least_rows = len(unread) + _LEAST_ROWS
         with suppress(KeyboardInterrupt):
-            while len(flown.rows) < least_rows or flown.rows[-1].time_s < duration_s:
+            while len(flown.rows) < least_rows or flown.rows[-1].time_s < duration_s + _overtime_s(link):
                 graph.spin_until(lambda: unread, "hover_sim")
                 flown.rows.append(AuditRow(*unread.popleft().data))
                 on_row(flown.rows[-1])
     flown.interrupted = graph.interrupted
     flown.dragged_m = dragged.places_m(flown.rows) if dragged else None
     return flown
+
+
+def _overtime_s(link: "PictureLink | None") -> float:
+    return _KEY_OVERTIME_S if link and link.awaits_key else 0.0
 
 
 class _Dragged:

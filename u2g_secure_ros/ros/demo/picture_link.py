@@ -1,4 +1,7 @@
-"""Sends the demo's picture over the live link, and listens at the ground station and at the best eavesdropper."""
+"""Sends the demo's picture over the live link, and listens at the ground station and at the best eavesdropper.
+
+The ground station also agrees on keys with the UAV.
+"""
 
 import json
 import threading
@@ -6,12 +9,14 @@ from array import array
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
+from pathlib import Path
 
 import numpy as np
 
 from u2g_secure_ros.bridges.live.ground import GroundStation
 from u2g_secure_ros.bridges.live.picture import EAVESDROPPER_TOPIC, GROUND_TOPIC, QUEUED_ROWS, ReceivedPicture, rows_of
 from u2g_secure_ros.bridges.live.sockets import DatagramOutlet, SampleInlet, free_addresses
+from u2g_secure_ros.ros.demo.demo_keys import DemoKeys
 from u2g_secure_ros.ros.demo.local_graph import LocalGraph
 
 NODES = ("modem_transmitter", "modem_air")
@@ -35,17 +40,26 @@ class Listener:
 
 
 class PictureLink:
-    def __init__(self, picture: np.ndarray) -> None:
+    """``key_folder`` is None for a flight without keys."""
+
+    def __init__(self, picture: np.ndarray, key_folder: Path | None) -> None:
+        self.keys: DemoKeys | None = None
+        self._key_folder = key_folder
         self.ground, self.eavesdropper = Listener(), Listener()
         self.audit = ""  # what modem_air said of all its frames when it ended
         self._rows = rows_of(picture)
         self._stopped = threading.Event()
 
+    @property
+    def awaits_key(self) -> bool:
+        return self.keys is not None and not self.keys.link.end.keys_agreed
+
     def start(self, graph: LocalGraph, parameters: Mapping[str, str], ending: ExitStack) -> None:
         """Start the nodes and the receivers, and queue the picture. ``ending`` stops the receivers."""
         ending.callback(self._read_audit, graph)  # it runs after the nodes below have stopped
         addresses = free_addresses()
-        own = {name: json.dumps(value) for name, value in {**addresses, "modem.queue_bytes": _QUEUE_BYTES}.items()}
+        settings = {**addresses, "modem.queue_bytes": _QUEUE_BYTES, "keys.folder": str(self._key_folder)}
+        own = {name: json.dumps(value, ensure_ascii=False) for name, value in settings.items()}
         for name in NODES:
             graph.start(name, {**parameters, **own})
         for name, topic in zip(NODES, ("secure_hover/modem_command", "hover_sim/true_poses"), strict=True):
@@ -55,6 +69,9 @@ class PictureLink:
             ending.enter_context(closing(SampleInlet(name, addresses[name])))
             for name in ("modem.receive_endpoint", "modem.eavesdropper_endpoint")
         ]
+        if self._key_folder:
+            self.keys = ending.enter_context(closing(DemoKeys(self._key_folder, addresses["keys.uav_address"])))
+            self.ground.station.keys = self.keys.link
         self._pass_on(graph, self.ground, GROUND_TOPIC)
         self._pass_on(graph, self.eavesdropper, EAVESDROPPER_TOPIC)
         listeners = self.ground, self.eavesdropper

@@ -33,9 +33,8 @@ class TransmitterNode(LinkNode):
         self._data = keep(closing(DatagramInlet("modem.udp_in", modem.udp_in)))
         radio = keep(closing(SampleOutlet("modem.transmit_endpoint", modem.transmit_endpoint)))
         self._keys = keep(closing(UavKeyLink(self.settings.keys))) if self.settings.keys.enabled else None
-        self._sender = keep(
-            closing(Sender(self.settings, radio, self.now_s, time.monotonic, self._keys and self._keys.end))
-        )
+        key_end = self._keys.end if self._keys else None
+        self._sender = keep(closing(Sender(self.settings, radio, self.now_s, time.monotonic, key_end)))
         self._sent, self._capacity, self._logged_code = Throughput(), Throughput(), ""
         gc.freeze()  # a full collection through all of Numba's objects would cost a frame
         self.create_subscription(Float64MultiArray, "secure_hover/modem_command", self._on_command, _NEWEST)
