@@ -11,8 +11,8 @@ from u2g_secure_ros.settings.threads import ONE_THREAD
 PARTS = (
     *("speed", "lanes", "scaling", "sites", "hidden", "rare_risk", "ray_tracer"),
     *("honesty", "events", "pedestrians", "tracker", "replay"),
-    *("modem_speed", "modem_codes", "modem_sites"),
-    *("load", "walking", "settling", "flood", "view", "memory", "live_link"),  # the real node, in real time
+    *("modem_speed", "modem_codes", "modem_sites", "key_risk"),
+    *("load", "walking", "settling", "flood", "view", "memory", "live_link", "rare_flight"),  # in real time
 )
 
 

@@ -27,10 +27,13 @@ class Flown(NamedTuple):
     longest_gap_ms: float  # between setpoints, where they arrive
 
 
-def fly_node(name: str, scenario: Scenario, duration_s: float, busy_loops: int = 0, old: bool = False) -> Flown:
-    """The shipped scenario of that name, with this one's seed and people.
+def fly_node(
+    name: str, scenario: Scenario, duration_s: float, busy_loops: int = 0, old: bool = False, one_core: bool = False
+) -> Flown:
+    """The shipped scenario of that name, with this one's seed, risks and people.
 
-    With busy loops, they and all of the node's processes share one core. ``old`` flies the node of version 0.1.0.
+    With ``one_core`` or busy loops, those and all of the node's processes share one core. ``old`` flies the node of
+    version 0.1.0.
     """
     require_ros()
     from geometry_msgs.msg import PoseStamped
@@ -40,7 +43,7 @@ def fly_node(name: str, scenario: Scenario, duration_s: float, busy_loops: int =
     arrivals_s: list[float] = []
     rows: list[AuditRow] = []
     cores = sorted(os.sched_getaffinity(0))
-    own, others = (cores[:1], cores[1:] or cores) if busy_loops else (cores, cores)
+    own, others = (cores[:1], cores[1:] or cores) if busy_loops or one_core else (cores, cores)
     with tempfile.TemporaryDirectory() as folder, ExitStack() as closing:
         closing.enter_context(pinned(others))
         graph = LocalGraph(Path(folder), closing)
@@ -64,6 +67,8 @@ def _written(name: str, scenario: Scenario, folder: Path) -> Path:
     """With no key that version 0.1.0 lacks, unless the shipped file has one."""
     document = document_of(name)
     document |= {"seed": scenario.seed, "sim": {"airborne": True}}
+    if scenario.link_risk is not None:
+        document |= {"risk": scenario.risk, "link_risk": scenario.link_risk}
     like, document["eavesdroppers"] = document["eavesdroppers"], []
     for index, node in enumerate(scenario.eavesdroppers):
         walk = {"waypoints_m": list(map(list, node.waypoints_m)), "speed_mps": node.speed_mps}

@@ -2,7 +2,7 @@
 
 "Over" and "short" are the shares of the draws with a leak above the stated one and a link below it, as multiples of
 their risks. "Drawn" is the secrecy rate that the draws give the plan's beams, with no margin, and "Beams for 5%" is
-what they give the usual plan's beams at the same risks. The last table takes 10^8 draws and half an hour for each row.
+what they give the usual plan's beams at the same risks. The last table takes 10^8 draws and 20 minutes for each row.
 """
 
 import math
@@ -18,6 +18,9 @@ from u2g_secure_ros.settings.scenario import Scenario
 
 _TAIL_DRAWS = 100  # are expected beyond a true quantile
 _LEAST_DRAWS, _KEPT_TAILS = 100_000, 5  # the second: how many times the expected draws are kept
+_DRAW_ERRORS = (
+    2.5  # the link's margin is narrow, so the worst of twelve counts may lie this many standard errors higher
+)
 _UNHURRIED = {"planner.search_budget_s": 3600}  # so that load cannot cut a search short
 _COLUMNS = "Site", "Risk", "Link risk", "Link", "Leak", "Secrecy", "Drawn", "Beams for 5%", "Over", "Short", "Plan s"
 
@@ -38,7 +41,7 @@ def run() -> Targets:
     sites = list(reachable_rates("field_rates.csv"))
     yield from table(sites, 1e-4, 0.05)
     yield from table(sites, 1e-4, 1e-4)
-    yield from table(["meadow_k4", "meadow_k8"], 1e-6, 0.05, compare=False)
+    yield from table(["meadow_k4", "meadow_wide_k4"], 1e-6, 0.05, compare=False)
 
 
 def table(sites: list[str], risk: float, link_risk: float, compare: bool = True) -> Targets:
@@ -60,8 +63,8 @@ def table(sites: list[str], risk: float, link_risk: float, compare: bool = True)
         most_over, most_short = max(most_over, over), max(most_short, short)
         least_gain = min(least_gain, after - before)
     yield f"at {risk:g}, the leak is over for at most the risk: {most_over:.2f} times it", most_over <= 1
-    if link_risk == risk:  # so few draws cannot judge a usual risk, whose margin is narrow
-        yield f"at {risk:g}, the link is short for at most the risk: {most_short:.2f} times it", most_short <= 1
+    text = f"at {link_risk:g}, the link is short for at most its risk, within the draws' own error: {most_short:.2f} times it"
+    yield text, most_short <= 1 + _DRAW_ERRORS / math.sqrt(_draws_and_kept(link_risk)[1] / _KEPT_TAILS)
     if compare:
         yield f"no rate is below that of the beams for 5%: {least_gain:+.2f} at the least", least_gain >= 0
 

@@ -43,7 +43,7 @@ def test_only_the_search_for_a_first_goal_is_a_full_one():
     depths, submit = [], cockpit.search_worker.submit
     cockpit.search_worker.submit = lambda job, *rest: depths.append(job.keywords["depth"]) or submit(job, *rest)
     cockpit.run(1.5)
-    assert depths[0] is SearchDepth.FULL and set(depths[1:]) == {SearchDepth.LIGHT}
+    assert depths[0] is SearchDepth.FIRST and set(depths[1:]) == {SearchDepth.LIGHT}
 
 
 def test_the_setpoint_waits_for_a_vehicle_that_does_not_follow():

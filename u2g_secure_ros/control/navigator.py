@@ -120,7 +120,7 @@ class Navigator:
             self._second_full_search_s = math.inf
         else:
             return SearchDepth.LIGHT
-        return SearchDepth.FULL
+        return SearchDepth.FIRST
 
     def _all_is_still(self, ground_m: np.ndarray, scenario: Scenario) -> bool:
         """Whether the last search settled on a goal, and neither the settings nor anybody's place has changed."""

@@ -11,7 +11,7 @@ from u2g_secure_ros.rates.bound import leak_bounds
 from u2g_secure_ros.rates.kernels.layout import DESTINATION, MAX_SIGMAS, SampleBatch
 from u2g_secure_ros.rates.rare import RARE_RISK
 from u2g_secure_ros.rates.rare.effort import RareEffort
-from u2g_secure_ros.rates.rare.tail import Tail
+from u2g_secure_ros.rates.rare.tail import LEAK_MARGIN, LINK_MARGIN, Tail
 from u2g_secure_ros.rates.sampled import Beams, Sampler
 from u2g_secure_ros.rates.tail import FIRST_RECEIVERS, greatest_mean, upper_quantile
 
@@ -74,7 +74,7 @@ class Estimator:
         if sampler.group["exact"]:
             return -greatest_mean(sampler, -1, self.sizes.exact_fades, link_risk)
         if link_risk < RARE_RISK:
-            return -self._rare_effort(sampler).safe_level(link_risk)
+            return -self._rare_effort(sampler).safe_level(link_risk, LINK_MARGIN)
         return -upper_quantile(sampler, link_risk, self._fades(sampler), np.array([np.inf]))
 
     def leak_rate(
@@ -91,7 +91,7 @@ class Estimator:
         if sampler.group["exact"]:
             return greatest_mean(sampler, 1, self.sizes.exact_fades, self.risk)
         if self.is_rare:
-            return self._rare_effort(sampler).safe_level(self.risk)
+            return self._rare_effort(sampler).safe_level(self.risk, LEAK_MARGIN)
         bounds = np.full(sampler.receivers, np.inf)
         if among is not None:
             bounds[np.setdiff1d(np.arange(sampler.receivers), among)] = -np.inf

@@ -8,11 +8,11 @@ from u2g_secure_ros.planning.design import Design, SearchDepth, SearchResult
 from u2g_secure_ros.planning.region import Region
 from u2g_secure_ros.planning.robust.optimiser import Candidates, Optimiser, WarmStart
 from u2g_secure_ros.planning.robust.problem import Effort
-from u2g_secure_ros.planning.robust.schedules import FOR_PLANS, IN_FLIGHT, ROUGH
+from u2g_secure_ros.planning.robust.schedules import FOR_FIRST_GOALS, FOR_PLANS, IN_FLIGHT, ROUGH
 from u2g_secure_ros.planning.robust.search import PoseSearch
 from u2g_secure_ros.settings.scenario import Scenario
 
-_SCHEDULES = {SearchDepth.FULL: FOR_PLANS, SearchDepth.LIGHT: IN_FLIGHT}
+_SCHEDULES = {SearchDepth.FULL: FOR_PLANS, SearchDepth.FIRST: FOR_FIRST_GOALS, SearchDepth.LIGHT: IN_FLIGHT}
 _STEP_EFFORT = Effort(sample_count=768, rows=256, fades=6, exact_fades=256, softness=0.08, first_step=0.05, chains=256)
 _STEP_SAMPLE_SETS = 12  # steps take turns among this many sets of samples, which stay in the cache
 # A step moves the beams only this share of the way to their optimum for that step's samples. The beams are then a

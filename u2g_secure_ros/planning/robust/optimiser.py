@@ -119,48 +119,51 @@ class Optimiser:
 
         As the deadline nears, candidates get fewer iterations. Those that it leaves untouched come back unscored.
         """
-        if not (effort.chains and self.problem.has_rare_risk):
-            return self._improved_on(
-                self.problem.plain_samples(effort, sample_set), candidates, effort, iterations, sample_set
-            )
-        results = candidates[:0]
-        for index in range(len(candidates)):  # which samples are the rarest depends on the pose and the beams
-            one = Candidates.unscored(candidates.poses[[index]], candidates.beam_vectors[[index]])
-            if time.monotonic() < self._deadline_s:
-                samples = rare_samples(self.problem, one.poses[0], one.beam_vectors[0], effort, sample_set)
-                one = self._improved_on(samples, one, effort, iterations, sample_set)
-            results += one
-        return results
-
-    def _improved_on(
-        self, samples: Samples, candidates: Candidates, effort: Effort, iterations: int, sample_set: int
-    ) -> Candidates:
-        problem, space, modem = self.problem, self.problem.space, self.problem.geometry.modem
-        batch, groups, shares, sampling_s, evaluation_s, chosen = samples
-        shifts, weights = problem.placed(candidates.poses)
-        random_state = hash((*problem.seed, sample_set))
         result = Candidates.unscored(candidates.poses, candidates.beam_vectors.copy())
-        done = 0
+        if effort.chains and self.problem.has_rare_risk:
+            self._improve_each_on_its_own_samples(result, effort, iterations, sample_set)
+        else:
+            self._improve_on_shared_samples(result, effort, iterations, sample_set)
+        return result
+
+    def _improve_on_shared_samples(self, result: Candidates, effort: Effort, iterations: int, sample_set: int) -> None:
+        samples, done = self.problem.plain_samples(effort, sample_set), 0
         while done < len(result):
             started_s = time.monotonic()
-            evaluations_left = (self._predicted_time_left_s(started_s) - sampling_s) / evaluation_s
+            evaluations_left = (self._predicted_time_left_s(started_s) - samples.sampling_s) / samples.evaluation_s
             if evaluations_left < 1:
                 break
             allowed_iterations = int(min(iterations, evaluations_left - 1))  # one evaluation gives the first score
-            candidate_s = sampling_s + (allowed_iterations + 1) * evaluation_s
+            candidate_s = samples.sampling_s + (allowed_iterations + 1) * samples.evaluation_s
             count = min(len(result) - done, max(1, int(_CLOCK_PERIOD_S / candidate_s)))
-            part = slice(done, done + count)
-            gradients = np.empty_like(result.beam_vectors[part])
-            improve(
-                result.beam_vectors[part], result.scores[part], gradients,
-                batch, groups, shares, chosen, shifts[part], weights[part],
-                space.streams, space.power_cap, (modem.snr_gap, modem.highest_rate),
-                allowed_iterations, effort.first_step, effort.keeps_signal, random_state,
-            )  # fmt: skip
+            self._run_kernel(result[done : done + count], samples, effort, allowed_iterations, sample_set)
             self._measured_s += time.monotonic() - started_s
             self._predicted_s += candidate_s * count
             done += count
-        return result
+
+    def _improve_each_on_its_own_samples(
+        self, result: Candidates, effort: Effort, iterations: int, sample_set: int
+    ) -> None:
+        """Which samples are the rarest depends on the pose and the beams.
+
+        Finding them takes nearly all the time, so a candidate that has its samples gets all its iterations.
+        """
+        for index in range(len(result)):
+            if time.monotonic() < self._deadline_s:
+                samples = rare_samples(
+                    self.problem, result.poses[index], result.beam_vectors[index], effort, sample_set
+                )
+                self._run_kernel(result[index : index + 1], samples, effort, iterations, sample_set)
+
+    def _run_kernel(self, part: Candidates, samples: Samples, effort: Effort, iterations: int, sample_set: int) -> None:
+        """It writes into the beam vectors and the scores of ``part``."""
+        problem, space, modem = self.problem, self.problem.space, self.problem.geometry.modem
+        improve(
+            part.beam_vectors, part.scores, np.empty_like(part.beam_vectors),
+            samples.batch, samples.groups, samples.shares, samples.chosen, *problem.placed(part.poses),
+            space.streams, space.power_cap, (modem.snr_gap, modem.highest_rate),
+            iterations, effort.first_step, effort.keeps_signal, hash((*problem.seed, sample_set)),
+        )  # fmt: skip
 
     def nudged(
         self, candidates: Candidates, effort: Effort, iterations: int, sample_set: int, share_of_the_way: float

@@ -132,8 +132,12 @@ class Problem:
         return min(self._leak_risk, self._link_risk) < RARE_RISK
 
     def rare_groups(self) -> Iterator[tuple[int, float, float]]:
-        """For each group with a rare risk: its index, that risk, and how many times it its receivers have together."""
-        for index, (role, group) in enumerate(self._groups(BLOCK_SIZE, with_direct=True)):
+        """For each group with a rare risk: its index, that risk, and how many times it its receivers have together.
+
+        Groups without reflections, which come last, are left out. Their rare rates have the same causes as those with
+        reflections and are seldom worse, so plain samples are enough to aim by. The check still covers them in full.
+        """
+        for index, (role, group) in enumerate(self._groups(BLOCK_SIZE, with_direct=False)):
             if self._risk_of(role) < RARE_RISK and not group["exact"]:
                 yield index, self._risk_of(role), _tails(role, group)
 

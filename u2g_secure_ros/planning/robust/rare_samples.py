@@ -14,7 +14,6 @@ from u2g_secure_ros.rates.batch import fades_of, whole_blocks
 from u2g_secure_ros.rates.rare.splitting import Sizes, Splitting
 from u2g_secure_ros.rates.sampled import Beams, Sampler
 
-_DIRECT_CHAIN_SHARE = 0.5  # a channel without reflections has few errors, and needs fewer chains
 _MOST_RECEIVERS = 16  # of more, those are taken whose plain samples are highest and most scattered
 _SCREENING_SAMPLES, _SCREENING_FADES, _TAIL_WEIGHT = 48, 2, 1.5
 
@@ -39,7 +38,7 @@ def rare_samples(
         group = groups[index]
         sampler = Sampler(batch, group, beams, (*problem.seed, sample_set), shift)
         receivers, fades = _loudest(sampler, risk), fades_of(problem.geometry, group, effort.fades)
-        chains = effort.chains * (1 if group["reflections"] else _DIRECT_CHAIN_SHARE) / len(receivers)
+        chains = effort.chains / len(receivers)
         found[index] = _weighted(Splitting(sampler, receivers, risk, Sizes(whole_blocks(chains), fades)))
         tail = risk * min(tails, len(receivers) / 2 + 0.5) / found[index].unit
         kept[index] = Kept(len(found[index].receivers), fades, tail, effort.softness)

@@ -135,3 +135,6 @@ IN_FLIGHT = Schedule(
         last_polish=Polish(repeats=0),
     ),
 )
+
+# The UAV leaves a goal only for a clear gain, so its first gets a plan's search. It should not wait for a rare finish.
+FOR_FIRST_GOALS = replace(FOR_PLANS, rare_finish=IN_FLIGHT.rare_finish)

@@ -9,7 +9,7 @@ from u2g_secure_ros.rates.batch import fades_of, whole_blocks, work_s
 from u2g_secure_ros.rates.kernels.given_errors import row_count
 from u2g_secure_ros.rates.kernels.layout import BLOCK_SIZE
 from u2g_secure_ros.rates.rare.splitting import CHAIN_LENGTH, Sizes, Splitting
-from u2g_secure_ros.rates.rare.tail import Tail
+from u2g_secure_ros.rates.rare.tail import Margin, Tail
 from u2g_secure_ros.rates.sampled import Sampler
 
 _FEWEST_CHAINS = 384  # for a receiver whose rate is stated
@@ -34,7 +34,7 @@ class RareEffort:
         sample_s = channel_s + self._fades * fade_s + self._rows * _ERROR_S
         self._affordable_samples = allowed_s * (1 if group["reflections"] else _DIRECT_SHARE) / sample_s
 
-    def safe_level(self, risk: float) -> float:
+    def safe_level(self, risk: float, margin: Margin) -> float:
         """The cost L with ``P(any receiver's cost > L) <= risk``."""
         contenders, others = np.arange(self._sampler.receivers), list[Tail]()
         if len(contenders) > _CONTENDERS:
@@ -46,7 +46,7 @@ class RareEffort:
         if tail.relative_error(risk) > _TRUSTED_ERROR:  # with so few families, the error estimate is poor too
             sizes = sizes._replace(plain_per_chain=_RETRY_GROWTH * sizes.plain_per_chain)
             tail = Tail.of_any(Splitting(self._sampler, contenders, risk, sizes).tails() + others)
-        return tail.safe_level(risk)
+        return tail.safe_level(risk, margin)
 
     def rough_tails(self, receivers: np.ndarray, chance: float) -> list[Tail]:
         """For each of these receivers by itself, with as few as one block of chains each."""

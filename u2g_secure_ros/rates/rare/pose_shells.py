@@ -19,7 +19,9 @@ from u2g_secure_ros.rates.kernels import layout
 from u2g_secure_ros.rates.kernels.given_errors import POSE_ROWS
 from u2g_secure_ros.rates.kernels.layout import SampleBatch
 
-_LOG_RARITIES = -(np.linspace(6.5, 0, 4000) ** 2)  # of a table of lengths: from 10^-18 to 1, and densest near 1
+# Lengths are read from a table, whose entries are evenly spaced in sqrt(-ln rarity). It ends at a rarity of 10^-18.
+_TABLE_STEP, _TABLE_ENTRIES = 0.001, 6500
+_TINY = 1e-30  # keeps the direction of a vector of zeros finite
 _GOLDEN_SECTION = (5**0.5 - 1) / 2  # its multiples, modulo 1, spread evenly however few there are
 
 
@@ -53,21 +55,27 @@ class PoseErrors:
         sample's number (S,), and from a random ``offset`` between 0 and 1.
         """
         if self.exist:
-            rarities = shell.likeliest - shell.chance * ((numbers * _GOLDEN_SECTION + offset) % 1)
-            wanted = np.interp(np.log(rarities), _LOG_RARITIES, _squared_lengths(len(self._rows)))
-            errors[self._rows] *= np.sqrt(wanted / self._squared(errors)).astype(np.float32)
+            rarities = shell.likeliest - shell.chance * (np.modf(numbers * _GOLDEN_SECTION + offset)[0])
+            entries = (np.sqrt(-np.log(rarities)) / _TABLE_STEP).astype(int)
+            wanted, poses = _squared_lengths(len(self._rows)).take(entries, mode="clip"), errors[self._rows]
+            errors[self._rows] = poses * np.sqrt(wanted / _squared(poses))
 
     def are_beyond(self, shell: Shell, errors: np.ndarray) -> np.ndarray:
         """Whether each sample (S,) lies outside the shell's outer edge."""
         if not (self.exist and shell.rarest):
             return np.zeros(errors.shape[1], bool)
-        return self._squared(errors) > chdtri(len(self._rows), shell.rarest)
+        return _squared(errors[self._rows]) > _squared_length(len(self._rows), shell.rarest)
 
-    def _squared(self, errors: np.ndarray) -> np.ndarray:
-        poses = errors[self._rows]
-        return np.einsum("rs,rs->s", poses, poses) + np.finfo(np.float32).tiny
+
+def _squared(poses: np.ndarray) -> np.ndarray:
+    return np.einsum("rs,rs->s", poses, poses) + _TINY
+
+
+@cache
+def _squared_length(dimensions: int, rarity: float) -> float:
+    return float(chdtri(dimensions, rarity))
 
 
 @cache
 def _squared_lengths(dimensions: int) -> np.ndarray:
-    return chdtri(dimensions, np.exp(_LOG_RARITIES))
+    return chdtri(dimensions, np.exp(-(((np.arange(_TABLE_ENTRIES) + 0.5) * _TABLE_STEP) ** 2))).astype(np.float32)

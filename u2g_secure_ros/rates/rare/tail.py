@@ -10,8 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-_STANDARD_ERRORS = 3.0  # of margin: a one-sided confidence of 99.9%
-_SAMPLED_SHARE = 0.8  # of the risk. The rest is left for causes so unlike the others that no sample met them.
+
+class Margin(NamedTuple):
+    standard_errors: float
+    sampled_share: float  # of the risk. The rest is left for causes so unlike the others that no sample met them.
+
+
+LEAK_MARGIN = Margin(3.0, 0.8)  # a one-sided confidence of 99.9%
+LINK_MARGIN = Margin(1.645, 0.9)  # of 95%, since a short link only loses data
 
 
 class Tail(NamedTuple):
@@ -43,14 +49,14 @@ class Tail(NamedTuple):
         """A steadier stand-in for the quantile, for ranking receivers."""
         return float(self.costs @ self.weights / self.weights.sum())
 
-    def safe_level(self, risk: float) -> float:
+    def safe_level(self, risk: float, margin: Margin) -> float:
         """The cost L with ``P(cost > L) <= risk``, moved to the safe side by its sampling error.
 
         The estimate of that chance errs by factors, so the margin is applied to its logarithm.
         """
-        chance = _SAMPLED_SHARE * risk
+        sampled = chance = margin.sampled_share * risk
         for _ in range(2):  # fewer families reach a higher level, so the error is found again there
-            chance = min(chance, _SAMPLED_SHARE * risk / math.exp(_STANDARD_ERRORS * self.relative_error(chance)))
+            chance = min(chance, sampled / math.exp(margin.standard_errors * self.relative_error(chance)))
         return float(self.costs[self._count_within(chance)])
 
     def relative_error(self, chance: float) -> float:
