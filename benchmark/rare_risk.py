@@ -63,7 +63,7 @@ def table(sites: list[str], risk: float, link_risk: float, compare: bool = True)
         most_over, most_short = max(most_over, over), max(most_short, short)
         least_gain = min(least_gain, after - before)
     yield f"at {risk:g}, the leak is over for at most the risk: {most_over:.2f} times it", most_over <= 1
-    text = f"at {link_risk:g}, the link is short for at most its risk, within the draws' own error: {most_short:.2f} times it"
+    text = f"at {link_risk:g}, the link is short for about its risk or less: {most_short:.2f} times it"
     yield text, most_short <= 1 + _DRAW_ERRORS / math.sqrt(_draws_and_kept(link_risk)[1] / _KEPT_TAILS)
     if compare:
         yield f"no rate is below that of the beams for 5%: {least_gain:+.2f} at the least", least_gain >= 0

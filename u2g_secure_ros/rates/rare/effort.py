@@ -13,6 +13,9 @@ from u2g_secure_ros.rates.rare.tail import Margin, Tail
 from u2g_secure_ros.rates.sampled import Sampler
 
 _FEWEST_CHAINS = 384  # for a receiver whose rate is stated
+# A stated rate needs this many plain samples for each receiver and level, times the risk to this power: 660 at 10^-4,
+# and 2400 at 10^-6. About eight of them then fall beyond a cliff in the pose errors that has the whole risk.
+_FEWEST_PLAIN_SAMPLES, _PLAIN_SAMPLE_POWER = 50, -0.28
 _MOST_CHAINS, _MOST_STATE_VALUES = 4096, 2**24  # the second bounds the memory. Further time goes to plain samples.
 _MOST_GIVEN_FADES = 16  # a codeword with more counts as having this many, which errs on the safe side
 _ERROR_S = 2e-9  # for drawing, storing and reading one number of the table of errors
@@ -37,31 +40,35 @@ class RareEffort:
     def safe_level(self, risk: float, margin: Margin) -> float:
         """The cost L with ``P(any receiver's cost > L) <= risk``."""
         contenders, others = np.arange(self._sampler.receivers), list[Tail]()
+        fewest_plain = _FEWEST_PLAIN_SAMPLES * risk**_PLAIN_SAMPLE_POWER
         if len(contenders) > _CONTENDERS:
-            rough = self.rough_tails(contenders, risk)
+            rough = self.rough_tails(contenders, risk, fewest_plain)
             by_loudness = np.argsort([-tail.mean_cost for tail in rough])
             contenders, others = by_loudness[:_CONTENDERS], [rough[index] for index in by_loudness[_CONTENDERS:]]
-        sizes = self._sizes(len(contenders), risk, _FEWEST_CHAINS)
+        sizes = self._sizes(len(contenders), risk, _FEWEST_CHAINS, fewest_plain)
         tail = Tail.of_any(Splitting(self._sampler, contenders, risk, sizes).tails() + others)
         if tail.relative_error(risk) > _TRUSTED_ERROR:  # with so few families, the error estimate is poor too
             sizes = sizes._replace(plain_per_chain=_RETRY_GROWTH * sizes.plain_per_chain)
             tail = Tail.of_any(Splitting(self._sampler, contenders, risk, sizes).tails() + others)
         return tail.safe_level(risk, margin)
 
-    def rough_tails(self, receivers: np.ndarray, chance: float) -> list[Tail]:
+    def rough_tails(self, receivers: np.ndarray, chance: float, fewest_plain: float = 0.0) -> list[Tail]:
         """For each of these receivers by itself, with as few as one block of chains each."""
-        sizes = self._sizes(len(receivers), chance, BLOCK_SIZE)
-        parts = np.array_split(receivers, math.ceil(len(receivers) * sizes.chains / self._most_chains_at_once))
+        sizes = self._sizes(len(receivers), chance, BLOCK_SIZE, fewest_plain)
+        parts = np.array_split(
+            receivers, min(len(receivers), math.ceil(len(receivers) * sizes.chains / self._most_chains_at_once))
+        )
         return [tail for part in parts for tail in Splitting(self._sampler, part, chance, sizes).tails()]
 
     @property
     def _most_chains_at_once(self) -> float:
         return max(BLOCK_SIZE, _MOST_STATE_VALUES / (self._rows * CHAIN_LENGTH))
 
-    def _sizes(self, receiver_count: int, chance: float, fewest_chains: int) -> Sizes:
+    def _sizes(self, receiver_count: int, chance: float, fewest_chains: int, fewest_plain: float) -> Sizes:
         """At each level, a chain takes CHAIN_LENGTH samples, and at least as many plain samples go with it."""
         levels = max(1.0, math.log(1 / chance, CHAIN_LENGTH))
         samples = self._affordable_samples / (receiver_count * levels)
         chains = min(samples / (2 * CHAIN_LENGTH), _MOST_CHAINS, self._most_chains_at_once / receiver_count)
         chains = whole_blocks(max(fewest_chains, chains))
-        return Sizes(chains, self._fades, max(CHAIN_LENGTH, int(samples / chains) - CHAIN_LENGTH))
+        plain_per_chain = max(CHAIN_LENGTH, int(samples / chains) - CHAIN_LENGTH, math.ceil(fewest_plain / chains))
+        return Sizes(chains, self._fades, plain_per_chain)
