@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from benchmark.dense_search import listeners_at, outside, scattered
-from benchmark.scenarios import from_document
+from u2g_secure_ros import load_scenario
 from u2g_secure_ros.model.link_geometry import LinkGeometry
 from u2g_secure_ros.model.mutual_information import achievable_rate, as_one_receiver
 from u2g_secure_ros.model.propagation import draw_paths, draw_uav
@@ -40,7 +40,7 @@ class BruteForce:
     """For a scenario's YAML and one pose of the UAV. ``reflections`` is False for the direct ray alone."""
 
     def __init__(self, document: dict[str, Any], position_m: np.ndarray, yaw_deg: float) -> None:
-        scenario = from_document(document)
+        scenario = load_scenario(document)
         assert scenario.radio.fades_per_codeword == 1 and scenario.radio.evm_db is None
         self._pose, self._random = (position_m, yaw_deg), np.random.default_rng(0)
         self._geometry = LinkGeometry.of(scenario).at([*position_m, math.radians(yaw_deg)])

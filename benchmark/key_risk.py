@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from benchmark.brute_force import BruteForce
-from benchmark.scenarios import document_of, from_document, reachable_rates
+from benchmark.scenarios import document_of, reachable_rates
 from benchmark.table import Targets, heading, row
 from u2g_secure_ros import Plan, load_scenario, override, plan
 from u2g_secure_ros.planning.keys.key_plan import KeyPlan
@@ -71,7 +71,7 @@ def _guarded(antennas: int, radius_m: float) -> dict[str, Any]:
 
 @cache
 def _guarded_plan(antennas: int, radius_m: float) -> Plan:
-    return plan(override(from_document(_guarded(antennas, radius_m)), {**_FOR_KEYS, "keys.risk": _GUARDED_RISK}))
+    return plan(override(load_scenario(_guarded(antennas, radius_m)), {**_FOR_KEYS, "keys.risk": _GUARDED_RISK}))
 
 
 def _densely_searched(document: dict[str, Any], made: Plan) -> float:

@@ -1,7 +1,6 @@
 """The scenarios that the parts fly: shipped ones, with other people on the ground."""
 
 import csv
-import tempfile
 from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
@@ -46,9 +45,3 @@ def crowded(count: int) -> Scenario:
 def document_of(name: str) -> dict[str, Any]:
     """A shipped scenario's YAML, as plain dicts and lists."""
     return yaml.safe_load(files("u2g_secure_ros").joinpath(f"scenarios/{name}.yaml").read_text())
-
-
-def from_document(document: dict[str, Any]) -> Scenario:
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "scenario.yaml")).write_text(yaml.safe_dump(document))
-        return load_scenario(path)

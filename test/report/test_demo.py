@@ -117,10 +117,13 @@ def test_however_it_ends_no_process_is_left(victim, number, status, message, tmp
 
 @needs_ros
 @pytest.mark.skipif(not find_spec("zmq"), reason="needs pyzmq: install the radio extra")
-def test_with_the_modem_the_ground_gets_rows_of_the_picture_and_the_eavesdropper_none(tmp_path, family, graph):
+def test_with_the_modem_the_ground_gets_a_key_and_rows_of_the_picture_and_the_eavesdropper_none(
+    tmp_path, family, graph
+):
     from std_msgs.msg import UInt8MultiArray
 
     settings = "radio.bandwidth_hz=1e5 flight.command_validity_s=1 flight.precoder_hz=2 planner.search_positions=8"
+    settings += " keys.risk=0.1 keys.interval_s=2"
     arguments = ["--modem", "--scenario", "meadow_k4", *(f"--set={each}" for each in settings.split())]
     demo = family.start([*DEMO, *arguments, "--duration", "3600", "--out", str(tmp_path)], **CAPTURED)
 
@@ -130,7 +133,9 @@ def test_with_the_modem_the_ground_gets_rows_of_the_picture_and_the_eavesdropper
 
     graph.until(topics, "the topic for the live view", PATIENCE_S)
     rows = graph.listen(UInt8MultiArray, topics()[0])
-    graph.until(lambda: topics() and len(rows) >= 10, "ten rows", PATIENCE_S)
+    graph.until(
+        lambda: topics() and len(rows) >= 10 and (tmp_path / "ground.key").exists(), "ten rows and a key", PATIENCE_S
+    )
     os.killpg(demo.pid, signal.SIGINT)
     printed, errors = demo.communicate(timeout=PATIENCE_S)
     assert demo.returncode == 130 and "Traceback" not in errors, errors
@@ -138,6 +143,8 @@ def test_with_the_modem_the_ground_gets_rows_of_the_picture_and_the_eavesdropper
     assert re.search(r"^Ground station  decoded [1-9].* [1-9]\d*% of the picture", printed, re.M), printed
     assert re.search(r"^Best listener   decoded 0 of [1-9].* 0% of the picture", printed, re.M), printed
     assert re.search(r"^Frame audit     the true leak was too high for \d+ of [1-9]", printed, re.M), printed
+    assert re.search(r"^Key  .* both hold key \w+, whose risk is at most [\d.e-]+$", printed, re.M), printed
+    assert (tmp_path / "uav.key").read_text() == (tmp_path / "ground.key").read_text()
     assert imread(tmp_path / "received.png").std() > 0.1
 
 

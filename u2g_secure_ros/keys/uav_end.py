@@ -120,9 +120,9 @@ class UavEnd(End):
             self._due_s, self.reason = -math.inf, KeyStatus.WAITING_FOR_FRAMES.reason()
 
     def _acknowledged(self) -> list[_Sent]:
-        """The oldest first."""
+        """The oldest first. The very oldest are left out, since the ground may forget them before an offer comes."""
         names = set(self._acknowledgement.frame_names) if self._acknowledgement else set()
-        return [sent for name, sent in self._sent.items() if name in names]
+        return [sent for name, sent in self._sent.items() if name in names][-KEPT_FRAMES // 2 :]
 
     def _newest_frame(self, acknowledgement: Message | None) -> int:
         """The place, among the frames that were sent, of the newest that this acknowledges. It is -1 for none."""

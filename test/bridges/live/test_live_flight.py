@@ -5,6 +5,7 @@ import socket
 import subprocess
 import sys
 import time
+from base64 import b64decode
 from contextlib import closing
 
 import numpy as np
@@ -24,6 +25,9 @@ FLIGHT = {
     "use_sim_time": True,
     "sim.airborne": True,
     "modem.enabled": True,
+    "keys.enabled": True,
+    "keys.risk": 0.1,
+    "keys.interval_s": 2,
     "radio.bandwidth_hz": 1e5,
     "planner.search_positions": 8,
     "planner.search_iterations": 4,
@@ -33,11 +37,11 @@ FLIGHT = {
 }
 
 
-def test_mavlink_crosses_the_link_in_flight_and_frames_end_with_the_planner(graph):
+def test_mavlink_and_a_key_cross_the_link_in_flight_and_frames_end_with_the_planner(graph, tmp_path):
     mavlink = pytest.importorskip("pymavlink.dialects.v20.common", reason="needs pymavlink: install the px4 extra")
     from diagnostic_msgs.msg import DiagnosticArray
 
-    addresses, reports = free_addresses(), graph.listen(DiagnosticArray, "/diagnostics")
+    addresses, reports = free_addresses() | {"keys.folder": tmp_path}, graph.listen(DiagnosticArray, "/diagnostics")
 
     def status(node):
         found = [each for report in reports for each in report.status if each.name == f"{graph.namespace}/{node}"]
@@ -69,6 +73,11 @@ def test_mavlink_crosses_the_link_in_flight_and_frames_end_with_the_planner(grap
     numbers = [mavlink.MAVLink(None).parse_buffer(datagram)[0].time_boot_ms for datagram in heard]
     assert heard == [sent[number] for number in numbers] and numbers == sorted(set(numbers))
     assert float(status("modem_receiver")["frame_loss"]) < 0.5 and float(status("modem_air")["broken_share"]) < 0.25
+
+    graph.until(lambda: status("modem_transmitter")["key_id"] == status("modem_receiver")["key_id"] != "", "a key", 120)
+    assert float(status("modem_receiver")["key_risk"]) <= 0.1
+    key, public = (tmp_path / "ground.key").read_text().strip(), [str(reports), *map(graph.output, graph.logs)]
+    assert len(key) == 44 and not any(form in text for text in public for form in (key, b64decode(key).hex()))
 
     with closing(SampleInlet("samples", addresses["modem.transmit_endpoint"])) as radio:
         graph.until(lambda: radio.receive(0.01), "a frame")

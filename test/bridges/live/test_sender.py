@@ -1,9 +1,11 @@
 """The transmitter's schedule and deadlines, on clocks that the test turns."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from keys.ends import Ends
 
 from u2g_secure_ros.bridges.live.frame_note import FrameNote
 from u2g_secure_ros.bridges.live.ground import GroundStation
@@ -21,10 +23,10 @@ BEAMS = np.diag([0.7, 0]) + 0j, np.diag([0, 0.7]) + 0j
 class Bench:
     """It is the radio and both clocks. ``frames`` holds when each starts, its block, and when it was cancelled."""
 
-    def __init__(self, speed=1.0):
+    def __init__(self, speed=1.0, keys=None):
         self.steady_s, self.now_s, self.speed, self.listening = 500.0, 10.0, speed, True
         self.frames, self.cancels_s, self.stall_s, self._free_s = [], [], 0.0, 0.0
-        self.sender = Sender(SETTINGS, self, lambda: self.now_s, lambda: self.steady_s)
+        self.sender = Sender(SETTINGS, self, lambda: self.now_s, lambda: self.steady_s, keys)
         pack = self.sender.queue.pack
         self.sender.queue.pack = lambda size: self.advance(self.stall_s) or pack(size)
 
@@ -51,14 +53,18 @@ class Bench:
         command = RadioCommand(self.now_s, 0.25, *beams, link, leak)
         self.sender.receive(ModemCommand.of(command, SETTINGS.radio, interruptions).to_floats())
 
+    def key_command(self, number=7):
+        command = RadioCommand(self.now_s, 0.25, *BEAMS, 4.0)
+        self.sender.receive_key_command([number, *ModemCommand.of(command, SETTINGS.radio, 0).to_floats()])
+
     def fly(self, commands):
         for _ in range(commands):
             self.command()
             self.wait(0.1)
 
-    def delivered(self):
+    def delivered(self, keys=None):
         random, datagrams = np.random.default_rng(0), []
-        station = GroundStation(datagrams.append)
+        station = GroundStation(datagrams.append, keys)
         for _, block in self.frames:
             noise = 0.02 * random.standard_normal((*block.samples.shape, 2)).view(complex)[..., 0]
             station.push(type(block)(block.samples + noise, 2e5, block.first_sample, ends_burst=True))
@@ -185,3 +191,30 @@ def test_the_frame_on_the_air_is_cancelled_at_once(interrupt):
     assert not bench.cancels_s
     interrupt(bench)
     assert bench.cancels_s == [bench.steady_s]
+
+
+def test_a_key_command_sends_one_frame_and_no_data_even_while_the_data_is_muted(tmp_path):
+    ends = Ends(tmp_path)
+    bench = Bench(keys=ends.uav)
+    bench.sender.queue.put(b"waits")
+    bench.key_command(7)
+    bench.command(0, 0, (np.zeros((2, 2)),) * 2)
+    bench.wait(0.3)
+    [(start_s, block)] = bench.frames
+    assert block.may_start_at(start_s) and not bench.cancels_s
+    assert bench.delivered(SimpleNamespace(end=ends.ground))[0] == []
+    ends.converse()
+    [frame], note = ends.uav.question(0.0).frames, FrameNote.from_bytes(block.note, 2)
+    assert frame.command == 7 and 3 < frame.covered_leak_rate < note.random_bits / note.data_symbols
+
+
+def test_key_frames_between_data_frames_disturb_neither(tmp_path):
+    bench, sent = Bench(keys=Ends(tmp_path).uav), [bytes([number]) * 3000 for number in range(6)]
+    for datagram in sent:
+        bench.sender.queue.put(datagram)
+    for _ in range(3):
+        bench.fly(3)
+        bench.key_command()
+    datagrams, station = bench.delivered()
+    assert datagrams == sent and (station.key_frames, station.frames_lost) == (3, 0)
+    assert all(block.may_start_at(start_s) for start_s, block in bench.frames)

@@ -29,7 +29,9 @@ from u2g_secure_ros.rates.rare.tail import Tail
 from u2g_secure_ros.rates.sampled import Sampler
 
 CHAIN_LENGTH = 8  # states in a chain, so each level is this many times as rare as the last
-_FIRST_STEP, _LEAST_STEP = 0.6, 0.02  # of a move, in standard deviations of each error
+_FIRST_STEP, _LEAST_STEP = 0.6, 1e-4  # of a move, in standard deviations of each error
+# Where fades average out, each cost has fresh noise of its own, which rejects many moves however short they are.
+_LEAST_STEP_IN_NOISE = 0.02
 _WANTED_ACCEPTANCE = 0.35  # a receiver's step grows while more of its moves are accepted, and shrinks otherwise
 _PLAIN_VALUES_AT_ONCE = 2**17  # so that a table of plain samples stays in the processor's cache
 
@@ -71,6 +73,8 @@ class Splitting:
         self._sampler, self._receivers, self._sizes = sampler, receivers.astype(np.int32), sizes
         self._chance, self._rows = chance, row_count(sampler.batch, sampler.group, sizes.fades)
         self._steps = np.full(len(receivers), _FIRST_STEP, np.float32)
+        is_noisy = sampler.group["endless"] and sampler.group["reflections"]
+        self._least_step = _LEAST_STEP_IN_NOISE if is_noisy else _LEAST_STEP
         self._plain_seed = sampler.next_seed()
         self._shell_offset = np.random.default_rng(abs(self._plain_seed)).random()
         self._families_so_far = 0
@@ -151,6 +155,6 @@ class Splitting:
             accepted = (tried >= levels).reshape(-1, chains)
             costs.append(np.where(accepted, tried.reshape(-1, chains), costs[-1]))
             self._steps *= np.exp(accepted.sum(axis=1) / chains - _WANTED_ACCEPTANCE)
-            self._steps.clip(_LEAST_STEP, 1, out=self._steps)
+            self._steps.clip(self._least_step, 1, out=self._steps)
         families = np.tile(seeds.families, CHAIN_LENGTH)
         return _Population(np.hstack(costs), families, seeds.weight / CHAIN_LENGTH, seeds.shell, states)

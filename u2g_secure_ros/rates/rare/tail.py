@@ -16,8 +16,9 @@ class Margin(NamedTuple):
     sampled_share: float  # of the risk. The rest is left for causes so unlike the others that no sample met them.
 
 
-LEAK_MARGIN = Margin(3.0, 0.8)  # a one-sided confidence of 99.9%
-LINK_MARGIN = Margin(1.645, 0.9)  # of 95%, since a short link only loses data
+# With a dozen families or fewer, the true standard error can be 1.4 times the estimated one. These allow for that.
+LEAK_MARGIN = Margin(3.0, 0.8)
+LINK_MARGIN = Margin(2.3, 0.9)  # narrower, since a short link only loses data
 
 
 class Tail(NamedTuple):
