@@ -59,7 +59,8 @@ def fly_node(
         graph.start("hover_sim", parameters)
         graph.spin_until(partial(len, arrivals_s), "secure_hover")
         rows.clear()
-        graph.spin_until(lambda: rows and rows[-1].time_s >= rows[0].time_s + duration_s, "hover_sim")
+        while not rows or rows[-1].time_s < rows[0].time_s + duration_s:
+            graph.spin_until(partial(lambda count: len(rows) > count, len(rows)), "hover_sim")
         return Flown(rows, 1e3 * float(np.diff([*arrivals_s, time.monotonic()]).max()))
 
 

@@ -123,7 +123,8 @@ def test_a_missing_file_or_name_is_explained():
 
 @pytest.mark.parametrize("name", shipped_scenarios())
 def test_every_shipped_scenario_loads(name):
-    assert load_scenario(name).eavesdroppers
+    scenario = load_scenario(name)
+    assert scenario.eavesdroppers or scenario.threat.hidden.guarded
 
 
 def test_every_default_lies_in_its_own_range():

@@ -48,7 +48,10 @@ def find_person(browser, place_m):
 
     def found():
         x, y = map(round, browser.wait_for(pixel((*place_m[:2], 0.6))))
-        red, green, blue = colours(browser)[:, y, x]
+        screen = colours(browser)
+        if not (0 <= y < screen.shape[1] and 0 <= x < screen.shape[2]):  # the camera has not been placed yet
+            return None
+        red, green, blue = screen[:, y, x]
         return blue > red > green + 0.1 and (x, y)
 
     return browser.until(found, f"a purple figure at {place_m}")
