@@ -19,6 +19,7 @@ class RadioControl:
         self.withdrawals = 0
         self.keys = KeyControl(key_worker) if key_worker else None
         self._beamformer = Beamformer(step_worker)
+        self._steps_in_background = step_worker.real_time
         self._checker = RateChecker(check_worker)
 
     @property
@@ -46,9 +47,12 @@ class RadioControl:
         validity_s = self._checker.validity_s(scenario.flight)
         pose_rates = motion.expected_rates(now_s, validity_s)
         geometry, envelope = world.for_command(now_s, validity_s, scenario, pose_rates)
-        self._beamformer.improve(now_s, for_optimiser(geometry, scenario), scenario)
+        if not self._steps_in_background:
+            self._beamformer.improve(now_s, for_optimiser(geometry, scenario), scenario)
         if self._beamformer.design is not None:
             self._checker.check(now_s, self._beamformer.design, geometry, envelope, scenario)
+        if self._steps_in_background:  # its beams come too late for this check, and on one core it would delay that
+            self._beamformer.improve(now_s, for_optimiser(geometry, scenario), scenario)
 
     def verdict(self, now_s: float, world: WorldEstimate, scenario: Scenario) -> Verdict:
         if reason := faults.reason_to_mute(world, now_s, scenario):

@@ -1,6 +1,7 @@
 """The robust planning method: a search of the whole region, and a quick step that improves the beams in place."""
 
 import math
+import time
 from collections.abc import Sequence
 
 from u2g_secure_ros.model.link_geometry import LinkGeometry
@@ -10,6 +11,8 @@ from u2g_secure_ros.planning.robust.optimiser import Candidates, Optimiser, Warm
 from u2g_secure_ros.planning.robust.problem import Effort
 from u2g_secure_ros.planning.robust.schedules import FOR_FIRST_GOALS, FOR_PLANS, IN_FLIGHT, ROUGH
 from u2g_secure_ros.planning.robust.search import PoseSearch
+from u2g_secure_ros.rates.estimator import USUAL_RISK
+from u2g_secure_ros.rates.rare import RARE_RISK
 from u2g_secure_ros.settings.scenario import Scenario
 
 _SCHEDULES = {SearchDepth.FULL: FOR_PLANS, SearchDepth.FIRST: FOR_FIRST_GOALS, SearchDepth.LIGHT: IN_FLIGHT}
@@ -18,6 +21,10 @@ _STEP_SAMPLE_SETS = 12  # steps take turns among this many sets of samples, whic
 # A step moves the beams only this share of the way to their optimum for that step's samples. The beams are then a
 # running average over the last few steps, and do not overfit one set of samples.
 _STEP_SHARE_OF_THE_WAY = 0.4
+# Each key frame must be safe in only one sector, which is a far easier task than data has. The best pose for keys is
+# therefore about the one that is best for data at this large risk, and there is such a pose even if data is muted.
+_RISK_LIKE_KEYS = 0.25
+_FIRST_OF_TWO_SHARE = 0.5  # of the time, for the first of two searches
 
 
 def search(
@@ -29,8 +36,22 @@ def search(
     number: int = 0,
     budget_s: float = math.inf,
 ) -> SearchResult:
-    optimiser = Optimiser(geometry, scenario.risk, scenario.seed, budget_s, scenario.link_risk)
-    return PoseSearch(optimiser, region, scenario.planner, _SCHEDULES[depth], number).run(old_goals)
+    deadline_s, is_plan = time.monotonic() + budget_s, depth is SearchDepth.FULL
+
+    def search_at(risk: float, link_risk: float | None = None, share_of_time: float = 1.0) -> PoseSearch:
+        allowed_s = share_of_time * max(0.0, deadline_s - time.monotonic())
+        optimiser = Optimiser(geometry, risk, scenario.seed, allowed_s, link_risk)
+        return PoseSearch(optimiser, region, scenario.planner, _SCHEDULES[depth], number)
+
+    if scenario.keys.enabled and scenario.threat.hidden.guarded:
+        if not is_plan:  # in flight, the steps make the beams
+            return search_at(_RISK_LIKE_KEYS).run(old_goals)
+        for_keys = search_at(_RISK_LIKE_KEYS, share_of_time=_FIRST_OF_TWO_SHARE).run(()).best
+        return SearchResult(search_at(scenario.risk, scenario.link_risk).tuned_again(for_keys), ())
+    usual = None
+    if is_plan and min(scenario.risk, scenario.accepted_link_risk) < RARE_RISK:
+        usual = search_at(USUAL_RISK, share_of_time=_FIRST_OF_TWO_SHARE).run(()).best
+    return search_at(scenario.risk, scenario.link_risk).run(old_goals, usual)
 
 
 def step(

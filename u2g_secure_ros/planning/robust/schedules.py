@@ -48,12 +48,13 @@ RARE_FINE = replace(RARE_ROUGH, sample_count=2048, rows=384, chains=1024)
 
 @dataclass(frozen=True)
 class RareFinish:
-    """At a rare risk, several candidates are polished for that risk and compared, and the winner is polished again."""
+    """At a rare risk, several candidates are polished for that risk and compared, and then the best two again."""
 
     other_peaks: int  # how many of the best separate peaks take part, beside the finalists
     first_polish: Polish
     last_polish: Polish
     score_on: Effort = RARE_FINE
+    last_score_on: Effort = replace(RARE_FINE, sample_count=16384, rows=4096, chains=4096, softness=0.03)
 
 
 @dataclass(frozen=True)

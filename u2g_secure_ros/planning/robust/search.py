@@ -47,16 +47,28 @@ class PoseSearch:
         # The later stages multiply their numbers of candidates by this factor, which is 1 to 3.
         self._breadth = size_factor if schedule.widens_with_freedoms else 1
 
-    def run(self, old_goals: Sequence[Design]) -> SearchResult:
-        """The best pose with its beams, and the old goals scored in the same way, so that they can be compared."""
+    def run(self, old_goals: Sequence[Design], usual: Design | None = None) -> SearchResult:
+        """The best pose with its beams, and the old goals scored in the same way, so that they can be compared.
+
+        At a rare risk, ``usual`` is the result for the usual risk. It takes part in the finish, so that the search does
+        no worse than that.
+        """
         start_kind = self._choose_start_kind()
         candidates = self._survey_region(start_kind)
         candidates = self._shortlist(candidates)
         peaks = self._compare_peaks(candidates, start_kind)
         candidates = self._climb(peaks)
         candidates = self._refine(candidates)
-        best = self._finish(candidates, peaks)
-        return SearchResult(best, tuple(self._score_again(goal) for goal in old_goals))
+        rival = self._optimiser.resumed(usual.pose, [usual.warm_start]) if usual else peaks[:0]
+        best = self._finish(candidates, peaks, rival)
+        return SearchResult(best, tuple(self.tuned_again(goal) for goal in old_goals))
+
+    def tuned_again(self, goal: Design) -> Design:
+        """Tune and score the pose of another search, starting from its old beams and from new ones."""
+        starts = self._optimiser.fresh(goal.pose[None]) + self._optimiser.resumed(goal.pose, [goal.warm_start])
+        best_start = self._run_round(starts, self._schedule.old_goal_starts).best(1)
+        tuned = self._run_round(best_start, self._schedule.old_goal_tuning)
+        return self._finish(tuned, peaks=starts[:0], usual=starts[:0])
 
     def _choose_start_kind(self) -> int:
         """Try every kind of starting beam at a few poses. The survey can afford only the kind that does best."""
@@ -111,26 +123,27 @@ class PoseSearch:
             finalists = self._run_round(finalists + neighbours, schedule.refining).best(_BEST_TWO)
         return finalists
 
-    def _finish(self, finalists: Candidates, peaks: Candidates) -> Design:
+    def _finish(self, finalists: Candidates, peaks: Candidates, usual: Candidates) -> Design:
         """Pick the winner, and polish its beams."""
         schedule = self._schedule
         finalists = self._run_round(finalists.best(schedule.last_finalists), schedule.finishing)
         if self._optimiser.problem.has_rare_risk:
-            return self._finish_for_rare_risk(finalists, peaks)
+            return self._finish_for_rare_risk(finalists, peaks, usual)
         return self._optimiser.design(self._polished(finalists.best(1), schedule.polish))
 
-    def _finish_for_rare_risk(self, finalists: Candidates, peaks: Candidates) -> Design:
+    def _finish_for_rare_risk(self, finalists: Candidates, peaks: Candidates, usual: Candidates) -> Design:
         """The earlier stages could not see that risk, so they may have ranked the peaks wrongly."""
-        rare = self._schedule.rare_finish
-        rivals = finalists.best(len(finalists)) + self._best_apart(
-            peaks, rare.other_peaks, self._schedule.peak_separation
-        )
-        scored = self._optimiser.scored(self._polished(rivals, rare.first_polish), rare.score_on, _HELD_OUT_SET)
-        winner = scored.best(1)
-        if not np.isfinite(winner.scores[0]):  # time has run out
-            return self._optimiser.design(rivals[:1])
-        polished = self._polished(winner, rare.last_polish)
-        return self._optimiser.design(Candidates(polished.poses, polished.beam_vectors, winner.scores))
+        optimiser, rare = self._optimiser, self._schedule.rare_finish
+        other_peaks = self._best_apart(peaks, rare.other_peaks, self._schedule.peak_separation)
+        rivals = finalists.best(len(finalists)) + usual + other_peaks
+        scored = optimiser.scored(self._polished(rivals, rare.first_polish), rare.score_on, _HELD_OUT_SET)
+        if not np.isfinite(scored.scores).any():  # time has run out
+            return optimiser.design(rivals[:1])
+        if not rare.last_polish.repeats:
+            return optimiser.design(scored)
+        polished = self._polished(scored.best(_BEST_TWO), rare.last_polish)
+        compared = optimiser.scored(polished + usual, rare.last_score_on, _HELD_OUT_SET)
+        return optimiser.design(compared if np.isfinite(compared.scores).all() else polished[:1])
 
     def _polished(self, candidates: Candidates, polish: Polish) -> Candidates:
         iterations = self._iterations // polish.iteration_divisor
@@ -139,12 +152,6 @@ class PoseSearch:
                 candidates, polish.tune_on, iterations, sample_set, polish.share_of_the_way
             )
         return candidates
-
-    def _score_again(self, goal: Design) -> Design:
-        """Score an earlier search's goal in the present geometry, starting from its old beams and from new ones."""
-        starts = self._optimiser.fresh(goal.pose[None]) + self._optimiser.resumed(goal.pose, [goal.warm_start])
-        best_start = self._run_round(starts, self._schedule.old_goal_starts).best(1)
-        return self._finish(self._run_round(best_start, self._schedule.old_goal_tuning), peaks=starts[:0])
 
     def _run_round(self, candidates: Candidates, this_round: Round) -> Candidates:
         """Tune the candidates' beams, and then score them on held-out samples.

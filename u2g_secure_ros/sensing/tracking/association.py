@@ -65,6 +65,8 @@ def gate(detections: np.ndarray, tracks: np.ndarray, predicted: Prediction) -> n
     squared_m2 = squared_distances(detections, tracks, predicted.place)
     variance = _innovation_variance(detections, tracks, predicted)
     inside = squared_m2 <= _squared_gate_m2(tracks, predicted, variance)
+    if not (fits_a_track := inside.any(axis=1)).all():
+        inside[~fits_a_track] = _continues(detections[~fits_a_track], tracks)
     inside &= ~(ids.conflicts(detections, tracks) | differ_in_precision(detections, tracks))
     return np.where(inside, squared_m2 / (2 * variance) + np.log(variance), np.inf)
 
@@ -82,6 +84,19 @@ def _column(values: np.ndarray) -> np.ndarray:
 def _innovation_variance(detections: np.ndarray, tracks: np.ndarray, predicted: Prediction) -> np.ndarray:
     jitter = clamp(tracks["jitter"], _LEAST_GATE_JITTER, _MOST_GATE_JITTER)
     return predicted.variance + jitter * _column(stated_variance(detections))
+
+
+def _continues(detections: np.ndarray, tracks: np.ndarray) -> np.ndarray:
+    """(D, T): the detection is on the same spot as the track's last one, and is that detector's next.
+
+    A detector's error drifts, so its detections can wander out of the gate in small steps. Without this, they would
+    start a second track, and the first would linger as a lost person.
+    """
+    last = tracks["newest"]
+    elapsed_s = detections["stamp_s"][:, None] - last["stamp_s"]
+    is_next = (detections["sensor"][:, None] == last["sensor"]) & (elapsed_s > 0)
+    is_next &= elapsed_s <= MISSED_PERIODS * tracks["period_s"]
+    return is_next & (squared_distances(detections, tracks, last["place"]) <= same_spot_m(tracks) ** 2)
 
 
 def _squared_gate_m2(tracks: np.ndarray, predicted: Prediction, variance: np.ndarray) -> np.ndarray:
