@@ -18,6 +18,7 @@ from u2g_secure_ros.sensing.tracking.tracks import (
 
 _GATE_SIGMAS, _GATE_SIGMAS_AFTER_A_MISS = 4.5, 3.3
 _GATE_FLOOR_M = 0.25
+_STEP_SIGMAS = 2.5  # of the detector's stated sigma: how far one detection may lie from its last, whatever the gate
 _LEAST_GATE_JITTER, _MOST_GATE_JITTER = 0.1, 1.0  # the share of a detection's variance that widens the gate
 _UNPAIRED_COST = 1e3  # far above the cost of any pair inside a gate
 
@@ -87,16 +88,17 @@ def _innovation_variance(detections: np.ndarray, tracks: np.ndarray, predicted: 
 
 
 def _continues(detections: np.ndarray, tracks: np.ndarray) -> np.ndarray:
-    """(D, T): the detection is on the same spot as the track's last one, and is that detector's next.
+    """(D, T): the detection lies near the track's last one, and is that detector's next.
 
-    A detector's error drifts, so its detections can wander out of the gate in small steps. Without this, they would
-    start a second track, and the first would linger as a lost person.
+    A detector whose error drifts slowly has little jitter, and so a narrow gate. Now and then its error takes a longer
+    step. Without this, that would start a second track, and the first would linger as a lost person.
     """
     last = tracks["newest"]
     elapsed_s = detections["stamp_s"][:, None] - last["stamp_s"]
     is_next = (detections["sensor"][:, None] == last["sensor"]) & (elapsed_s > 0)
     is_next &= elapsed_s <= MISSED_PERIODS * tracks["period_s"]
-    return is_next & (squared_distances(detections, tracks, last["place"]) <= same_spot_m(tracks) ** 2)
+    reach_m = _STEP_SIGMAS * np.minimum(detections["sigma_m"][:, None], last["sigma_m"])
+    return is_next & (squared_distances(detections, tracks, last["place"]) <= reach_m**2)
 
 
 def _squared_gate_m2(tracks: np.ndarray, predicted: Prediction, variance: np.ndarray) -> np.ndarray:
