@@ -23,7 +23,8 @@ from u2g_secure_ros.settings.overrides import override
 from u2g_secure_ros.settings.scenario import Scenario
 
 _FLIGHT_S, _LEAST_TRANSMITTING = 120.0, 0.95
-_RISKS = ((1e-4, 1e-4), (1e-4, 0.05), (1e-6, 0.05))  # of the leak and of the link
+# The risks of the leak and of the link, and the seed. The first pair leaves the least rate, so it flies three times.
+_FLIGHTS = ((1e-4, 1e-4, 0), (1e-4, 1e-4, 1), (1e-4, 1e-4, 2), (1e-4, 0.05, 0), (1e-6, 0.05, 0))
 _KEY_FLIGHT_S, _LATE_S = 75.0, 2.0
 _KEY_SAMPLE_RATE_HZ = 5e5  # the simulation's core cannot carry much more beside two simulated radios
 
@@ -33,10 +34,10 @@ def run() -> Targets:
     yield from with_keys()
 
 
-def at_rare_risks(risks: tuple[tuple[float, float], ...] = _RISKS) -> Targets:
+def at_rare_risks(flights: tuple[tuple[float, float, int], ...] = _FLIGHTS) -> Targets:
     heading("Site", "Risk", "Link risk", "First after s", "Transmitting", "Stated rate", "Leak over", "Longest gap ms")
-    for risk, link_risk in risks:
-        scenario = override(airborne("meadow_k4"), {"risk": risk, "link_risk": link_risk})
+    for risk, link_risk, seed in flights:
+        scenario = override(airborne("meadow_k4"), {"risk": risk, "link_risk": link_risk, "seed": seed})
         flown = fly_node("meadow_k4", scenario, _FLIGHT_S, one_core=True)
         first = next((index for index, each in enumerate(flown.rows) if each.link_rate > 0), 0)
         sending = float(np.mean([each.link_rate > 0 for each in flown.rows[first:]]))

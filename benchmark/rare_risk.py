@@ -41,7 +41,7 @@ def run() -> Targets:
     sites = list(reachable_rates("field_rates.csv"))
     yield from table(sites, 1e-4, 0.05)
     yield from table(sites, 1e-4, 1e-4)
-    yield from table(["meadow_k4", "meadow_wide_k4"], 1e-6, 0.05, compare=False)
+    yield from table(["meadow_k4", "meadow_wide_k6"], 1e-6, 0.05, compare=False)
 
 
 def table(sites: list[str], risk: float, link_risk: float, compare: bool = True) -> Targets:

@@ -110,6 +110,16 @@ def test_the_checks_effort_follows_the_computers_speed():
     assert repeatable.precision == Pace(False).precision and repeatable.validity_s(Flight()) == pytest.approx(0.15)
 
 
+def test_at_a_rare_risk_commands_are_shorter_but_still_outlast_the_wait():
+    validities_s = []
+    for has_rare_risk in (False, True):
+        pace = Pace(real_time=True)
+        for wait_s in (0.2, *[0.15] * 10):
+            pace.checked(0.03, 2, has_rare_risk), pace.replaced(wait_s)
+        validities_s.append(pace.validity_s(Flight()))
+    assert validities_s[0] > 0.22 and 0.17 < validities_s[1] < 0.19
+
+
 def test_a_solver_that_needs_longer_to_start_than_a_hang_takes_gets_there_in_the_end():
     worker, now_s = UnreliableWorker(), 0.0
     slot = JobSlot(worker, "the solver")

@@ -125,6 +125,13 @@ def test_a_plan_for_a_rare_risk_beats_the_usual_beams_at_that_risk():
     assert then.link_rate == pytest.approx(before.link_rate, abs=0.1) and then.leak_rate > before.leak_rate + 1
 
 
+def test_a_plan_for_a_rare_risk_keeps_what_little_the_usual_beams_give():
+    usual = scenario("meadow_wide_k4", {"planner.search_budget_s": 3600})
+    rare, before = replace(usual, risk=1e-4, link_risk=0.05), plan(usual)
+    then = evaluate(rare, before.position_m, before.yaw_deg, before.precoder, before.noise_precoder)
+    assert plan(rare).secrecy_rate > then.secrecy_rate - 0.05 and then.secrecy_rate > 0.06
+
+
 def test_the_link_has_the_leaks_risk_unless_it_is_given_its_own():
     geometry = lone_antennas(node())
     same, explicit, own = (check(geometry, BEAM, NO_NOISE, 1e-4, 0, IN_FLIGHT, each) for each in (None, 1e-4, 0.05))

@@ -94,6 +94,14 @@ def test_a_passer_by_does_not_carry_off_the_track_of_somebody_hidden(sigma_m, se
     assert found.max() < 4 and watch.details["eavesdroppers"] == "2"
 
 
+@pytest.mark.parametrize(("step_m", "tracks"), [(1.15, 1), (1.6, 2)])
+def test_one_long_step_of_a_drifting_error_leaves_no_lost_track_behind(step_m, tracks):
+    watch = watch_with(0.5)
+    for tick in range(120):
+        watch.step([listed(watch.now_s + 0.1, [4 + step_m * (tick >= 100)])], after_s=0.1)
+    assert len(watch.tracks()[0]) == tracks and watch.sigmas_from(4 + step_m) < 1
+
+
 def test_somebody_hidden_is_forgotten_only_after_the_memory_and_can_come_back():
     watch, counts = watch_with(0.05), []
     for _ in watch.follow([Person([4], hidden_s=[(1, 4), (5, 99)])], [Detector(sigma_m=0.05)], 11):

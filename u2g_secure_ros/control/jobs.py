@@ -28,6 +28,10 @@ class JobSlot:
         self._result_is_wanted = False
         self._limit_s = self._hang_s = HANG_S
 
+    @property
+    def is_running(self) -> bool:
+        return self._future is not None
+
     def due(self, now_s: float, period_s: float) -> bool:
         """Whether no job is running, and the last one started at least ``period_s`` ago."""
         period_s = max(period_s, _RETRY_PERIOD_S) if self.failure else period_s

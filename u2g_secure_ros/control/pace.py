@@ -19,6 +19,8 @@ _FIRST_WAIT_S = 0.16  # a cautious guess, until waits have been measured
 _LONGEST_WAIT_S = 0.5  # a longer wait is an accident, and says nothing about the computer
 # A long wait is forgotten with this time constant. It starts short, so that measurements soon replace the guess.
 _FIRST_MEMORY_S, _MEMORY_S = 2.0, 15.0
+# At a rare risk the margins for motion cost far more, and can mute the radio. A late command now and then costs less.
+_RARE_RESERVE, _RARE_MEMORY_S = 1.2, 1.0
 
 # Checking more often on a slow computer
 _NEARLY_LATE = 0.8  # checks come sooner once a wait exceeds this share of flight.command_validity_s
@@ -44,6 +46,7 @@ class Pace:
         self._wanted_check_s = _CHECK_S
         self._longest_wait_s = _FIRST_WAIT_S if real_time else 0.0
         self._memory_s = _FIRST_MEMORY_S
+        self._has_rare_risk = False
 
     def period_s(self, flight: Flight) -> float:
         """The time between checks."""
@@ -54,19 +57,21 @@ class Pace:
 
     def validity_s(self, flight: Flight) -> float:
         """How long the next command holds: the longest recent wait plus a reserve, up to the configured validity."""
-        needed_s = _RESERVE * max(self._longest_wait_s, _PERIOD_S)
+        needed_s = (_RARE_RESERVE if self._has_rare_risk else _RESERVE) * max(self._longest_wait_s, _PERIOD_S)
         return min(flight.command_validity_s, max(_LEAST_VALIDITY_SHARE * flight.command_validity_s, needed_s))
 
     def replaced(self, after_s: float) -> None:
         """Note that a command's successor was ready this long after its stamp."""
         if self._real_time:
-            remembered_s = self._longest_wait_s * math.exp(-after_s / self._memory_s)
+            memory_s = _RARE_MEMORY_S if self._has_rare_risk else self._memory_s
+            remembered_s = self._longest_wait_s * math.exp(-after_s / memory_s)
             self._longest_wait_s = min(_LONGEST_WAIT_S, max(after_s, remembered_s))
             self._memory_s = min(_MEMORY_S, self._memory_s + max(0.0, after_s))
 
-    def checked(self, took_s: float, eavesdropper_count: int) -> None:
+    def checked(self, took_s: float, eavesdropper_count: int, has_rare_risk: bool = False) -> None:
         """Note how long a check took, and adapt the next one's effort."""
         if self._real_time:
+            self._has_rare_risk = has_rare_risk
             self._wanted_check_s = min(_LONGEST_CHECK_S, _CHECK_S * math.sqrt(max(2, eavesdropper_count)))
             work_s = self.precision.work_s * (
                 _AFTER_SLOW_CHECK if took_s > self._wanted_check_s else _AFTER_QUICK_CHECK

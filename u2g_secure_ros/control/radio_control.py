@@ -7,6 +7,7 @@ from u2g_secure_ros.control.key_control import KeyControl
 from u2g_secure_ros.control.motion_control import MotionControl
 from u2g_secure_ros.control.rate_checker import RateChecker, Verdict
 from u2g_secure_ros.control.workers import Worker
+from u2g_secure_ros.model.link_geometry import LinkGeometry
 from u2g_secure_ros.planning.modem_in_flight import for_optimiser
 from u2g_secure_ros.reasons.reason import Reason
 from u2g_secure_ros.sensing import faults
@@ -20,6 +21,7 @@ class RadioControl:
         self.keys = KeyControl(key_worker) if key_worker else None
         self._beamformer = Beamformer(step_worker)
         self._steps_in_background = step_worker.real_time
+        self._waiting_step: LinkGeometry | None = None  # the geometry for which to improve the beams
         self._checker = RateChecker(check_worker)
 
     @property
@@ -41,18 +43,25 @@ class RadioControl:
     def solve(
         self, now_s: float, world: WorldEstimate, motion: MotionControl, new_sighting: bool, scenario: Scenario
     ) -> None:
-        """Start the next command, if one is due. It allows for how the UAV will move while it is valid."""
+        """Start the next command, if one is due. It allows for how the UAV will move while it is valid.
+
+        A step in the background is too late for this check, and on one core it would only delay that. So it waits
+        until the check has finished, or until the next tick.
+        """
+        self._checker.wait_for_slow_check(now_s)
+        self._start_waiting_step(now_s, scenario)
         if not self._checker.take_turn(now_s, scenario.flight, new_sighting):
             return
         validity_s = self._checker.validity_s(scenario.flight)
         pose_rates = motion.expected_rates(now_s, validity_s)
         geometry, envelope = world.for_command(now_s, validity_s, scenario, pose_rates)
+        self._waiting_step = geometry
         if not self._steps_in_background:
-            self._beamformer.improve(now_s, for_optimiser(geometry, scenario), scenario)
+            self._start_waiting_step(now_s, scenario)
         if self._beamformer.design is not None:
             self._checker.check(now_s, self._beamformer.design, geometry, envelope, scenario)
-        if self._steps_in_background:  # its beams come too late for this check, and on one core it would delay that
-            self._beamformer.improve(now_s, for_optimiser(geometry, scenario), scenario)
+        if not self._checker.is_running:
+            self._start_waiting_step(now_s, scenario)
 
     def verdict(self, now_s: float, world: WorldEstimate, scenario: Scenario) -> Verdict:
         if reason := faults.reason_to_mute(world, now_s, scenario):
@@ -62,11 +71,13 @@ class RadioControl:
     def withdraw(self) -> None:
         """Send nothing until a check that starts after now has finished."""
         self.withdrawals += 1
+        self._waiting_step = None
         self._checker.withdraw()
         if self.keys:
             self.keys.withdraw()
 
     def forget_beams(self) -> None:
+        self._waiting_step = None
         self._beamformer.forget_beams(keep_warm_starts=False)
 
     def configure(self, old: Scenario, new: Scenario) -> None:
@@ -76,7 +87,13 @@ class RadioControl:
             self.keys.forget()
 
     def follow_clock_step(self, now_s: float) -> None:
+        self._waiting_step = None
         self._checker.follow_clock_step(now_s)
         self._beamformer.follow_clock_step(now_s)
         if self.keys:
             self.keys.follow_clock_step(now_s)
+
+    def _start_waiting_step(self, now_s: float, scenario: Scenario) -> None:
+        geometry, self._waiting_step = self._waiting_step, None
+        if geometry is not None:
+            self._beamformer.improve(now_s, for_optimiser(geometry, scenario), scenario)

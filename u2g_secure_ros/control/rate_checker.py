@@ -1,5 +1,6 @@
 """Checks the newest beams at the measured poses. Only what it has checked can become a radio command."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from u2g_secure_ros.planning.design import Design
 from u2g_secure_ros.planning.modem_in_flight import checked_for_frames
 from u2g_secure_ros.planning.plan import Plan, checked
 from u2g_secure_ros.radio.command import RadioCommand
+from u2g_secure_ros.rates.rare import has_rare_risk
 from u2g_secure_ros.reasons.flight import CommandFault, FlightStatus
 from u2g_secure_ros.reasons.reason import Reason
 from u2g_secure_ros.sensing.world_estimate import Envelope, WorldEstimate
@@ -20,6 +22,7 @@ from u2g_secure_ros.settings.scenario import Flight, Scenario
 # A tick waits this long for the check that it has started, so that the command need not wait for the next tick.
 # The setpoint has been published by then.
 _WAIT_IN_TICK_S = 0.03
+_LONGEST_PUBLISHING_S = 0.02  # from the end of a check until its command is on the topic
 
 
 class Verdict(NamedTuple):
@@ -33,6 +36,7 @@ class _RunningCheck(NamedTuple):
     validity_s: float
     envelope: Envelope
     eavesdropper_count: int
+    has_rare_risk: bool
 
 
 class _FinishedCheck(NamedTuple):
@@ -48,10 +52,15 @@ class RateChecker:
         self._running: _RunningCheck | None = None
         self._finished: _FinishedCheck | None = None
         self._last_used_new_sighting = False
+        self._collected_s = -math.inf
 
     @property
     def failure(self) -> Reason | None:
         return self._slot.failure
+
+    @property
+    def is_running(self) -> bool:
+        return self._slot.is_running
 
     def validity_s(self, flight: Flight) -> float:
         """How long the next command will hold."""
@@ -82,20 +91,29 @@ class RateChecker:
         self, now_s: float, design: Design, geometry: LinkGeometry, envelope: Envelope, scenario: Scenario
     ) -> None:
         """Start a check. The geometry's sigmas must allow for all of ``validity_s``."""
-        self._running = _RunningCheck(self.validity_s(scenario.flight), envelope, len(geometry.eavesdroppers))
+        validity_s, eavesdropper_count = self.validity_s(scenario.flight), len(geometry.eavesdroppers)
+        self._running = _RunningCheck(validity_s, envelope, eavesdropper_count, has_rare_risk(scenario))
         job = checked_for_frames if scenario.modem.enabled else checked
         self._slot.start(now_s, None, job, design, geometry, scenario, self._pace.precision)
-        self.collect(now_s, _WAIT_IN_TICK_S)
+        has_new_command = self._collected_s == now_s  # which must not be held back
+        self.collect(now_s, 0.0 if has_new_command else _WAIT_IN_TICK_S)
+
+    def wait_for_slow_check(self, now_s: float) -> None:
+        """A check at a rare risk often outlasts the tick that started it, so the next tick waits for it too."""
+        if self._running and self._running.has_rare_risk:
+            self.collect(now_s, _WAIT_IN_TICK_S)
 
     def collect(self, now_s: float, wait_s: float = 0.0) -> None:
         """Take in a finished check."""
         plan: Plan | None = self._slot.result(now_s, wait_s)
         if plan is None or self._running is None:
             return
-        self._pace.checked(plan.solve_time_s, self._running.eavesdropper_count)
+        self._collected_s = now_s
+        self._pace.checked(plan.solve_time_s, self._running.eavesdropper_count, self._running.has_rare_risk)
         if self._finished is not None:
-            # now_s is the tick's start. Since then the check has run, and publishing takes about as long again.
-            ready_s = now_s + (2 * plan.solve_time_s if wait_s else 0.0)
+            # now_s is the tick's start, and the tick may have waited. Publishing takes about as long as a quick check.
+            published_s = self._slot.started_s + plan.solve_time_s + min(plan.solve_time_s, _LONGEST_PUBLISHING_S)
+            ready_s = max(now_s, published_s) if wait_s else now_s
             self._pace.replaced(ready_s - self._finished.command.stamp_s)
         command = RadioCommand(
             self._slot.started_s,

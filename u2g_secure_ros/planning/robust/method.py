@@ -3,8 +3,13 @@
 import math
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 
+import numpy as np
+
+from u2g_secure_ros.model import hiding
 from u2g_secure_ros.model.link_geometry import LinkGeometry
+from u2g_secure_ros.model.sector import Sector
 from u2g_secure_ros.planning.design import Design, SearchDepth, SearchResult
 from u2g_secure_ros.planning.region import Region
 from u2g_secure_ros.planning.robust.optimiser import Candidates, Optimiser, WarmStart
@@ -12,7 +17,7 @@ from u2g_secure_ros.planning.robust.problem import Effort
 from u2g_secure_ros.planning.robust.schedules import FOR_FIRST_GOALS, FOR_PLANS, IN_FLIGHT, ROUGH
 from u2g_secure_ros.planning.robust.search import PoseSearch
 from u2g_secure_ros.rates.estimator import USUAL_RISK
-from u2g_secure_ros.rates.rare import RARE_RISK
+from u2g_secure_ros.rates.rare import has_rare_risk
 from u2g_secure_ros.settings.scenario import Scenario
 
 _SCHEDULES = {SearchDepth.FULL: FOR_PLANS, SearchDepth.FIRST: FOR_FIRST_GOALS, SearchDepth.LIGHT: IN_FLIGHT}
@@ -21,10 +26,8 @@ _STEP_SAMPLE_SETS = 12  # steps take turns among this many sets of samples, whic
 # A step moves the beams only this share of the way to their optimum for that step's samples. The beams are then a
 # running average over the last few steps, and do not overfit one set of samples.
 _STEP_SHARE_OF_THE_WAY = 0.4
-# Each key frame must be safe in only one sector, which is a far easier task than data has. The best pose for keys is
-# therefore about the one that is best for data at this large risk, and there is such a pose even if data is muted.
-_RISK_LIKE_KEYS = 0.25
-_FIRST_OF_TWO_SHARE = 0.5  # of the time, for the first of two searches
+_GUARDED_PLACES = 640  # at which the search tries a listener outside a guarded area
+_USUAL_SEARCH_SHARE = 0.35  # of the time: a plan for a rare risk first searches for the usual one
 
 
 def search(
@@ -36,22 +39,19 @@ def search(
     number: int = 0,
     budget_s: float = math.inf,
 ) -> SearchResult:
-    deadline_s, is_plan = time.monotonic() + budget_s, depth is SearchDepth.FULL
+    deadline_s = time.monotonic() + budget_s
+    if geometry.has_hidden and geometry.threat.hidden.guarded:
+        geometry = _with_more_places(geometry)
 
-    def search_at(risk: float, link_risk: float | None = None, share_of_time: float = 1.0) -> PoseSearch:
+    def search_at(risk: float, link_risk: float | None, share_of_time: float) -> PoseSearch:
         allowed_s = share_of_time * max(0.0, deadline_s - time.monotonic())
         optimiser = Optimiser(geometry, risk, scenario.seed, allowed_s, link_risk)
         return PoseSearch(optimiser, region, scenario.planner, _SCHEDULES[depth], number)
 
-    if scenario.keys.enabled and scenario.threat.hidden.guarded:
-        if not is_plan:  # in flight, the steps make the beams
-            return search_at(_RISK_LIKE_KEYS).run(old_goals)
-        for_keys = search_at(_RISK_LIKE_KEYS, share_of_time=_FIRST_OF_TWO_SHARE).run(()).best
-        return SearchResult(search_at(scenario.risk, scenario.link_risk).tuned_again(for_keys), ())
     usual = None
-    if is_plan and min(scenario.risk, scenario.accepted_link_risk) < RARE_RISK:
-        usual = search_at(USUAL_RISK, share_of_time=_FIRST_OF_TWO_SHARE).run(()).best
-    return search_at(scenario.risk, scenario.link_risk).run(old_goals, usual)
+    if depth is SearchDepth.FULL and has_rare_risk(scenario):
+        usual = search_at(USUAL_RISK, None, _USUAL_SEARCH_SHARE).run(()).best
+    return search_at(scenario.risk, scenario.link_risk, 1.0).run(old_goals, usual)
 
 
 def step(
@@ -74,6 +74,12 @@ def step(
     share_of_the_way = max(_STEP_SHARE_OF_THE_WAY, 1 / step_count)  # the first few steps form a plain mean
     moved = optimiser.nudged(starts, _STEP_EFFORT, iterations, step_count % _STEP_SAMPLE_SETS, share_of_the_way)
     return optimiser.design(moved, step_count)
+
+
+def _with_more_places(geometry: LinkGeometry) -> LinkGeometry:
+    """Nearly all the ground lies outside a guarded area, and a grating lobe could fall between the usual places."""
+    places = hiding.typical_places(geometry, hiding.of_hidden(geometry), _GUARDED_PLACES)
+    return replace(geometry, hiding_sector=Sector.by_owner(places, np.zeros(len(places), int))[0])
 
 
 def _first_step(optimiser: Optimiser, geometry: LinkGeometry, iterations: int) -> Design:

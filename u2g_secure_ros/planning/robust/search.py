@@ -61,14 +61,7 @@ class PoseSearch:
         candidates = self._refine(candidates)
         rival = self._optimiser.resumed(usual.pose, [usual.warm_start]) if usual else peaks[:0]
         best = self._finish(candidates, peaks, rival)
-        return SearchResult(best, tuple(self.tuned_again(goal) for goal in old_goals))
-
-    def tuned_again(self, goal: Design) -> Design:
-        """Tune and score the pose of another search, starting from its old beams and from new ones."""
-        starts = self._optimiser.fresh(goal.pose[None]) + self._optimiser.resumed(goal.pose, [goal.warm_start])
-        best_start = self._run_round(starts, self._schedule.old_goal_starts).best(1)
-        tuned = self._run_round(best_start, self._schedule.old_goal_tuning)
-        return self._finish(tuned, peaks=starts[:0], usual=starts[:0])
+        return SearchResult(best, tuple(self._score_again(goal) for goal in old_goals))
 
     def _choose_start_kind(self) -> int:
         """Try every kind of starting beam at a few poses. The survey can afford only the kind that does best."""
@@ -152,6 +145,13 @@ class PoseSearch:
                 candidates, polish.tune_on, iterations, sample_set, polish.share_of_the_way
             )
         return candidates
+
+    def _score_again(self, goal: Design) -> Design:
+        """Score an earlier search's goal in the present geometry, starting from its old beams and from new ones."""
+        starts = self._optimiser.fresh(goal.pose[None]) + self._optimiser.resumed(goal.pose, [goal.warm_start])
+        best_start = self._run_round(starts, self._schedule.old_goal_starts).best(1)
+        tuned = self._run_round(best_start, self._schedule.old_goal_tuning)
+        return self._finish(tuned, peaks=starts[:0], usual=starts[:0])
 
     def _run_round(self, candidates: Candidates, this_round: Round) -> Candidates:
         """Tune the candidates' beams, and then score them on held-out samples.

@@ -9,4 +9,10 @@ destination's is minus its rate.
 - places.py finds where a hidden eavesdropper would stand.
 """
 
+from u2g_secure_ros.settings.scenario import Scenario
+
 RARE_RISK = 0.005  # a smaller risk counts as rare
+
+
+def has_rare_risk(scenario: Scenario) -> bool:
+    return min(scenario.risk, scenario.accepted_link_risk) < RARE_RISK
