@@ -201,3 +201,17 @@ def test_the_view_is_served_on_request(launched):
     pytest.importorskip("viser", reason="needs the view extra")
     nodes, _ = launched(["secure_hover", "hover_sim", "hover_view"], *OURS, "view:=true", "view.port:=0")
     assert nodes["hover_view"] == nodes["secure_hover"]
+
+
+def test_with_keys_both_ends_write_the_same_key(graph, family, ros2_launch, tmp_path):
+    pytest.importorskip("zmq", reason="needs pyzmq: install the radio extra")
+    from u2g_secure_ros.bridges.live.sockets import free_addresses
+
+    settings = {"scenario": "meadow_k4", "sim.airborne": "true", "radio.bandwidth_hz": 250000, "keys.risk": 0.001}
+    settings |= {"keys": "true", "keys.folder": tmp_path, "namespace": graph.namespace, **free_addresses()}
+    with (tmp_path / "launch.log").open("w") as log:
+        command = [*ros2_launch, *OURS, *(f"{name}:={value}" for name, value in settings.items())]
+        family.start(command, stdout=log, stderr=subprocess.STDOUT)
+    uav, ground = tmp_path / "uav.key", tmp_path / "ground.key"
+    graph.until(lambda: uav.exists() and uav.read_text() == ground.read_text(), "the same key at both ends", 120)
+    assert uav.read_text().strip() not in (tmp_path / "launch.log").read_text()

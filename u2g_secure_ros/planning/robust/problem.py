@@ -134,11 +134,12 @@ class Problem:
     def rare_groups(self) -> Iterator[tuple[int, float, float]]:
         """For each group with a rare risk: its index, that risk, and how many times it its receivers have together.
 
-        Groups without reflections, which come last, are left out. Their rare rates have the same causes as those with
-        reflections and are seldom worse, so plain samples are enough to aim by. The check still covers them in full.
+        Listeners without reflections are left out. Their rare rates are seldom worse than those with reflections, so
+        plain samples are enough to aim by. The check still covers them in full.
         """
-        for index, (role, group) in enumerate(self._groups(BLOCK_SIZE, with_direct=False)):
-            if self._risk_of(role) < RARE_RISK and not group["exact"]:
+        for index, (role, group) in enumerate(self._groups(BLOCK_SIZE, with_direct=True)):
+            matters = group["reflections"] or role is _Role.DESTINATION
+            if matters and self._risk_of(role) < RARE_RISK and not group["exact"]:
                 yield index, self._risk_of(role), _tails(role, group)
 
     def kept(self, effort: Effort) -> list[Kept]:
