@@ -63,6 +63,13 @@ def test_the_risk_is_the_safest_frames_and_not_a_product(true_risk):
     )
 
 
+def test_a_frame_from_before_a_listener_was_seen_does_not_vouch_for_the_key():
+    geometry = LinkGeometry.of(scenario("eve4_k4_exact", ONE_RAYLEIGH_ANTENNA))
+    exposed = KeyFrame(geometry, np.ones((1, 1)), np.zeros((1, 0)), 0.1, 0)
+    unwatched = replace(exposed, geometry=replace(geometry, eavesdroppers=geometry.eavesdroppers[:0]))
+    assert key_risk([unwatched], 1e-6, 0, IN_FLIGHT) <= 1e-6 and key_risk([unwatched, exposed], 1e-6, 0, IN_FLIGHT) == 1
+
+
 def test_varied_beams_keep_a_key_from_every_place_outside_the_guard():
     setup = scenario("guarded_k8", {"uav.array.elements": 4, "uav.array.radius_wavelengths": 0.5, "keys.risk": 0.02})
     geometry, frames = LinkGeometry.of(setup).at([8, 0, 13, 0]), []

@@ -45,8 +45,8 @@ class RadioControl:
     ) -> None:
         """Start the next command, if one is due. It allows for how the UAV will move while it is valid.
 
-        A step in the background is too late for this check, and on one core it would only delay that. So it waits
-        until the check has finished, or until the next tick.
+        An optimiser step that runs in the background cannot help this check, and on one core would delay it. So the
+        step starts when the check has finished, or at the next tick.
         """
         self._checker.wait_for_slow_check(now_s)
         self._start_waiting_step(now_s, scenario)

@@ -1,4 +1,4 @@
-"""Checks the newest beams at the measured poses. Only what it has checked can become a radio command."""
+"""Checks the newest beams at the measured poses. Only what it has checked can become a command for data."""
 
 import math
 from typing import NamedTuple

@@ -18,7 +18,7 @@ class End:
 
     @property
     def confirmed_key(self) -> Key | None:
-        """If both ends have one, it is the same."""
+        """The agreed key, or None. The two ends' confirmed keys never differ."""
         return None if self.risk is None else self.key
 
     def status(self) -> dict[str, object]:

@@ -102,7 +102,7 @@ def _decoded(text: bytes, path: Path) -> Key:
             return Key(secret)
     raise InputError(
         f"{path} does not hold a key, which is {KEY_BYTES} bytes in base64. "
-        "To start afresh, delete the key files at both ends."
+        "To start afresh, stop both ends and delete their key files."
     )
 
 

@@ -10,7 +10,7 @@ _MARK = b"KEY1"
 
 @dataclass(frozen=True)
 class FrameSecret:
-    """The name becomes public, and says nothing about the secret. Only somebody who has decoded the frame knows it."""
+    """The name becomes public. The secret is independent of it, and is known only from decoding the frame."""
 
     name: bytes
     secret: bytes = field(repr=False)

@@ -14,7 +14,7 @@ from u2g_secure_ros.reasons.keys import KeyStatus
 from u2g_secure_ros.settings.keys import KeySettings
 
 _RETRY_SHARE = 0.2  # of the interval: the wait for further frames after a key has failed
-_ANSWER_TIMEOUT_S = 15.0  # the planner has restarted, or holds its position
+_ANSWER_TIMEOUT_S = 15.0  # ask again after this long, since the planner may have restarted
 _SILENCE_S = 5.0  # without an authentic message for so long, the user is told
 
 

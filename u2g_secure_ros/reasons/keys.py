@@ -11,6 +11,6 @@ class KeyStatus(Cause):
     NO_ACKNOWLEDGEMENT = "no new key: nothing arrives from the ground station at keys.uav_address"
     OTHER_KEY = (
         "no new key: the messages that arrive are not signed with this end's key; if the ground station has lost its "
-        "key file, delete the key files at both ends"
+        "key file, stop both ends, delete their key files and start them again"
     )
     CANNOT_WRITE = "no new key: {path} cannot be written ({error})"

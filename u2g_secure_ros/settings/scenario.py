@@ -326,7 +326,9 @@ class Scenario:
         None, "", "Accepted chance of a link below link_rate. Left out, it equals risk.", minimum=1e-6, maximum=0.5,
         kind="optional float", hint="Give it as a share: 5% is 0.05.",
     )  # fmt: skip
-    seed: int = setting(0, "", "Seed of every random draw.", minimum=0, maximum=2**31 - 1)
+    seed: int = setting(
+        0, "", "Seeds planning and simulation, never secrets or artificial noise.", minimum=0, maximum=2**31 - 1
+    )
     frame_id: str = setting("map", "", "The ENU world frame of inputs and outputs.", fixed=True)
     radio: Radio = Radio()
     site: Site = Site()

@@ -77,7 +77,7 @@ def beams_for_part(
 
 
 def steered(beams: KeyBeams, part: int, geometry: LinkGeometry, seed: int, precision: Precision) -> SteeredBeams:
-    """For the geometry's pose. Only the link is checked now, since no key is released before its leak has been."""
+    """For the geometry's pose. Only the link is checked now. The leak is checked before any key is released."""
     precoder, noise_precoder = beams.design.steered(geometry)
     link = check(
         nobody_listening(with_one_fade(geometry)), precoder, noise_precoder, frame_loss_risk(part), seed, precision
@@ -97,7 +97,7 @@ def _threat_of(part: int, geometry: LinkGeometry) -> LinkGeometry | None:
 
 
 def _sectors(geometry: LinkGeometry) -> dict[int, Sector]:
-    """The UAV sees them as the slices of a cake, with the ground station at its middle."""
+    """Wedges round the direction in which the UAV sees the ground station."""
     places = hiding.typical_places(geometry, hiding.of_hidden(geometry), _SECTOR_PLACES)
     destination_m = geometry.destination.position_m[:, 0]
 

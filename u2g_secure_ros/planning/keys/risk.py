@@ -40,8 +40,9 @@ def key_risk(
     if not frames:
         return 1.0
     deadline_s, spare_bits = time.monotonic() + budget_s, []
-    if all(len(frame.geometry.eavesdroppers) for frame in frames):  # otherwise one was sent while nobody was there
-        spare_bits.append(_against_sensed(frames, seed, precision))
+    # Somebody who has just come into view was near before, so a frame from that time must not vouch for the key.
+    if in_company := [frame for frame in frames if len(frame.geometry.eavesdroppers)]:
+        spare_bits.append(_against_sensed(in_company, seed, precision))
     if frames[-1].geometry.has_hidden:
         spare_bits.append(_against_hidden(frames, limit, seed, precision))
     risks = [_least_confirmed(each, limit / len(spare_bits), deadline_s) for each in spare_bits]

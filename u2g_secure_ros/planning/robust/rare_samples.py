@@ -14,7 +14,7 @@ from u2g_secure_ros.rates.batch import fades_of, whole_blocks
 from u2g_secure_ros.rates.rare.splitting import Sizes, Splitting
 from u2g_secure_ros.rates.sampled import Beams, Sampler
 
-_MOST_RECEIVERS = 16  # of more, those are taken whose plain samples are highest and most scattered
+_MOST_RECEIVERS = 16  # the optimiser keeps this many, ranked by a guess at their rare rates
 _SCREENING_SAMPLES, _SCREENING_FADES, _TAIL_WEIGHT = 48, 2, 1.5
 
 
@@ -40,6 +40,7 @@ def rare_samples(
         receivers, fades = _loudest(sampler, risk), fades_of(problem.geometry, group, effort.fades)
         chains = effort.chains / len(receivers)
         found[index] = _weighted(Splitting(sampler, receivers, risk, Sizes(whole_blocks(chains), fades)))
+        # Of a hidden listener's places, about half of those that were kept are taken to be as bad as the worst.
         tail = risk * min(tails, len(receivers) / 2 + 0.5) / found[index].unit
         kept[index] = Kept(len(found[index].receivers), fades, tail, effort.softness)
 

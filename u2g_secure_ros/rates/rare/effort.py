@@ -13,8 +13,8 @@ from u2g_secure_ros.rates.rare.tail import Margin, Tail
 from u2g_secure_ros.rates.sampled import Sampler
 
 _FEWEST_CHAINS = 384  # for a receiver whose rate is stated
-# A stated rate needs this many plain samples for each receiver and level, times the risk to this power: 660 at 10^-4,
-# and 2400 at 10^-6. About eight of them then fall beyond a cliff in the pose errors that has the whole risk.
+# Each receiver and level needs 50 * risk^-0.28 plain samples: 660 at 10^-4, and 2400 at 10^-6. About eight of them then
+# land in any region of large pose errors whose chance equals the risk.
 _FEWEST_PLAIN_SAMPLES, _PLAIN_SAMPLE_POWER = 50, -0.28
 _MOST_CHAINS, _MOST_STATE_VALUES = 4096, 2**24  # the second bounds the memory. Further time goes to plain samples.
 _MOST_GIVEN_FADES = 16  # a codeword with more counts as having this many, which errs on the safe side
@@ -22,7 +22,7 @@ _ERROR_S = 2e-9  # for drawing, storing and reading one number of the table of e
 _DIRECT_SHARE = 1 / 3  # of the time, without reflections: such a rate has few errors, and seldom sets the leak
 
 _CONTENDERS = 4  # of more receivers, only the loudest get a full run. The others keep their rough one.
-_TRUSTED_ERROR = 0.5  # which four equal families would give
+_TRUSTED_ERROR = 0.5  # a run with a greater relative error is repeated. Four independent samples would give this one.
 _RETRY_GROWTH = 4
 
 

@@ -25,7 +25,7 @@ RANKED_RISK_SHARE = 0.75
 # Numbers of places, for a flight's effort. A check with more time multiplies them.
 _GUESSED, _USUAL_LEADERS = 32, 8
 _ROUNDS = ((3, 0.5), (4, 0.0), (3, 0.0))  # the places to keep, and the grid steps to their neighbours
-_FLIGHT_S, _MOST_MULTIPLE = 0.01, 5  # the multiple is the square root of the time, as a share of this one
+_FLIGHT_S, _MOST_MULTIPLE = 0.01, 5  # multiple = sqrt(allowed time / _FLIGHT_S), up to the second number
 
 _GUESS_ROWS, _GUESS_SAMPLES = 30_000, (8, 256)  # for all places together, and the fewest and the most for each
 _LOOKS = (6, 1)  # each look keeps this many times the places that are wanted

@@ -1,7 +1,7 @@
 """Weighted samples of the highest costs, and the quantile that they give.
 
-Samples that descend from the same plain sample form a *family*. Families are independent, so the error of an estimate
-follows from how many of them share in it, however badly the chains have mixed (Chan and Lai, 2013).
+Samples that descend from the same plain sample form a *family*. Families are nearly independent, so the error of an
+estimate follows from how many of them share in it, however badly the chains have mixed (Chan and Lai, 2013).
 """
 
 import math
