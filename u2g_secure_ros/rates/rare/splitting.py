@@ -13,7 +13,8 @@ a shell of pose errors that is eight times as rare as the last (pose_shells.py).
 have been added so far. So no sample is counted twice, and all the samples of a level have the same weight.
 
 The method is that of Au and Beck (2001). The moves are the preconditioned Crank-Nicolson steps of Cotter, Roberts,
-Stuart and White (2013). Here a chain is a Markov chain, and no transmit chain. Shapes count R receivers and C chains for each.
+Stuart and White (2013). In this folder, a chain is always a Markov chain.
+Shapes count R receivers and C chains for each.
 """
 
 import math
