@@ -12,7 +12,7 @@ from u2g_secure_ros.model.link_geometry import LinkGeometry
 
 class SearchDepth(Enum):
     FULL = auto()  # for a plan, which is made once
-    FIRST = auto()  # for the first goal of a flight: as wide, but the steps will tune its beams
+    FIRST = auto()  # for the first goal of a flight: as wide, but with no finish for a rare risk
     LIGHT = auto()  # for a search that is repeated in flight
 
 

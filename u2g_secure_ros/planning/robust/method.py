@@ -14,19 +14,22 @@ from u2g_secure_ros.planning.design import Design, SearchDepth, SearchResult
 from u2g_secure_ros.planning.region import Region
 from u2g_secure_ros.planning.robust.optimiser import Candidates, Optimiser, WarmStart
 from u2g_secure_ros.planning.robust.problem import Effort
-from u2g_secure_ros.planning.robust.schedules import FOR_FIRST_GOALS, FOR_PLANS, IN_FLIGHT, ROUGH
+from u2g_secure_ros.planning.robust.schedules import FOR_PLANS, IN_FLIGHT, ROUGH
 from u2g_secure_ros.planning.robust.search import PoseSearch
 from u2g_secure_ros.rates.estimator import USUAL_RISK
 from u2g_secure_ros.rates.rare import has_rare_risk
 from u2g_secure_ros.settings.scenario import Scenario
 
-_SCHEDULES = {SearchDepth.FULL: FOR_PLANS, SearchDepth.FIRST: FOR_FIRST_GOALS, SearchDepth.LIGHT: IN_FLIGHT}
+_SCHEDULES = {SearchDepth.FULL: FOR_PLANS, SearchDepth.FIRST: FOR_PLANS, SearchDepth.LIGHT: IN_FLIGHT}
 _STEP_EFFORT = Effort(sample_count=768, rows=256, fades=6, exact_fades=256, softness=0.08, first_step=0.05, chains=256)
 _STEP_SAMPLE_SETS = 12  # steps take turns among this many sets of samples, which stay in the cache
 # A step moves the beams only this share of the way to their optimum for that step's samples. The beams are then a
 # running average over the last few steps, and do not overfit one set of samples.
 _STEP_SHARE_OF_THE_WAY = 0.4
 _GUARDED_PLACES = 640  # at which the search tries a listener outside a guarded area
+# A search in flight has too few samples to rank poses at a rare risk, and finds better ones at this risk. The steps
+# still tune the beams for the risk that was asked for.
+_LEAST_RISK_IN_FLIGHT = 0.02
 _USUAL_SEARCH_SHARE = 0.35  # of the time: a plan for a rare risk first searches for the usual one
 
 
@@ -43,15 +46,18 @@ def search(
     if geometry.has_hidden and geometry.threat.hidden.guarded:
         geometry = _with_more_places(geometry)
 
-    def search_at(risk: float, link_risk: float | None, share_of_time: float) -> PoseSearch:
+    def search_at(risk: float, link_risk: float | None, share_of_time: float = 1.0) -> PoseSearch:
         allowed_s = share_of_time * max(0.0, deadline_s - time.monotonic())
         optimiser = Optimiser(geometry, risk, scenario.seed, allowed_s, link_risk)
         return PoseSearch(optimiser, region, scenario.planner, _SCHEDULES[depth], number)
 
-    usual = None
-    if depth is SearchDepth.FULL and has_rare_risk(scenario):
-        usual = search_at(USUAL_RISK, None, _USUAL_SEARCH_SHARE).run(()).best
-    return search_at(scenario.risk, scenario.link_risk, 1.0).run(old_goals, usual)
+    if not has_rare_risk(scenario):
+        return search_at(scenario.risk, scenario.link_risk).run(old_goals)
+    if depth is not SearchDepth.FULL:
+        risk, link_risk = (max(_LEAST_RISK_IN_FLIGHT, each) for each in (scenario.risk, scenario.accepted_link_risk))
+        return search_at(risk, link_risk).run(old_goals)
+    usual = search_at(USUAL_RISK, None, _USUAL_SEARCH_SHARE).run(()).best
+    return search_at(scenario.risk, scenario.link_risk).run(old_goals, usual)
 
 
 def step(

@@ -50,9 +50,9 @@ RARE_FINE = replace(RARE_ROUGH, sample_count=2048, rows=384, chains=1024)
 class RareFinish:
     """At a rare risk, several candidates are polished for that risk and compared, and then the best two again."""
 
-    other_peaks: int  # how many of the best separate peaks take part, beside the finalists
-    first_polish: Polish
-    last_polish: Polish
+    other_peaks: int = 4  # how many of the best separate peaks take part, beside the finalists
+    first_polish: Polish = Polish(repeats=12, tune_on=RARE_ROUGH, iteration_divisor=12, share_of_the_way=0.4)
+    last_polish: Polish = Polish(repeats=24, tune_on=RARE_FINE, share_of_the_way=0.25)
     score_on: Effort = RARE_FINE
     last_score_on: Effort = replace(RARE_FINE, sample_count=16384, rows=4096, chains=4096, softness=0.03)
 
@@ -76,7 +76,6 @@ class Schedule:
     last_finalists: int
     finishing: Round
     polish: Polish
-    rare_finish: RareFinish
 
     # Both schedules share the rest.
     trial: Round = Round(ROUGH, ROUGH, iteration_divisor=5, ends_by=0.1)
@@ -93,6 +92,7 @@ class Schedule:
     climbing_distance: float = 1 / 8  # for each climber that is left, so the steps shrink as the climbers thin out
     climbing: Round = Round(ROUGH, FINE, iteration_divisor=4, ends_by=0.8)
     refining_neighbours: int = 2  # plus the search's breadth, which is 1 to 3
+    rare_finish: RareFinish = RareFinish()  # only a plan's search has a rare risk
     # A goal from an earlier search is scored again with these two rounds, and then finished like the winner.
     old_goal_starts: Round = Round(ROUGH, FINE, iteration_divisor=2, ends_by=1.0)
     old_goal_tuning: Round = Round(FINE, None, iteration_divisor=4, ends_by=1.0)
@@ -110,11 +110,6 @@ FOR_PLANS = Schedule(
     last_finalists=2,
     finishing=Round(FINAL, FINAL, iteration_divisor=4, ends_by=1.0),
     polish=Polish(repeats=5),
-    rare_finish=RareFinish(
-        other_peaks=4,
-        first_polish=Polish(repeats=12, tune_on=RARE_ROUGH, iteration_divisor=12, share_of_the_way=0.4),
-        last_polish=Polish(repeats=24, tune_on=RARE_FINE, share_of_the_way=0.25),
-    ),
 )
 
 # In flight the search repeats every few seconds on other poses, and the beam steps tune the beams afterwards.
@@ -130,12 +125,4 @@ IN_FLIGHT = Schedule(
     last_finalists=1,
     finishing=Round(FINE, FINAL, iteration_divisor=4, ends_by=1.0),
     polish=Polish(repeats=0),
-    rare_finish=RareFinish(
-        other_peaks=0,
-        first_polish=Polish(repeats=8, tune_on=RARE_ROUGH, iteration_divisor=12, share_of_the_way=0.4),
-        last_polish=Polish(repeats=0),
-    ),
 )
-
-# The UAV leaves a goal only for a clear gain, so its first gets a plan's search. It should not wait for a rare finish.
-FOR_FIRST_GOALS = replace(FOR_PLANS, rare_finish=IN_FLIGHT.rare_finish)

@@ -132,8 +132,6 @@ class PoseSearch:
         scored = optimiser.scored(self._polished(rivals, rare.first_polish), rare.score_on, _HELD_OUT_SET)
         if not np.isfinite(scored.scores).any():  # time has run out
             return optimiser.design(rivals[:1])
-        if not rare.last_polish.repeats:
-            return optimiser.design(scored)
         polished = self._polished(scored.best(_BEST_TWO), rare.last_polish)
         compared = optimiser.scored(polished + usual, rare.last_score_on, _HELD_OUT_SET)
         return optimiser.design(compared if np.isfinite(compared.scores).all() else polished[:1])
