@@ -130,6 +130,16 @@ def test_only_a_frame_whose_geometry_held_to_the_end_vouches_for_a_key():
     assert cockpit.risk_of(key.number) == 1
 
 
+def test_key_frames_go_on_while_the_transmitter_keeps_asking_about_a_risky_key():
+    cockpit, commands = KeyCockpit(), 0
+    for tick in range(100):
+        if tick % 8 == 0:  # as often as it asks again at this interval
+            cockpit.controller.keys.ask(RiskQuestion(tick, ()))
+        cockpit.run()
+        commands += cockpit.controller.keys.command is not None
+    assert commands >= 4
+
+
 def test_no_key_frame_is_commanded_on_doubtful_inputs():
     cockpit = KeyCockpit()
     cockpit.tamper[Source.EAVESDROPPERS] = lambda _: None

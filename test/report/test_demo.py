@@ -123,7 +123,7 @@ def test_with_the_modem_the_ground_gets_a_key_and_rows_of_the_picture_and_the_ea
     from std_msgs.msg import UInt8MultiArray
 
     settings = "radio.bandwidth_hz=1e5 flight.command_validity_s=1 flight.precoder_hz=2 planner.search_positions=8"
-    settings += " keys.risk=0.1 keys.interval_s=2 eavesdroppers.gain_db=-20"  # long commands have wide margins
+    settings += " keys.risk=0.1 keys.interval_s=2"
     arguments = ["--modem", "--scenario", "meadow_k4", *(f"--set={each}" for each in settings.split())]
     demo = family.start([*DEMO, *arguments, "--duration", "3600", "--out", str(tmp_path)], **CAPTURED)
 

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from u2g_secure_ros.control.jobs import JobSlot
+from u2g_secure_ros.control.jobs import TICK_JITTER_S, JobSlot
 from u2g_secure_ros.control.motion_control import MotionControl
 from u2g_secure_ros.control.workers import Worker
 from u2g_secure_ros.keys.key_frames import KEPT_FRAMES
@@ -62,6 +62,7 @@ class KeyControl:
         self._slot = JobSlot(worker, "the planner of keys")
         self._question: RiskQuestion | None = None
         self._part, self._beams = -1, dict[int, KeyBeams]()
+        self._improved_s = -math.inf  # the slot's own time will not do, since answers also start there
         self._on_the_air: list[_Commanded] = []
         self._finished: dict[int, KeyFrame] = {}  # those whose geometry held to the end, the oldest first
 
@@ -92,7 +93,8 @@ class KeyControl:
             question, self._question = self._question, None
             budget_s = _RISK_BUDGET_SHARE * scenario.keys.interval_s
             self._slot.start(now_s, budget_s, _answer, question.number, self._frames_of(question), scenario)
-        elif self._slot.due(now_s, _period_s(scenario)):
+        elif self._slot.due(now_s, 0.0) and now_s >= self._improved_s + _period_s(scenario) - TICK_JITTER_S:
+            self._improved_s = now_s
             geometry, _ = _geometry(now_s, world, motion, scenario)
             self._part = (self._part + 1) % part_count(scenario.threat)
             self._slot.start(
@@ -112,6 +114,7 @@ class KeyControl:
 
     def follow_clock_step(self, now_s: float) -> None:
         self.withdraw()
+        self._improved_s = -math.inf
         self._slot.follow_clock_step(now_s)
 
     def _follow_frames(self, now_s: float, world: WorldEstimate) -> None:
