@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import NormalDist
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from u2g_secure_ros.planning.modem_check import with_one_fade
 from u2g_secure_ros.rates.batch import cases
 from u2g_secure_ros.rates.estimator import Estimator
 from u2g_secure_ros.rates.place_scores import PlaceScorer
+from u2g_secure_ros.rates.rare.tail import guessed_levels
 from u2g_secure_ros.rates.sampled import Beams
 
 _GUESS_SAMPLES, _TAIL_WEIGHT = 96, 1.25  # a rate's tail is guessed to be this many times as long as a Gaussian's
@@ -49,11 +49,11 @@ class KeyFrame:
 
     def guessed_excesses(self, listener: Receivers, places: np.ndarray, risk: float, seed: int) -> np.ndarray:
         """The same from the mean and the scatter of a few plain samples, which is twenty times as quick."""
-        estimator, sigmas = self._estimator(risk, seed, 0.0), -_TAIL_WEIGHT * NormalDist().inv_cdf(risk)
+        estimator = self._estimator(risk, seed, 0.0)
         samples = (
             PlaceScorer(estimator, listener, case).rates(places, _GUESS_SAMPLES) for case in cases(self.geometry)
         )
-        leaks = [rates.mean(axis=1) + sigmas * rates.std(axis=1) for rates in samples]
+        leaks = [guessed_levels(rates, risk, _TAIL_WEIGHT) for rates in samples]
         return np.max(leaks, axis=0) - self.covered_leak_rate
 
     def _estimator(self, risk: float, seed: int, allowed_s: float) -> Estimator:

@@ -85,7 +85,7 @@ def step(
 def _with_more_places(geometry: LinkGeometry) -> LinkGeometry:
     """Nearly all the ground lies outside a guarded area, and a grating lobe could fall between the usual places."""
     places = hiding.typical_places(geometry, hiding.of_hidden(geometry), _GUARDED_PLACES)
-    return replace(geometry, hiding_sector=Sector.by_owner(places, np.zeros(len(places), int))[0])
+    return replace(geometry, hiding_sector=Sector(places, is_own=np.ones(len(places), bool)))
 
 
 def _first_step(optimiser: Optimiser, geometry: LinkGeometry, iterations: int) -> Design:

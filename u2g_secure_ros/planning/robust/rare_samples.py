@@ -4,7 +4,6 @@ The samples come from every level of the splitting, with weights that undo their
 beams fail, and little of where other beams would. So the beams may move only a short way before new ones are drawn.
 """
 
-from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from u2g_secure_ros.planning.robust.problem import Effort, Kept, Problem, Samples
 from u2g_secure_ros.rates.batch import fades_of, whole_blocks
 from u2g_secure_ros.rates.rare.splitting import Sizes, Splitting
+from u2g_secure_ros.rates.rare.tail import guessed_levels
 from u2g_secure_ros.rates.sampled import Beams, Sampler
 
 _MOST_RECEIVERS = 16  # the optimiser keeps this many, ranked by a guess at their rare rates
@@ -62,8 +62,7 @@ def _loudest(sampler: Sampler, risk: float) -> np.ndarray:
     if len(receivers) <= _MOST_RECEIVERS:
         return receivers
     rates = sampler.table(receivers, np.arange(min(_SCREENING_SAMPLES, sampler.sample_count)), _SCREENING_FADES)
-    guesses = rates.mean(axis=1) - _TAIL_WEIGHT * NormalDist().inv_cdf(risk) * rates.std(axis=1)
-    return np.argsort(-guesses)[:_MOST_RECEIVERS]
+    return np.argsort(-guessed_levels(rates, risk, _TAIL_WEIGHT))[:_MOST_RECEIVERS]
 
 
 def _weighted(splitting: Splitting) -> _Weighted:

@@ -59,8 +59,7 @@ class PoseSearch:
         peaks = self._compare_peaks(candidates, start_kind)
         candidates = self._climb(peaks)
         candidates = self._refine(candidates)
-        rival = self._optimiser.resumed(usual.pose, [usual.warm_start]) if usual else peaks[:0]
-        best = self._finish(candidates, peaks, rival)
+        best = self._finish(candidates) if usual is None else self._finish_for_rare_risk(candidates, peaks, usual)
         return SearchResult(best, tuple(self._score_again(goal) for goal in old_goals))
 
     def _choose_start_kind(self) -> int:
@@ -116,24 +115,24 @@ class PoseSearch:
             finalists = self._run_round(finalists + neighbours, schedule.refining).best(_BEST_TWO)
         return finalists
 
-    def _finish(self, finalists: Candidates, peaks: Candidates, usual: Candidates) -> Design:
+    def _finish(self, finalists: Candidates) -> Design:
         """Pick the winner, and polish its beams."""
-        schedule = self._schedule
-        finalists = self._run_round(finalists.best(schedule.last_finalists), schedule.finishing)
-        if self._optimiser.problem.has_rare_risk:
-            return self._finish_for_rare_risk(finalists, peaks, usual)
-        return self._optimiser.design(self._polished(finalists.best(1), schedule.polish))
+        return self._optimiser.design(self._polished(self._last_round(finalists).best(1), self._schedule.polish))
 
-    def _finish_for_rare_risk(self, finalists: Candidates, peaks: Candidates, usual: Candidates) -> Design:
+    def _last_round(self, finalists: Candidates) -> Candidates:
+        return self._run_round(finalists.best(self._schedule.last_finalists), self._schedule.finishing)
+
+    def _finish_for_rare_risk(self, finalists: Candidates, peaks: Candidates, usual: Design) -> Design:
         """The earlier stages could not see that risk, so they may have ranked the peaks wrongly."""
         optimiser, rare = self._optimiser, self._schedule.rare_finish
+        finalists, usual_beams = self._last_round(finalists), optimiser.resumed(usual.pose, [usual.warm_start])
         other_peaks = self._best_apart(peaks, rare.other_peaks, self._schedule.peak_separation)
-        rivals = finalists.best(len(finalists)) + usual + other_peaks
+        rivals = finalists.best(len(finalists)) + usual_beams + other_peaks
         scored = optimiser.scored(self._polished(rivals, rare.first_polish), rare.score_on, _HELD_OUT_SET)
         if not np.isfinite(scored.scores).any():  # time has run out
             return optimiser.design(rivals[:1])
         polished = self._polished(scored.best(_BEST_TWO), rare.last_polish)
-        compared = optimiser.scored(polished + usual, rare.last_score_on, _HELD_OUT_SET)
+        compared = optimiser.scored(polished + usual_beams, rare.last_score_on, _HELD_OUT_SET)
         return optimiser.design(compared if np.isfinite(compared.scores).all() else polished[:1])
 
     def _polished(self, candidates: Candidates, polish: Polish) -> Candidates:
@@ -148,8 +147,7 @@ class PoseSearch:
         """Score an earlier search's goal in the present geometry, starting from its old beams and from new ones."""
         starts = self._optimiser.fresh(goal.pose[None]) + self._optimiser.resumed(goal.pose, [goal.warm_start])
         best_start = self._run_round(starts, self._schedule.old_goal_starts).best(1)
-        tuned = self._run_round(best_start, self._schedule.old_goal_tuning)
-        return self._finish(tuned, peaks=starts[:0], usual=starts[:0])
+        return self._finish(self._run_round(best_start, self._schedule.old_goal_tuning))
 
     def _run_round(self, candidates: Candidates, this_round: Round) -> Candidates:
         """Tune the candidates' beams, and then score them on held-out samples.

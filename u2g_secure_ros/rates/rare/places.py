@@ -10,7 +10,6 @@ for example, the artificial noise usually drowns a strong signal, until a rare f
 
 import math
 from dataclasses import replace
-from statistics import NormalDist
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from u2g_secure_ros.model.hiding import Whereabouts
 from u2g_secure_ros.rates.estimator import Estimator
 from u2g_secure_ros.rates.lobe_grid import LobeGrid
 from u2g_secure_ros.rates.place_scores import PlaceScorer, with_fewer_band_parts
+from u2g_secure_ros.rates.rare.tail import guessed_levels
 
 # The ranking is noisy, so the best place that it finds is checked for only this share of the risk.
 RANKED_RISK_SHARE = 0.75
@@ -53,11 +53,10 @@ def rank_for_rare_risk(
 
 
 def _best_guesses(scorer: PlaceScorer, places: np.ndarray, risk: float, multiple: int) -> np.ndarray:
-    """By ``mean + weight * z * standard deviation`` of the rate, where a Gaussian exceeds z sigmas with that risk."""
-    sigmas = -NormalDist().inv_cdf(risk)
+    """The places whose plain samples suggest the highest rare rates."""
     for look in _LOOKS:
         rates = scorer.rates(places, int(np.clip(multiple * _GUESS_ROWS / len(places), *_GUESS_SAMPLES)))
         count = look * multiple * _GUESSED // len(_TAIL_WEIGHTS)
-        guesses = (rates.mean(axis=1) + weight * sigmas * rates.std(axis=1) for weight in _TAIL_WEIGHTS)
+        guesses = (guessed_levels(rates, risk, weight) for weight in _TAIL_WEIGHTS)
         places = places[np.unique([np.argsort(-guess)[:count] for guess in guesses])]
     return places

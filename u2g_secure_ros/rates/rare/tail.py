@@ -6,6 +6,7 @@ estimate follows from how many of them share in it, however badly the chains hav
 
 import math
 from collections.abc import Sequence
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,14 @@ class Margin(NamedTuple):
 # With a dozen families or fewer, the true standard error can be 1.4 times the estimated one. These allow for that.
 LEAK_MARGIN = Margin(3.0, 0.8)
 LINK_MARGIN = Margin(2.3, 0.9)  # narrower, since a short link only loses data
+
+
+def guessed_levels(rates: np.ndarray, risk: float, tail_weight: float) -> np.ndarray:
+    """A guess at the rate (n,) that each row of plain samples (n, S) exceeds with a rare risk, for rankings only.
+
+    Each tail is taken to be ``tail_weight`` times as long as a Gaussian's with the same mean and scatter.
+    """
+    return rates.mean(axis=1) - tail_weight * NormalDist().inv_cdf(risk) * rates.std(axis=1)
 
 
 class Tail(NamedTuple):
